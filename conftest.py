@@ -1,0 +1,29 @@
+"""Settings shared by the tests and the doctests."""
+
+import os
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import interpkit as ik
+
+_COMMON = {"deadline": None, "suppress_health_check": list(HealthCheck), "print_blob": True}
+settings.register_profile("ci", max_examples=60, derandomize=True, database=None, **_COMMON)
+settings.register_profile("thorough", max_examples=2000, derandomize=False, **_COMMON)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
+
+# Doctests import every module, and these need an extra.
+collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
+for package, path in [("numba", "interpkit/_engines/compiled/*"), ("dask", "interpkit/_dask/*")]:
+    if find_spec(package) is None:
+        collect_ignore_glob.append(path)
+
+
+@pytest.fixture(autouse=True)
+def _doctest_setting(request, doctest_namespace):
+    """Give examples the usual imports, and a folder to write in."""
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace.update(np=np, ik=ik)
+        request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))

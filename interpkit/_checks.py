@@ -1,0 +1,95 @@
+"""Checks of single arguments, with errors that name the argument and its value."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Collection, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def is_sequence(value: object) -> bool:
+    """Whether `value` holds several entries, rather than being one."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes)
+
+
+def count(value: Any, scalar: int | None = None) -> int | None:
+    """The number of entries in `value`, or `scalar` if it is a single one."""
+    return len(value) if is_sequence(value) else scalar
+
+
+def number(name: str, value: Any, *, positive: bool = False) -> float:
+    """Return a finite real number as a float."""
+    if isinstance(value, str | bytes | bool | complex | np.bool_ | np.complexfloating):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if is_sequence(value) or not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    result = float(value)
+    if not math.isfinite(result) or (positive and result <= 0):
+        allowed = "finite and positive" if positive else "finite"
+        raise ValueError(f"{name} must be {allowed}, got {value!r}")
+    return result
+
+
+def numbers(name: str, value: Any, length: int | None = None) -> tuple[float, ...]:
+    """Return a sequence of finite real numbers, `length` of them if given."""
+    if not is_sequence(value):
+        raise TypeError(f"{name} must be a sequence of numbers, got {value!r}")
+    if length is not None and len(value) != length:
+        raise ValueError(f"{name} must have {length} entries, got {value!r}")
+    return tuple(number(name, entry) for entry in value)
+
+
+def integer(name: str, value: Any, low: int | None = None, high: int | None = None) -> int:
+    """Return an integer that lies within the inclusive limits."""
+    try:
+        result = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        result = None
+    if result is None:
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if (low is not None and result < low) or (high is not None and result > high):
+        allowed = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be {allowed}, got {value!r}")
+    return result
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return a boolean; a string such as ``"no"`` must not pass for true."""
+    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, allowed: Collection[str], hint: str = "") -> str:
+    """Return one of the allowed names."""
+    if isinstance(value, str) and value in allowed:
+        return value
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}{hint}")
+
+
+def per_axis(name: str, value: Any, count: int) -> tuple[Any, ...]:
+    """Spread one value, or check one value per axis, over `count` axes."""
+    if not is_sequence(value):
+        return (value,) * count
+    if len(value) != count:
+        raise ValueError(
+            f"{name} must be one value or one for each of the {count} resampled axes, got {value!r}"
+        )
+    return tuple(value)
+
+
+def real_array(name: str, value: Any) -> Array:
+    """Return an array of real numbers, without copying it."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
+    return array

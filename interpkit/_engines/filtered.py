@@ -1,0 +1,76 @@
+"""Sources that are a separable resampling of another: spline coefficients, pyramid levels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from interpkit import _options, _prefilter, _threads
+from interpkit._checks import Array
+from interpkit._engines import separable, tiling
+from interpkit._engines.source import Region, Source, Stored
+from interpkit._engines.tiling import Tile
+from interpkit._grid import AnyLine, Line, Listed
+from interpkit._taps import Filter
+from interpkit.kernels import get
+
+# A source of up to this many values is worth computing whole, and costs little to keep.
+SMALL = 2**20
+
+
+class Filtered(Source):
+    """Computes each region when it is read, so it takes no memory of its own."""
+
+    def __init__(self, inner: Source, lines: Sequence[Line], rules: Sequence[Filter]) -> None:
+        super().__init__(inner.lanes, [line.size for line in lines], inner.dtype, inner.cval)
+        self._inner, self._lines, self._rules = inner, lines, rules
+
+    def read(self, region: Region, workers: int = 1) -> Array:
+        lines: list[AnyLine] = []
+        parts = []
+        for line, part in zip(self._lines, region, strict=True):
+            if isinstance(part, slice):
+                lines.append(line)
+                parts.append(part)
+            else:
+                lines.append(Listed((line.step * part + line.offset) / line.unit, line.spacing))
+                parts.append(slice(0, len(part)))
+        box = tuple(parts)
+        out = np.empty(self.lanes + tiling.extent(box), self.dtype)
+
+        def compute(tile: Tile) -> None:
+            values = separable.Grid(lines, tile).reduce(self._inner, self._rules)
+            out[(..., *tiling.within(tile, box))] = values
+
+        _threads.for_each(compute, separable.tiles(lines, self._rules, self._inner, box), workers)
+        return out
+
+    def stored(self) -> Stored:
+        """Compute all of it."""
+        values = self.read(tiling.whole(self.shape), _options.workers())
+        return Stored(values, len(self.shape), self.dtype, self.cval)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether holding all of it is cheap, and reads nothing that is costly to reach."""
+        return self._inner.direct and math.prod(self.lanes + self.shape) <= SMALL
+
+
+def coefficients(source: Source, rules: Sequence[Filter]) -> Source:
+    """The source with the spline prefilter applied along the axes that need it."""
+    orders = [_prefilter.order_for(*axis) for axis in zip(rules, source.shape, strict=True)]
+    if not any(orders):
+        return source
+
+    def make() -> Source:
+        precision = _prefilter.precision(source.dtype)
+        filters = [
+            Filter(_prefilter.InverseFilter(order, precision) if order else get("hold"), rule.mode)
+            for order, rule in zip(orders, rules, strict=True)
+        ]
+        lazy = Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
+        return lazy.stored() if source.copyable or lazy.is_small else lazy
+
+    return source.derived("coefficients", make)

@@ -1,0 +1,203 @@
+"""The separable engine, for maps that treat each axis alone: one tap table per axis."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from interpkit import _prefilter, _taps
+from interpkit._boundary import Mode
+from interpkit._checks import Array
+from interpkit._engines import bands, cache, tiling
+from interpkit._engines.bands import Pass
+from interpkit._engines.source import Source, expanded, inverse, memory_order
+from interpkit._engines.stacks import Stack, add_fill, outer_weights
+from interpkit._engines.tiling import Tile
+from interpkit._grid import AnyLine, Line
+from interpkit._taps import Filter, Taps
+
+# Element counts: a tile aims to stay in cache, and never outgrows the limit.
+_CACHED = 2**18
+_LIMIT = 2**21
+_STACK = 2**18
+
+
+def table(line: AnyLine, part: slice, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
+    """The taps of some of a line's outputs. A spline's prefilter is part of them."""
+    rule = _prefilter.truncated(rule, _prefilter.precision(dtype))
+    return _taps.taps(line.positions(part.start, part.stop), size, rule, dtype)
+
+
+def _pass(line: AnyLine, part: slice, size: int, rule: Filter, dtype: np.dtype[Any]) -> Pass:
+    def make() -> Pass:
+        taps = table(line, part, size, rule, dtype)
+        return Pass(taps, size if rule.mode == Mode.WRAP and len(taps.indices) < size else 0)
+
+    if isinstance(line, Line):
+        return cache.cached((line, part.start, part.stop, size, rule, dtype), make)
+    return make()
+
+
+def tiles(
+    lines: Sequence[AnyLine], rules: Sequence[Filter], source: Source, box: Tile
+) -> list[Tile]:
+    """Cut `box` into tiles that fit in cache, unless their overlaps would cost more."""
+    precision = _prefilter.precision(source.dtype)
+    lanes = math.prod(source.lanes)
+    steps = [max(line.spacing, 1e-9) for line in lines]
+    counts = [
+        2 * _prefilter.truncated(rule, precision).reach(step)
+        for rule, step in zip(rules, steps, strict=True)
+    ]
+    sides = [
+        min(side, max(int(2**18 / count), 1))
+        for side, count in zip(tiling.extent(box), counts, strict=True)
+    ]
+
+    def span(axis: int) -> float:
+        read = sides[axis] * min(steps[axis], 2 * counts[axis]) + counts[axis]
+        return max(sides[axis], min(read, source.shape[axis]))
+
+    axes = range(len(lines))
+    while lanes * math.prod(map(span, axes)) > _CACHED:
+        free = [a for a in axes if sides[a] > max(8 * counts[a] / steps[a], 16)]
+        if not free:
+            break
+        # Long rows suit memory and BLAS.
+        axis = max(free, key=lambda a: span(a) / (16 if a == axes[-1] else 1))
+        sides[axis] = -(-sides[axis] // 2)
+    return tiling.cut(box, tiling.compact(sides, _LIMIT // lanes))
+
+
+def _run(x: Array, passes: dict[int, Pass], reduce: Callable[[Pass, Array], Array]) -> Array:
+    for axis in bands.cost_order(x.shape, passes):
+        before, after = x.shape[:axis], x.shape[axis + 1 :]
+        x = reduce(passes[axis], x.reshape(math.prod(before), -1, math.prod(after)))
+        x = x.reshape(*before, -1, *after)
+    return x
+
+
+def _apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
+    """Run every pass over a block of samples, following its layout in memory."""
+    order = memory_order(block)
+    x = block.transpose(order)
+    if x.dtype != dtype or x.strides[-1] != x.itemsize or min(x.strides) < 0 or not x.flags.aligned:
+        x = x.astype(dtype, order="C")
+    by_axis = {order.index(block.ndim - len(passes) + i): one for i, one in enumerate(passes)}
+    out = _run(x, by_axis, Pass.multiply)
+    if block.dtype.kind == "f" and not np.isfinite(min(x, out, key=np.size)).all():
+        if np.isinf(x).any():
+            out = _run(x, by_axis, Pass.gather)
+        else:
+            holes = np.isnan(x)
+            out = _run(np.where(holes, 0, x), by_axis, Pass.multiply)
+            spoiled = _run(holes.astype(dtype), by_axis, lambda one, y: one.multiply(y, True))
+            np.copyto(out, np.nan, where=spoiled > 0)
+    return out.transpose(inverse(order))
+
+
+def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
+    """Split what a tile reads into blocks of at most `most` samples."""
+    sides = tiling.compact([one.inputs for one in passes], most)
+    for parts in itertools.product(*map(Pass.pieces, passes, sides)):
+        yield tuple(target for target, _ in parts), tuple(one for _, one in parts)
+
+
+def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
+    """The samples' share of a tile, without ``cval``'s."""
+    shape = [one.outputs for one in passes]
+    most = max(2 * _CACHED // math.prod(source.lanes), math.prod(shape))
+    if math.prod(one.inputs for one in passes) <= most:
+        return _apply(source.read([one.region for one in passes]), passes, source.dtype)
+    # A strong shrink reads too much at once.
+    total = np.zeros((*source.lanes, *shape), source.dtype)
+    for target, parts in _pieces(passes, most):
+        block = source.read([one.region for one in parts])
+        total[(..., *target)] += _apply(block, parts, source.dtype)
+    return total
+
+
+def joint_fill(fills: Sequence[Array | None]) -> Array | None:
+    """The weight of ``cval`` over a tile, from that of each axis."""
+    return _taps.joint_fill(
+        [
+            None if fill is None else fill.reshape(-1, *[1] * (len(fills) - 1 - axis))
+            for axis, fill in enumerate(fills)
+        ]
+    )
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A tile of outputs that lie on one line per axis."""
+
+    lines: Sequence[AnyLine]
+    tile: Tile
+
+    def passes(self, source: Source, rules: Sequence[Filter]) -> list[Pass]:
+        """The tile's pass along each axis."""
+        return [
+            _pass(*axis, source.dtype)
+            for axis in zip(self.lines, self.tile, source.shape, rules, strict=True)
+        ]
+
+    def reduce(self, source: Source, rules: Sequence[Filter]) -> Array:
+        """The resampled tile."""
+        passes = self.passes(source, rules)
+        values = weighted_sum(passes, source)
+        return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
+
+    def copy(self, source: Source, rules: Sequence[Filter]) -> tuple[Array, Array | None]:
+        """The one sample under each output, and where ``cval`` stands instead."""
+        passes = self.passes(source, rules)
+        region = []
+        for one in passes:
+            picks = expanded(one.region)[one.indices[0]]
+            run = (np.diff(picks) == 1).all()
+            region.append(slice(picks[0], picks[-1] + 1) if run else picks)
+        return source.read(region), joint_fill([one.fill for one in passes])
+
+    def stacks(self, source: Source, rules: Sequence[Filter]) -> Iterator[Stack]:
+        """Every output's neighbours and their weights."""
+        shape = tiling.extent(self.tile)
+        numbers = np.arange(math.prod(shape)).reshape(shape)
+        counts = [len(one.indices) for one in self.passes(source, rules)]
+        budget = _STACK // math.prod(source.lanes)
+        for part in tiling.cut(self.tile, tiling.compact(shape, budget // math.prod(counts))):
+            passes = Grid(self.lines, part).passes(source, rules)
+            points = numbers[tiling.within(part, self.tile)]
+            fill = joint_fill([one.fill for one in passes])
+            yield Stack(
+                points.ravel(),
+                _neighbours(passes, source, budget),
+                None if fill is None else np.broadcast_to(fill, points.shape).ravel(),
+            )
+
+
+def _neighbours(
+    passes: Sequence[Pass], source: Source, budget: int
+) -> Iterator[tuple[Array, Array]]:
+    ndim = len(passes)
+    lead = len(source.lanes)
+    counts = [len(one.indices) for one in passes]
+    points = math.prod(one.outputs for one in passes)
+    for taps in tiling.cut(tiling.whole(counts), tiling.compact(counts, budget // points)):
+        indices = [expanded(p.region)[p.indices[run]] for p, run in zip(passes, taps, strict=True)]
+        block = source.read([index.ravel() for index in indices])
+        block = block.reshape(*source.lanes, *(n for index in indices for n in index.shape))
+        # From (tap, output) pairs of axes to all the taps, then all the outputs.
+        order = [*range(lead), *range(lead, block.ndim, 2), *range(lead + 1, block.ndim, 2)]
+        weights = outer_weights(
+            [
+                one.weights[run].reshape(
+                    -1, *(one.outputs if a == axis else 1 for a in range(ndim))
+                )
+                for axis, (one, run) in enumerate(zip(passes, taps, strict=True))
+            ]
+        ).reshape(-1, points)
+        yield block.transpose(order).reshape(-1, *weights.shape), weights

@@ -1,0 +1,1 @@
+"""What pixel values mean: dtypes, NaN, alpha, gamma and labels, around the engines."""

@@ -1,0 +1,88 @@
+"""Label maps: each output takes the label with the greatest total weight."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interpkit._checks import Array
+from interpkit._engines.stacks import Stack
+from interpkit._pixels import policy
+
+# Totals this close are a tie that rounding has split.
+_TIE = 1e-11
+# Where a spline's endless kernel is cut for voting.
+SPLINE_TOLERANCE = 1e-4
+
+
+class _Tally(NamedTuple):
+    """The total weight of each label in each output, sorted by output and then by label."""
+
+    rows: Array
+    labels: Array
+    totals: Array
+
+
+def _summed(rows: Array, labels: Array, weights: Array) -> _Tally:
+    new = np.ones(len(rows), bool)
+    new[1:] = (labels[1:] != labels[:-1]) | (rows[1:] != rows[:-1])
+    starts = np.flatnonzero(new)
+    return _Tally(rows[starts], labels[starts], np.add.reduceat(weights, starts))
+
+
+def _merged(tallies: list[_Tally]) -> _Tally:
+    rows, labels, totals = map(np.concatenate, zip(*tallies, strict=True))
+    order = np.lexsort((labels, rows))
+    return _summed(rows[order], labels[order], totals[order])
+
+
+def _tally(samples: Array, weights: Array) -> _Tally:
+    """Count arrays indexed [output, tap]. Sorting the taps makes the label count irrelevant."""
+    mixed = (samples != samples[:, :1]).any(axis=1)
+    rows, same = np.flatnonzero(mixed), np.flatnonzero(~mixed)
+    uniform = _Tally(same, samples[same, 0], weights.sum(axis=1)[same])
+    if not len(rows):
+        return uniform
+    samples, weights = samples[rows], weights[rows]
+    order = np.argsort(samples, axis=1)
+    order += np.arange(len(rows))[:, None] * samples.shape[1]
+    tally = _summed(
+        np.repeat(rows, samples.shape[1]), samples.take(order.ravel()), weights.take(order.ravel())
+    )
+    both = [np.concatenate(pair) for pair in zip(uniform, tally, strict=True)]
+    order = np.argsort(both[0], kind="stable")
+    return _Tally(*(field[order] for field in both))
+
+
+def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
+    """The winning labels, [lane, point], and which outputs NaN or a mask leaves without one.
+
+    `cval` is a column with the label that each lane has outside the image.
+    """
+    shape = len(cval), len(stack.points)
+    lost = np.zeros(shape)
+    tallies: list[_Tally] = []
+
+    def count(samples: Array, weights: Array) -> None:
+        weights = np.broadcast_to(weights, samples.shape)
+        holes = policy.holes(samples)
+        samples = np.asarray(samples)
+        if holes.any():
+            lost[...] += ((weights if omit else np.abs(weights)) * holes).sum(axis=1)
+            samples, weights = np.where(holes, samples.dtype.type(0), samples), weights * ~holes
+        by_output = (a.transpose(0, 2, 1).reshape(lost.size, -1) for a in (samples, weights))
+        tallies.append(_tally(*by_output))
+
+    for samples, weights in stack.parts:
+        count(samples, weights)
+        if len(tallies) > 8:
+            tallies[:] = [_merged(tallies)]
+    if stack.fill is not None and stack.fill.any():
+        count(np.broadcast_to(cval[:, :, None], (shape[0], 1, shape[1])), stack.fill)
+    rows, labels, totals = tallies[0] if len(tallies) == 1 else _merged(tallies)
+
+    starts = np.flatnonzero(np.diff(rows, prepend=-1))
+    leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - _TIE)
+    winners = labels[leading[np.diff(rows[leading], prepend=-1) > 0]]
+    return winners.reshape(shape), policy.too_little(1 - lost) if omit else lost > 0

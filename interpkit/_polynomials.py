@@ -1,0 +1,100 @@
+"""Kernel weights as polynomials in the fractional position: quicker than calling the kernel."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev, polynomial
+
+from interpkit._checks import Array
+from interpkit.kernels import Custom, Kernel
+
+_MAX_DEGREE = 18
+
+
+@dataclass(frozen=True)
+class Phases:
+    """The normalised weights of a kernel's taps, indexed [power, tap].
+
+    With v the position less its anchor, they are ``c[0] + v * q(v - middle)``, where q has
+    the coefficients ``c[1:]``. That form is exact at v = 0, where weights must be true zeros.
+    The anchor is ``floor(position + 0.5 - middle)``.
+    """
+
+    coefficients: Array
+    middle: float
+
+    @property
+    def before(self) -> int:
+        """How many taps precede the anchor."""
+        return int(self.coefficients.shape[1] - 1) // 2
+
+    def __call__(self, v: Array) -> Array:
+        """The weights, indexed [tap, point]."""
+        c = self.coefficients[:, :, None]
+        weight = c[-1] * (v if len(c) == 2 else (u := v - self.middle))
+        for power in range(len(c) - 2, 0, -1):
+            weight += c[power]
+            weight *= v if power == 1 else u
+        weight += c[0]
+        return np.asarray(weight)
+
+
+def _fit(function: Any, start: float, width: float, tolerance: float) -> Array | None:
+    """The shortest polynomials, about the interval's middle, that follow each column."""
+    x = chebyshev.chebpts1(64)
+    values = function(start + (x + 1) * width / 2)
+    series = chebyshev.chebfit(x, values, _MAX_DEGREE + 6)
+    large = np.flatnonzero(np.abs(series).max(axis=1) > tolerance * max(1, np.abs(values).max()))
+    degree = int(large.max(initial=0))
+    if degree > _MAX_DEGREE:
+        return None
+    powers = polynomial.polyfit(x, values, degree) * (2 / width) ** np.arange(degree + 1)[:, None]
+    # The common cubics have short binary coefficients; restoring them keeps their results exact.
+    short = np.round(powers * 4096) / 4096
+    return np.array(short if np.abs(short - powers).max() < 1e-12 else powers)
+
+
+def _tolerance(dtype: np.dtype[Any]) -> float:
+    return 2e-8 if dtype.itemsize == 4 else 4e-15
+
+
+@lru_cache(maxsize=64)
+def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
+    """The kernel's weights to the precision of `dtype`, if polynomials can follow them."""
+    count = round(2 * kernel.radius)
+    if isinstance(kernel, Custom) or count != 2 * kernel.radius or count < 2:
+        return None
+    middle = 0.0 if count % 2 else 0.5
+    offsets = np.arange(count) - (count - 1) // 2
+
+    def weights(v: Array) -> Array:
+        raw = kernel._evaluate(offsets - v[:, None])
+        return np.asarray(raw / raw.sum(axis=1, keepdims=True))
+
+    whole = weights(np.zeros(1))
+    # Dividing by v magnifies rounding noise, so fit the weights and divide the polynomial.
+    fitted = _fit(weights, middle - 0.5, 1.0, _tolerance(dtype))
+    if fitted is None or len(fitted) < 2:
+        return None
+    quotient = fitted[1:].copy()
+    for power in range(len(quotient) - 2, -1, -1):
+        quotient[power] -= middle * quotient[power + 1]
+    return Phases(np.vstack([whole, quotient]).astype(dtype), middle)
+
+
+@lru_cache(maxsize=64)
+def pieces(kernel: Kernel, dtype: np.dtype[Any]) -> tuple[Array, float] | None:
+    """The kernel of ``abs(x)`` as polynomials indexed [power, piece], and the pieces' width.
+
+    Each polynomial is about the middle of its piece.
+    """
+    width = 1.0 if kernel.radius.is_integer() else 0.5
+    if isinstance(kernel, Custom) or kernel.radius < 1 or kernel.radius % width:
+        return None
+    starts = np.arange(0, kernel.radius, width)
+    fitted = _fit(lambda x: kernel._evaluate(x[:, None] + starts), 0.0, width, _tolerance(dtype))
+    return None if fitted is None else (fitted.astype(dtype), width)

@@ -1,0 +1,117 @@
+"""How interpolating splines become taps: on the samples, or on prefiltered coefficients."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from interpkit import _spline, _taps
+from interpkit._boundary import Mode
+from interpkit._checks import Array
+from interpkit._grid import Positions
+from interpkit._taps import Filter, Taps
+from interpkit.kernels import BSpline, Kernel, Spline
+
+
+@dataclass(frozen=True)
+class _Truncated(Spline):
+    """The cardinal spline, cut where it has decayed to `tolerance`."""
+
+    tolerance: float = 1e-16
+
+    def _radius(self) -> float:
+        return _spline.horizon(self.order, self.tolerance) + (self.order - 1) / 2
+
+
+@dataclass(frozen=True)
+class _Reach(BSpline):
+    """Positive where a sample counts as touching an output of the interpolating spline."""
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.where(np.abs(x) < self.radius, np.abs(_spline.cardinal(x, self.order)), 0.0)
+
+
+@dataclass(frozen=True)
+class InverseFilter(BSpline):
+    """The prefilter as a kernel: applied at whole positions, it gives the coefficients."""
+
+    tolerance: float = 1e-16
+
+    def _radius(self) -> float:
+        return _spline.horizon(self.order, self.tolerance) + 0.25
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.where(np.abs(x) < self.radius, _spline.inverse_filter(x, self.order), 0.0)
+
+
+def is_spline(rule: Filter) -> bool:
+    """Whether the axis uses an interpolating spline."""
+    return isinstance(rule.kernel, Spline)
+
+
+def truncated(rule: Filter, tolerance: float) -> Filter:
+    """Shorten a spline's endless kernel to what `tolerance` needs."""
+    if isinstance(rule.kernel, Spline):
+        return replace(rule, kernel=_Truncated(rule.kernel.order, tolerance))
+    return rule
+
+
+def reach(rule: Filter) -> Filter:
+    """The filter by which NaN and infinity spread."""
+    if isinstance(rule.kernel, Spline):
+        return replace(rule, kernel=_Reach(rule.kernel.order))
+    return rule
+
+
+def precision(dtype: np.dtype[Any]) -> float:
+    """The size of a spline's tail that arithmetic in `dtype` cannot see."""
+    return 2e-8 if dtype.itemsize == 4 else 1e-16
+
+
+def order_for(rule: Filter, size: int) -> int:
+    """The order to prefilter an axis with, or 0 if its taps read the samples themselves.
+
+    An axis shorter than the B-spline needs no prefilter: its cardinal taps are as few.
+    """
+    kernel: Kernel = rule.kernel
+    return kernel.order if isinstance(kernel, Spline) and size > kernel.order else 0
+
+
+def _fold_tails(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
+    """Move the weight of coefficients outside the image onto those that determine them."""
+    count = len(weights)
+    steps = np.arange(count)[:, None]
+    table = _spline.tail(count - 1, mode == Mode.EDGE).astype(weights.dtype)
+    fill = np.zeros(len(first), weights.dtype)
+    for start, turn in ((first, 1), (size - count - first, -1)):
+        over = np.flatnonzero(start < 0)
+        rows = table[np.maximum(start[over] + steps + len(table) - count, 0)]
+        moved = np.einsum("tn,tnj->jn", weights[::turn, over], rows)
+        weights[::turn, over] = moved
+        fill[over] = 1 - moved.sum(axis=0)
+    indices = np.clip(first, 0, size - count) + steps
+    return Taps(indices, weights, fill if mode == Mode.CONSTANT else None)
+
+
+def coefficient_taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
+    """B-spline taps on coefficients, giving what the cardinal spline gives on the samples."""
+    order = order_for(rule, size)
+    positions, lost = _taps.screened(positions, size, rule.mode)
+    first, weights = _taps.window(positions, Filter(BSpline(order), rule.mode), dtype)
+    if rule.mode in (Mode.CONSTANT, Mode.EDGE) and (
+        first.min() < 0 or first.max() + len(weights) > size
+    ):
+        table = _fold_tails(first, weights, size, rule.mode)
+    elif rule.mode == Mode.RENORMALIZE and lost is not None:
+        # The prefilter renormalised too. Undo that, then renormalise the whole.
+        indices, weights, _ = _fold_tails(first, weights, size, rule.mode)
+        step = _spline.step_response(order)
+        inside = 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
+        weights *= inside
+        total = weights.sum(axis=0)
+        table = Taps(indices, weights / np.where(lost, 1, total))
+    else:
+        table = _taps.bounded(first, weights, size, rule.mode)
+    return table if lost is None else _taps.blank(table, lost)

@@ -1,0 +1,137 @@
+"""Running a job: over groups of lanes, tile by tile, on threads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from interpkit import _options, _prefilter, _threads
+from interpkit._checks import Array
+from interpkit._engines import tiling
+from interpkit._engines.geometry import Separable
+from interpkit._engines.source import Source, Stored, memory_order
+from interpkit._engines.tiling import Tile
+from interpkit._job import Job
+from interpkit._pixels import dtypes, survey
+from interpkit._pixels.pipeline import Pipeline, Treatment
+from interpkit._pixels.survey import Survey
+
+# Below this many values, starting a thread costs more than it saves.
+_THREADED = 2**19
+
+
+def lane_cval(job: Job, channels: slice, lanes: int) -> tuple[Array, Array]:
+    """Some channels' ``cval``, exact and in the working dtype, with an axis for each lane axis."""
+    exact = job.values.cval[channels].reshape(-1, *[1] * (lanes - 1))
+    return exact, exact.real.astype(job.values.work)
+
+
+def _lane_groups(job: Job, target: Array, source_shape: Sequence[int]) -> list[Tile]:
+    """Cut the carried axes into groups that are worth one set of NumPy calls."""
+    count = target.ndim - len(job.geometry.shape)
+    lanes = list(target.shape[:count])
+    box = tiling.whole(lanes)
+    if math.prod(lanes) == 1:
+        return [box]
+    order = memory_order(target)
+    last = max(order.index(axis) for axis in range(count, target.ndim))
+    # Interleaved lanes are read together, and a map's coordinates are worth sharing.
+    least = min(math.prod(target.shape[axis] for axis in order[last + 1 :]), 256)
+    least = max(least, 1 if isinstance(job.geometry, Separable) else 4)
+    most = max(least, 2**18 // max(math.prod(source_shape), math.prod(job.geometry.shape)))
+    for axis in order:
+        if axis < count and not (axis == 0 and job.values.alpha):
+            lanes[axis] = min(max(most // (math.prod(lanes) // lanes[axis]), 1), lanes[axis])
+    return tiling.cut(box, lanes)
+
+
+def tiles_into(
+    target: Array,
+    box: Tile,
+    job: Job,
+    treatment: Treatment,
+    open_source: Callable[[Tile, Array], Source],
+    source_shape: Sequence[int],
+) -> None:
+    """Compute the outputs in `box`, reading each group of lanes through `open_source`."""
+    groups = _lane_groups(job, target, source_shape)
+    lanes = math.prod(target.shape[: len(groups[0])])
+    large = target.size + lanes * math.prod(source_shape) >= _THREADED
+    workers = _options.workers() if large else 1
+    by_group = workers > 1 and len(groups) >= 2 * workers
+
+    def run_group(group: Tile) -> None:
+        exact, cval = lane_cval(job, group[0], len(group))
+        source = open_source(group, cval)
+        pipeline = Pipeline(source, exact, treatment)
+
+        def run_tile(tile: Tile) -> None:
+            with np.errstate(all="ignore"):
+                place = job.geometry.place(tile, source, job.rules)
+                pipeline.run(place, target[(*group, *tiling.within(tile, box))])
+
+        tiles = job.geometry.tiles(pipeline.terms[0][0], job.rules, box)
+        if by_group:
+            with _options.options(workers=1):
+                _threads.for_each(run_tile, tiles, 1)
+        else:
+            _threads.for_each(run_tile, tiles, workers)
+
+    _threads.for_each(run_group, groups, workers if by_group else 1)
+
+
+def fills(job: Job, source_shape: Sequence[int], box: Tile) -> bool:
+    """Whether ``cval`` has weight in any output of `box`: it shows in a resampling of zeros."""
+    zeros = np.broadcast_to(np.float32(0), (1, *source_shape))
+    source = Stored(zeros, len(source_shape), zeros.dtype, np.ones(1, np.float32))
+    rules = [_prefilter.reach(rule) for rule in job.rules]
+    return any(
+        job.geometry.place(tile, source, rules).reduce(source, rules).any()
+        for tile in job.geometry.tiles(source, rules, box)
+    )
+
+
+def clip(out: Array, job: Job, found: Survey, is_filled: Callable[[], bool]) -> None:
+    """Limit `out` to the range of the input, and of ``cval`` if `is_filled` says it is used."""
+    if found.low is None:
+        return
+    cval = survey.of(job.values.cval)
+    ranges = [found]
+    wider = cval.low is not None and (cval.low < found.low or cval.high > found.high)
+    if wider and job.may_fill and is_filled():
+        ranges.append(cval)
+
+    def limit(pick: Callable[[list[Array]], Array], ends: list[Any]) -> Array:
+        return pick([dtypes.converted(np.array(end), out.dtype) for end in ends])
+
+    low, high = limit(min, [r.low for r in ranges]), limit(max, [r.high for r in ranges])
+    data = np.asarray(out)
+    np.clip(data, low, high, out=data)
+
+
+def _is_mapped(array: Any) -> bool:
+    while array is not None and not isinstance(array, np.memmap):
+        array = getattr(array, "base", None)
+    return array is not None
+
+
+def in_memory(job: Job, image: Array, out: Array) -> None:
+    """Resample `image` into `out`."""
+    found = survey.of(image) if job.needs_survey else None
+    if found is not None:
+        job.values.check(found)
+    samples, target = job.source.view(image), job.result.view(out)
+    ndim = len(job.rules)
+    shape, box = samples.shape[-ndim:], tiling.whole(job.geometry.shape)
+    copyable = not _is_mapped(image)
+
+    def open_source(group: Tile, cval: Array) -> Source:
+        return Stored(samples[group], ndim, job.values.work, cval, copyable)
+
+    with np.errstate(all="ignore"):
+        tiles_into(target, box, job, job.treatment(found), open_source, shape)
+        if found is not None and job.values.clip:
+            clip(out, job, found, lambda: fills(job, shape, box))

@@ -1,0 +1,182 @@
+"""Taps: which samples an output reads along one axis, and with what weights."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interpkit import _boundary, _polynomials
+from interpkit._boundary import Mode
+from interpkit._checks import Array
+from interpkit._grid import Positions
+from interpkit.kernels import Kernel, _Area, _Pick
+
+# A width this near to 1 is rounding noise in a map that does not shrink.
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Filter:
+    """How one axis is reconstructed and extended."""
+
+    kernel: Kernel
+    mode: Mode
+    antialias: bool = False
+
+    @property
+    def widens(self) -> bool:
+        """Whether the weights depend on the size of the output pixel."""
+        if isinstance(self.kernel, _Pick):
+            return False
+        return self.antialias or isinstance(self.kernel, _Area)
+
+    def reach(self, spacing: float) -> float:
+        """How far the taps extend from outputs that are `spacing` source pixels wide."""
+        if isinstance(self.kernel, _Area):
+            return (spacing + 1) / 2
+        return self.kernel.radius * (max(spacing, 1) if self.widens else 1)
+
+
+class Taps(NamedTuple):
+    """Indices inside the image and their weights, both indexed [tap, output].
+
+    `fill` is each output's weight of ``cval``, or None if no output has any.
+    """
+
+    indices: Array
+    weights: Array
+    fill: Array | None = None
+
+
+def snap(x: Array) -> Array:
+    """Undo rounding noise around whole and half offsets, where kernels vanish or jump."""
+    halves = np.rint(2 * x) / 2
+    return np.where(np.abs(x - halves) < 1e-10, halves, x)
+
+
+def _floor(at: Array, unit: int, lead: float = 0.0) -> Array:
+    """``floor(at / unit + lead)`` for a lead of 0 or 1/2, exactly if `at` holds integers."""
+    if at.dtype.kind == "i":
+        return (2 * at + unit) // (2 * unit) if lead else at // unit
+    return np.floor(at + lead if lead else at)
+
+
+def _is_widened(positions: Positions, rule: Filter) -> bool:
+    slack = 0 if positions.at.dtype.kind == "i" else NEGLIGIBLE
+    return rule.widens and bool(np.max(positions.width) > positions.unit * (1 + slack))
+
+
+def copies(positions: Positions, rule: Filter) -> bool:
+    """Whether every output is a single sample, unchanged."""
+    if isinstance(rule.kernel, _Pick):
+        return True
+    if not rule.kernel._interpolates or _is_widened(positions, rule):
+        return False
+    at, _, unit = positions
+    # The first few points nearly always settle it. NaN passes: it copies ``cval``.
+    return not any((part > _floor(part, unit) * unit).any() for part in (at[:4], at))
+
+
+def _evaluated_window(positions: Positions, rule: Filter) -> tuple[Array, Array]:
+    """Call the kernel, stretched by each output's width where that exceeds a pixel."""
+    at, width, unit = positions
+    reach = rule.reach(float(np.max(width)) / unit)
+    first = np.floor(at / unit - reach).astype(np.intp)
+    offset = (first + np.arange(math.ceil(2 * reach) + 2)[:, None]) * unit - at
+    if isinstance(rule.kernel, _Area):
+        weights = _Area.overlap(offset, np.maximum(width, NEGLIGIBLE * unit), unit)
+        weights = np.where(weights > 1e-10 * weights.max(axis=0), weights, 0.0)
+    elif _is_widened(positions, rule):
+        x = offset / np.maximum(width, unit)
+        weights = rule.kernel._evaluate(x if at.dtype.kind == "i" else snap(x))
+    else:
+        weights = rule.kernel._evaluate(offset / unit)
+    total = weights.sum(axis=0)
+    if not total.all():
+        raise ValueError(
+            f"kernel {rule.kernel!r} gives no weight to any sample "
+            f"near position {at[total == 0][0] / unit:g}; it needs a greater radius"
+        )
+    used = np.flatnonzero(weights.any(axis=1))
+    return first + used[0], weights[used[0] : used[-1] + 1] / total
+
+
+def window(positions: Positions, rule: Filter, dtype: np.dtype[Any]) -> tuple[Array, Array]:
+    """Each output's first tap on the unbounded axis, and weights that sum to 1."""
+    at, _, unit = positions
+    kernel = rule.kernel
+    if copies(positions, rule):
+        lead = kernel.lead if isinstance(kernel, _Pick) else 0.0
+        return _floor(at, unit, lead).astype(np.intp), np.ones((1, len(at)), dtype)
+    if not isinstance(kernel, _Area) and not _is_widened(positions, rule):
+        phases = _polynomials.phases(kernel, dtype)
+        if phases is not None:
+            anchor = _floor(at, unit, 0.5 - phases.middle)
+            fraction = at - anchor if unit == 1 else (at - anchor * unit) / unit
+            return anchor.astype(np.intp) - phases.before, phases(fraction.astype(dtype))
+    first, weights = _evaluated_window(positions, rule)
+    return first, weights.astype(dtype)
+
+
+def bounded(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
+    """Apply the boundary mode to consecutive taps."""
+    indices = first + np.arange(len(weights))[:, None]
+    if first.min() >= 0 and first.max() + len(weights) <= size:
+        return Taps(indices, weights)
+    folded = _boundary.fold(indices, size, mode)
+    if not mode.fills:
+        return Taps(folded, weights)
+    kept = weights * (folded == indices)
+    if mode == Mode.CONSTANT:
+        return Taps(folded, kept, np.where(kept.any(axis=0), (weights - kept).sum(axis=0), 1))
+    # Where no tap is left, the folded taps already point at the edge sample.
+    total = kept.sum(axis=0)
+    return Taps(folded, np.where(total == 0, weights, kept / np.where(total == 0, 1, total)))
+
+
+def blank(taps: Taps, where: Array) -> Taps:
+    """Make some outputs ``cval`` alone."""
+    if not where.any():
+        return taps
+    fill = np.where(where, 1, 0 if taps.fill is None else taps.fill).astype(taps.weights.dtype)
+    return Taps(taps.indices, taps.weights * ~where, fill)
+
+
+def screened(positions: Positions, size: int, mode: Mode) -> tuple[Positions, Array | None]:
+    """Positions that are safe to index with, and which of them give ``cval`` outright."""
+    at, width, unit = positions
+    lost = _boundary.beyond(at / unit, size) if mode == Mode.RENORMALIZE else None
+    if at.dtype.kind == "f" and not (at.min() >= -_boundary.FAR and at.max() <= _boundary.FAR):
+        lost = ~np.isfinite(at) if lost is None else lost | ~np.isfinite(at)
+        at = _boundary.tame(at, size, mode)
+    return Positions(at, width, unit), lost
+
+
+def taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
+    """The taps of outputs at `positions`, on an axis of `size` samples."""
+    positions, lost = screened(positions, size, rule.mode)
+    result = bounded(*window(positions, rule, dtype), size, rule.mode)
+    if len(result.indices) > max(size, 8):
+        result = merged(result, 0, size)
+    return result if lost is None else blank(result, lost)
+
+
+def merged(table: Taps, start: int, stop: int) -> Taps:
+    """Give each sample from `start` to `stop` one tap, adding up its repeats."""
+    count = table.indices.shape[1]
+    slots = (np.clip(table.indices, start, stop - 1) - start) * count + np.arange(count)
+    weights = np.bincount(slots.ravel(), table.weights.ravel(), (stop - start) * count)
+    indices = np.broadcast_to(np.arange(start, stop)[:, None], (stop - start, count))
+    return Taps(indices, weights.reshape(-1, count).astype(table.weights.dtype), table.fill)
+
+
+def joint_fill(fills: list[Array | None]) -> Array | None:
+    """The weight of ``cval`` over several axes: all that is not inside on every one."""
+    total = None
+    for fill in fills:
+        if fill is not None:
+            total = fill if total is None else np.where(fill == 1, fill, total + fill * (1 - total))
+    return total
