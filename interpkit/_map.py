@@ -64,21 +64,11 @@ def linear(matrix: ArrayLike, output_point: Array, source_point: Array) -> Map:
     return of_matrix(_matrix.checked("the map", np.column_stack([matrix, offset])))
 
 
-def is_skimage(value: object) -> bool:
-    """Whether `value` is a scikit-image transform, or a method of one."""
-    owner = getattr(value, "__self__", value)
-    return any(base.__module__.split(".")[0] == "skimage" for base in type(owner).__mro__)
-
-
 def checked(name: str, value: Any) -> Map:
     """Return a function or a matrix as a `Map`."""
     if isinstance(value, Map):
         return value
-    if is_skimage(value):
-        raise TypeError(
-            f"{name} is a scikit-image transform, which takes (x, y) points, while interpkit's "
-            "maps take (row, column); wrap it in interpkit.maps.from_skimage"
-        )
+    _matrix.refuse_skimage(name, value)
     if callable(value):
         return Map(value)
     if np.asarray(value).dtype.kind not in "biuf":

@@ -11,8 +11,19 @@ from interpkit import _checks
 from interpkit._checks import Array
 
 
+def refuse_skimage(name: str, value: object) -> None:
+    """Refuse a scikit-image transform, or a method of one: it would pass for a map, transposed."""
+    owner = getattr(value, "__self__", value)
+    if any(base.__module__.split(".")[0] == "skimage" for base in type(owner).__mro__):
+        raise TypeError(
+            f"{name} is a scikit-image transform, which takes (x, y) points, while interpkit's "
+            "maps take (row, column); wrap it in interpkit.maps.from_skimage"
+        )
+
+
 def checked(name: str, value: Any) -> Array:
     """Return a square homogeneous matrix; an affine one ends in exactly (0, ..., 0, 1)."""
+    refuse_skimage(name, value)
     matrix = _checks.real_array(name, value).astype(np.float64)
     if matrix.ndim != 2 or matrix.shape[1] < 2 or matrix.shape[1] - len(matrix) not in (0, 1):
         raise ValueError(
