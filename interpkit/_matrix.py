@@ -44,17 +44,19 @@ def is_affine(matrix: Array) -> bool:
     return not matrix[-1, :-1].any()
 
 
-def _dot(row: Array, axes: Sequence[Array]) -> Array:
+def _dot(row: Array, axes: Sequence[Array], out: Array | None = None) -> Array:
     # The compiled loops add in the same order, so that ties fall the same way.
     total = row[-1]
-    for factor, positions in zip(row, axes, strict=False):
+    for factor, positions in zip(row, axes[:-1], strict=False):
         total = total + factor * positions
-    return np.asarray(total)
+    return np.asarray(np.add(total, row[-2] * axes[-1], out=out))
 
 
 def apply(matrix: Array, axes: Sequence[Array]) -> Array:
     """Map positions, one array per axis, that broadcast together."""
-    at = np.stack([_dot(row, axes) for row in matrix[:-1]])
+    at = np.empty((len(axes), *np.broadcast(*axes).shape))
+    for axis, row in enumerate(matrix[:-1]):
+        _dot(row, axes, at[axis, ...])
     if not is_affine(matrix):
         with np.errstate(divide="ignore", invalid="ignore"):
             at /= _dot(matrix[-1], axes)

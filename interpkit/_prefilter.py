@@ -12,7 +12,7 @@ from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._grid import Positions
 from interpkit._taps import Filter, Taps
-from interpkit.kernels import BSpline, Kernel, Spline
+from interpkit.kernels import BSpline, Spline
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class _Reach(BSpline):
 
 
 @dataclass(frozen=True)
-class InverseFilter(BSpline):
+class _InverseFilter(BSpline):
     """The prefilter as a kernel: applied at whole positions, it gives the coefficients."""
 
     tolerance: float = 1e-16
@@ -44,6 +44,11 @@ class InverseFilter(BSpline):
 
     def _evaluate(self, x: Array) -> Array:
         return np.where(np.abs(x) < self.radius, _spline.inverse_filter(x, self.order), 0.0)
+
+
+@dataclass(frozen=True)
+class _OnCoefficients(BSpline):
+    """An interpolating spline's basis, for an axis that has been prefiltered."""
 
 
 def is_spline(rule: Filter) -> bool:
@@ -70,13 +75,29 @@ def precision(dtype: np.dtype[Any]) -> float:
     return 2e-8 if dtype.itemsize == 4 else 1e-16
 
 
-def order_for(rule: Filter, size: int) -> int:
-    """The order to prefilter an axis with, or 0 if its taps read the samples themselves.
+def split(rule: Filter, size: int, dtype: np.dtype[Any]) -> tuple[Filter | None, Filter]:
+    """The filter that makes an axis's coefficients, if any, and the one that then reads them.
 
     An axis shorter than the B-spline needs no prefilter: its cardinal taps are as few.
     """
-    kernel: Kernel = rule.kernel
-    return kernel.order if isinstance(kernel, Spline) and size > kernel.order else 0
+    kernel = rule.kernel
+    if not isinstance(kernel, Spline) or size <= kernel.order:
+        return None, rule
+    inverse = _InverseFilter(kernel.order, precision(dtype))
+    return Filter(inverse, rule.mode), Filter(_OnCoefficients(kernel.order), rule.mode)
+
+
+def has_tails(rule: Filter) -> bool:
+    """Whether the axis holds coefficients that the mode alone cannot extend."""
+    periodic = rule.mode in (Mode.SYMMETRIC, Mode.REFLECT, Mode.WRAP)
+    return isinstance(rule.kernel, _OnCoefficients) and not periodic
+
+
+def horizon(rule: Filter, dtype: np.dtype[Any]) -> float:
+    """How far from a sample it can still be felt, without widening."""
+    if isinstance(rule.kernel, Spline | _OnCoefficients):
+        return _Truncated(rule.kernel.order, precision(dtype)).radius + 1
+    return rule.kernel.radius
 
 
 def _fold_tails(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
@@ -92,26 +113,21 @@ def _fold_tails(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
         weights[::turn, over] = moved
         fill[over] = 1 - moved.sum(axis=0)
     indices = np.clip(first, 0, size - count) + steps
-    return Taps(indices, weights, fill if mode == Mode.CONSTANT else None)
+    return Taps(indices, weights, fill if mode == Mode.CONSTANT and fill.any() else None)
 
 
-def coefficient_taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
-    """B-spline taps on coefficients, giving what the cardinal spline gives on the samples."""
-    order = order_for(rule, size)
+def taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
+    """The taps of any filter, on samples or on coefficients."""
+    if not has_tails(rule):
+        return _taps.taps(positions, size, truncated(rule, precision(dtype)), dtype)
     positions, lost = _taps.screened(positions, size, rule.mode)
-    first, weights = _taps.window(positions, Filter(BSpline(order), rule.mode), dtype)
-    if rule.mode in (Mode.CONSTANT, Mode.EDGE) and (
-        first.min() < 0 or first.max() + len(weights) > size
-    ):
-        table = _fold_tails(first, weights, size, rule.mode)
-    elif rule.mode == Mode.RENORMALIZE and lost is not None:
+    table = _fold_tails(*_taps.window(positions, rule, dtype), size, rule.mode)
+    if lost is None:
+        return table
+    if rule.mode == Mode.RENORMALIZE:
         # The prefilter renormalised too. Undo that, then renormalise the whole.
-        indices, weights, _ = _fold_tails(first, weights, size, rule.mode)
-        step = _spline.step_response(order)
-        inside = 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
-        weights *= inside
-        total = weights.sum(axis=0)
-        table = Taps(indices, weights / np.where(lost, 1, total))
-    else:
-        table = _taps.bounded(first, weights, size, rule.mode)
-    return table if lost is None else _taps.blank(table, lost)
+        indices, weights, _ = table
+        step = _spline.step_response(len(weights) - 1)
+        weights *= 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
+        weights /= np.where(lost, 1, weights.sum(axis=0))
+    return _taps.blank(table, lost)

@@ -10,7 +10,7 @@ import numpy as np
 
 from interpkit import _options, _prefilter, _threads
 from interpkit._checks import Array
-from interpkit._engines import tiling
+from interpkit._engines import filtered, tiling
 from interpkit._engines.geometry import Separable
 from interpkit._engines.source import Source, Stored, memory_order
 from interpkit._engines.tiling import Tile
@@ -61,26 +61,25 @@ def tiles_into(
     lanes = math.prod(target.shape[: len(groups[0])])
     large = target.size + lanes * math.prod(source_shape) >= _THREADED
     workers = _options.workers() if large else 1
-    by_group = workers > 1 and len(groups) >= 2 * workers
+    # The threads share out either the groups, or the tiles of each.
+    inner = 1 if len(groups) >= 2 * workers else workers
 
     def run_group(group: Tile) -> None:
         exact, cval = lane_cval(job, group[0], len(group))
         source = open_source(group, cval)
         pipeline = Pipeline(source, exact, treatment)
+        if isinstance(job.geometry, Separable) and not treatment.labels:
+            if job.geometry.gains_by_prefilter(*pipeline.terms[0]):
+                pipeline.terms[0] = filtered.prefiltered(*pipeline.terms[0])
 
         def run_tile(tile: Tile) -> None:
-            with np.errstate(all="ignore"):
-                place = job.geometry.place(tile, source, job.rules)
-                pipeline.run(place, target[(*group, *tiling.within(tile, box))])
+            place = job.geometry.place(tile, source, job.rules)
+            pipeline.run(place, target[(*group, *tiling.within(tile, box))])
 
-        tiles = job.geometry.tiles(pipeline.terms[0][0], job.rules, box)
-        if by_group:
-            with _options.options(workers=1):
-                _threads.for_each(run_tile, tiles, 1)
-        else:
-            _threads.for_each(run_tile, tiles, workers)
+        _threads.for_each(run_tile, job.geometry.tiles(*pipeline.terms[0], box), inner)
 
-    _threads.for_each(run_group, groups, workers if by_group else 1)
+    with _options.options(workers=inner):
+        _threads.for_each(run_group, groups, workers // inner)
 
 
 def fills(job: Job, source_shape: Sequence[int], box: Tile) -> bool:

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 
@@ -25,8 +27,12 @@ def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) 
     lock = threading.Lock()
     errors: list[BaseException] = []
 
+    settings = np.geterr()
+
     def work() -> None:
         try:
+            # NumPy 1 keeps this per thread, not in the context.
+            np.seterr(**settings)
             while not errors:
                 with lock:
                     item = next(pending, None)

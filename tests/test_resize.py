@@ -51,6 +51,18 @@ def test_many_tiles_and_strong_shrinks(source, shape, mode):
     assert_allclose(ik.resize(image, shape, mode=mode, cval=3), expected, atol=1e-12)
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("kernel", ["spline2", "spline5"])
+def test_large_spline_enlargements(kernel, mode):
+    image, how = (
+        noise((260, 270)),
+        {"kernel": kernel, "mode": mode, "cval": 2, "grid": "asymmetric"},
+    )
+    assert_allclose(
+        ik.resize(image, (370, 400), **how), reference.resize(image, (370, 400), **how), atol=1e-12
+    )
+
+
 @pytest.mark.parametrize("grid", ["half_pixel", "align_corners"])
 @pytest.mark.parametrize("mode", reference.SCIPY_MODES)
 @pytest.mark.parametrize("order", range(6))

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from interpkit import _options, _prefilter, _threads
+from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._engines import separable, tiling
 from interpkit._engines.source import Region, Source, Stored
@@ -58,19 +59,18 @@ class Filtered(Source):
         return self._inner.direct and math.prod(self.lanes + self.shape) <= SMALL
 
 
-def coefficients(source: Source, rules: Sequence[Filter]) -> Source:
-    """The source with the spline prefilter applied along the axes that need it."""
-    orders = [_prefilter.order_for(*axis) for axis in zip(rules, source.shape, strict=True)]
-    if not any(orders):
-        return source
+def prefiltered(source: Source, rules: Sequence[Filter]) -> tuple[Source, Sequence[Filter]]:
+    """A source of spline coefficients and filters of few taps, which give the same result."""
+    first, second = zip(
+        *(_prefilter.split(*axis, source.dtype) for axis in zip(rules, source.shape, strict=True)),
+        strict=True,
+    )
+    if not any(first):
+        return source, rules
 
     def make() -> Source:
-        precision = _prefilter.precision(source.dtype)
-        filters = [
-            Filter(_prefilter.InverseFilter(order, precision) if order else get("hold"), rule.mode)
-            for order, rule in zip(orders, rules, strict=True)
-        ]
+        filters = [rule or Filter(get("hold"), Mode.EDGE) for rule in first]
         lazy = Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
         return lazy.stored() if source.copyable or lazy.is_small else lazy
 
-    return source.derived("coefficients", make)
+    return source.derived("coefficients", make), second

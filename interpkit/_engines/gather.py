@@ -8,16 +8,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import getitem, mul
 
 import numpy as np
 
 from interpkit import _boundary, _prefilter, _taps
+from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._engines import filtered, tiling
 from interpkit._engines.source import Source, length, needed
 from interpkit._engines.stacks import Stack, add_fill, outer_weights, spread
 from interpkit._grid import Positions
-from interpkit._taps import Filter, Taps
+from interpkit._taps import Filter
 
 # The most values in one stack of neighbours, and in one block read from a source.
 STACK = 2**18
@@ -54,7 +56,7 @@ def neighbours(
     block = prepared(source.read(region), -1)
     for axis in range(len(region) - 1):
         local[axis][...] *= math.prod(map(length, region[axis + 1 :]))
-    return lambda at: block.take(sum(at[1:], at[0]), axis=1, mode="clip"), local
+    return lambda at: block.take(sum(at[1:], at[0]), axis=1, mode="wrap"), local
 
 
 def clusters(
@@ -83,43 +85,117 @@ def clusters(
             groups += [group[low], group[~low]]
 
 
-def _weighted_sum(source: Source, taps: Sequence[Taps], careful: bool) -> Array:
-    """Reduce the last axis's taps in one stack, and loop over those of the others."""
-    fetch, handles = neighbours(source, [one.indices for one in taps])
+def _reduce(weights: Sequence[Array], fetch: Callable[[tuple[int, ...]], Array]) -> Array:
+    """Sum the neighbours, one axis within another. `fetch` takes a tap number for each axis."""
 
-    def reduce(axis: int, chosen: list[Array]) -> Array:
-        weights = taps[axis].weights
-        if axis == len(taps) - 1:
-            stack = fetch([*chosen, handles[axis]])
-        else:
-            stack = np.stack([reduce(axis + 1, [*chosen, row]) for row in handles[axis]], axis=1)
-        if careful:
-            np.copyto(stack, 0, where=weights == 0)
-        stack *= weights
-        return np.asarray(stack.sum(axis=1))
+    def reduce(chosen: tuple[int, ...], careful: bool) -> Array:
+        if len(chosen) == len(weights):
+            return fetch(chosen)
+        total = None
+        for tap, weight in enumerate(weights[len(chosen)]):
+            term = reduce((*chosen, tap), careful)
+            if careful:
+                np.copyto(term, 0, where=weight == 0)
+            term *= weight
+            total = term if total is None else np.add(total, term, out=total)
+        return np.asarray(total)
 
-    return reduce(0, [])
+    values = reduce((), False)
+    # Only NaN and infinity can make a weight of zero count.
+    return values if np.isfinite(values).all() else reduce((), True)
+
+
+def _by_taps(source: Source, at: Array, rules: Sequence[Filter]) -> Array:
+    """The method in general: taps for each axis, neighbours by fancy indexing, their sum."""
+    taps = [
+        _prefilter.taps(Positions(row), n, rule, source.dtype)
+        for row, n, rule in zip(at, source.shape, rules, strict=True)
+    ]
+    fetch, indices = neighbours(source, [one.indices for one in taps])
+    values = _reduce(
+        [one.weights for one in taps], lambda chosen: fetch(list(map(getitem, indices, chosen)))
+    )
+    return add_fill(values, _taps.joint_fill([one.fill for one in taps]), source.flat_cval())
+
+
+def _by_block(source: Source, at: Array, rules: Sequence[Filter]) -> Array | None:
+    """The same for points that are close together, or None if they are not.
+
+    The boundary mode is applied once to their block, so a tap is one flat index plus a constant.
+    """
+    box = []
+    for row, n, rule in zip(at, source.shape, rules, strict=True):
+        low, high = row.min() - rule.kernel.radius, row.max() + rule.kernel.radius
+        if not (low > -_boundary.FAR and high < _boundary.FAR):
+            return None
+        box.append(slice(math.floor(low), math.floor(high) + 2))
+        if (low < 0 or high + 1 >= n) and (
+            rule.mode == Mode.RENORMALIZE
+            or _prefilter.has_tails(rule)
+            or _prefilter.is_spline(rule)
+            or (rule.mode.fills and (high < 0 or low >= n or not np.isfinite(source.cval).all()))
+        ):
+            return None
+    sides = tiling.extent(tuple(box))
+    if math.prod(sides) > min(16 * at.shape[1] + 1024, _BLOCK // math.prod(source.lanes)):
+        return None
+
+    firsts, weights = zip(
+        *(
+            _taps.window(Positions(row), rule, source.dtype)
+            for row, rule in zip(at, rules, strict=True)
+        ),
+        strict=True,
+    )
+    block = source.extended(box, [rule.mode for rule in rules])
+    lanes, strides = (
+        block.reshape(len(block), -1),
+        [math.prod(sides[i + 1 :]) for i in range(len(at))],
+    )
+    base = firsts[-1] - sum(part.start * stride for part, stride in zip(box, strides, strict=True))
+    for first, stride in zip(firsts[:-1], strides, strict=False):
+        base += first * stride
+
+    def fetch(chosen: tuple[int, ...]) -> Array:
+        offset = sum(map(mul, chosen, strides))
+        samples = np.empty((len(lanes), len(base)), source.dtype)
+        for lane, target in zip(lanes, samples, strict=True):
+            lane[offset:].take(base, out=target, mode="wrap")
+        return samples
+
+    values = _reduce(weights, fetch)
+    if source.cval.any():
+        for first, weight, n, rule in zip(firsts, weights, source.shape, rules, strict=True):
+            if rule.mode.fills:
+                np.copyto(values, source.flat_cval(), where=(first >= n) | (first <= -len(weight)))
+    return values
+
+
+def _within_reach(source: Source, at: Array, rules: Sequence[Filter]) -> Array | None:
+    """The points that are not just ``cval``, if some lie far outside the image."""
+    near = None
+    for row, n, rule in zip(at, source.shape, rules, strict=True):
+        if rule.mode.fills:
+            reach = _prefilter.horizon(rule, source.dtype)
+            inside = (row >= -reach) & (row <= n - 1 + reach)
+            near = inside if near is None else near & inside
+    return None if near is None or near.all() else np.flatnonzero(near)
 
 
 def interpolate(source: Source, at: Array, rules: Sequence[Filter]) -> Array:
     """The source's values, indexed [lane, point], at coordinates indexed [axis, point]."""
-    coefficients = filtered.coefficients(source, rules)
-    out = np.empty((math.prod(source.lanes), at.shape[1]), source.dtype)
-    for group in clusters(coefficients, at, rules, [8] * len(at)):
-        taps = [
-            (_prefilter.coefficient_taps if _prefilter.order_for(rule, n) else _taps.taps)(
-                Positions(row), n, rule, source.dtype
-            )
-            for row, n, rule in zip(at[:, group], source.shape, rules, strict=True)
-        ]
-        if any(one.fill is not None and not one.weights.any() for one in taps):
-            out[:, group] = source.flat_cval()
-            continue
-        values = _weighted_sum(coefficients, taps, careful=False)
-        if not np.isfinite(values).all():
-            values = _weighted_sum(coefficients, taps, careful=True)
-        fill = _taps.joint_fill([one.fill for one in taps])
-        out[:, group] = add_fill(values, fill, source.flat_cval())
+    source, rules = filtered.prefiltered(source, rules)
+    values = _by_block(source, at, rules)
+    if values is not None:
+        return values
+    out = np.repeat(source.flat_cval(), at.shape[1], axis=1)
+    near = _within_reach(source, at, rules)
+    if near is not None:
+        if len(near):
+            out[:, near] = interpolate(source, at.take(near, axis=1), rules)
+        return out
+    for group in clusters(source, at, rules, [8] * len(at)):
+        out[:, group] = _by_taps(source, at[:, group], rules)
     return out
 
 

@@ -19,6 +19,7 @@ from interpkit._engines.separable import Grid
 from interpkit._engines.source import Source
 from interpkit._engines.tiling import Tile
 from interpkit._grid import AnyLine, Listed, Positions
+from interpkit._prefilter import is_spline
 from interpkit._taps import Filter
 
 Place: TypeAlias = Grid | Points | Footprints
@@ -52,6 +53,13 @@ class Separable:
         """The shape of the output."""
         return tuple(line.size for line in self.lines)
 
+    def gains_by_prefilter(self, source: Source, rules: Sequence[Filter]) -> bool:
+        """Whether coefficients, made once at the input's size, beat a spline's long tap tables."""
+        steps = [line.spacing for line, r in zip(self.lines, rules, strict=True) if is_spline(r)]
+        size = math.prod(source.shape)
+        large = size >= 2**16 and math.prod(self.shape) >= 2 * size
+        return large and source.copyable and max(steps, default=1) < 1
+
     def tiles(self, source: Source, rules: Sequence[Filter], box: Tile) -> list[Tile]:
         """Cut `box` into tiles."""
         return separable.tiles(self.lines, rules, source, box)
@@ -62,7 +70,7 @@ class Separable:
 
 
 def _square_tiles(source: Source, box: Tile) -> list[Tile]:
-    points = min(max(2**16 // math.prod(source.lanes), 256), 2**14)
+    points = min(max(2**17 // math.prod(source.lanes), 256), 2**15)
     return tiling.cut(box, tiling.compact(tiling.extent(box), points))
 
 

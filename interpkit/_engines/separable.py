@@ -13,8 +13,8 @@ import numpy as np
 from interpkit import _prefilter, _taps
 from interpkit._boundary import Mode
 from interpkit._checks import Array
-from interpkit._engines import bands, cache, tiling
-from interpkit._engines.bands import Pass
+from interpkit._engines import cache, tiling
+from interpkit._engines.passes import Pass, cost_order
 from interpkit._engines.source import Source, expanded, inverse, memory_order
 from interpkit._engines.stacks import Stack, add_fill, outer_weights
 from interpkit._engines.tiling import Tile
@@ -22,15 +22,14 @@ from interpkit._grid import AnyLine, Line
 from interpkit._taps import Filter, Taps
 
 # Element counts: a tile aims to stay in cache, and never outgrows the limit.
-_CACHED = 2**18
+_CACHED = 2**20
 _LIMIT = 2**21
 _STACK = 2**18
 
 
 def table(line: AnyLine, part: slice, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
     """The taps of some of a line's outputs. A spline's prefilter is part of them."""
-    rule = _prefilter.truncated(rule, _prefilter.precision(dtype))
-    return _taps.taps(line.positions(part.start, part.stop), size, rule, dtype)
+    return _prefilter.taps(line.positions(part.start, part.stop), size, rule, dtype)
 
 
 def _pass(line: AnyLine, part: slice, size: int, rule: Filter, dtype: np.dtype[Any]) -> Pass:
@@ -75,7 +74,7 @@ def tiles(
 
 
 def _run(x: Array, passes: dict[int, Pass], reduce: Callable[[Pass, Array], Array]) -> Array:
-    for axis in bands.cost_order(x.shape, passes):
+    for axis in cost_order(x.shape, passes):
         before, after = x.shape[:axis], x.shape[axis + 1 :]
         x = reduce(passes[axis], x.reshape(math.prod(before), -1, math.prod(after)))
         x = x.reshape(*before, -1, *after)
@@ -111,7 +110,7 @@ def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pas
 def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
     """The samples' share of a tile, without ``cval``'s."""
     shape = [one.outputs for one in passes]
-    most = max(2 * _CACHED // math.prod(source.lanes), math.prod(shape))
+    most = max(5 * _CACHED // 4 // math.prod(source.lanes), math.prod(shape))
     if math.prod(one.inputs for one in passes) <= most:
         return _apply(source.read([one.region for one in passes]), passes, source.dtype)
     # A strong shrink reads too much at once.

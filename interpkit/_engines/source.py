@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from interpkit import _boundary
+from interpkit._boundary import Mode
 from interpkit._checks import Array
 
 Region: TypeAlias = Sequence[slice | Array]
@@ -49,6 +51,24 @@ class Source(ABC):
             if key not in self._derived:
                 self._derived[key] = make()
             return self._derived[key]
+
+    def extended(self, box: Sequence[slice], modes: Sequence[Mode]) -> Array:
+        """A contiguous block [lane, samples...] in `dtype`, which may reach outside the image."""
+        region: list[slice | Array] = []
+        outside = []
+        for axis, (part, n, mode) in enumerate(zip(box, self.shape, modes, strict=True)):
+            if part.start >= 0 and part.stop <= n:
+                region.append(part)
+                continue
+            index = expanded(part)
+            region.append(_boundary.fold(index, n, mode))
+            if mode.fills:
+                outside.append((*[slice(None)] * (axis + 1), index != region[-1]))
+        block = self.read(region).astype(self.dtype, order="C")
+        block = block.reshape(-1, *map(length, box))
+        for where in outside:
+            block[where] = self.flat_cval().reshape(-1, *[1] * len(box))
+        return block
 
     def flat_cval(self) -> Array:
         """`cval` as a column with one row for each lane."""

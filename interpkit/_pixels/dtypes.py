@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 
 from interpkit._checks import Array
+from interpkit._engines import tiling
+from interpkit._engines.source import memory_order
+
+_SLAB = 2**17
 
 
 def checked(name: str, value: Any) -> np.dtype[Any]:
@@ -37,7 +41,8 @@ def store(values: Array, target: Array, *, away: bool = False) -> None:
     if dtype.kind == "b":
         np.greater_equal(values, 0.5, out=target)
     elif dtype.kind in "iu" and values.dtype.kind == "f":
-        _store_rounded(values, target, away)
+        for slab in _slabs(target):
+            _store_rounded(values[slab], target[slab], away)
     elif dtype.kind in "iu" and not np.can_cast(values.dtype, dtype):
         ours, theirs = np.iinfo(values.dtype), np.iinfo(dtype)
         target[...] = np.clip(values, max(ours.min, theirs.min), min(ours.max, theirs.max))
@@ -48,6 +53,14 @@ def store(values: Array, target: Array, *, away: bool = False) -> None:
         target[...] = np.where(np.isinf(values), values, np.clip(values, -top, top))
     else:
         target[...] = values
+
+
+def _slabs(array: Array) -> list[tuple[slice, ...]]:
+    """Cut an array along its outermost axis into parts that stay in cache between passes."""
+    axis = memory_order(array)[sum(n == 1 for n in array.shape)] if array.size > _SLAB else 0
+    length = array.shape[axis]
+    runs = tiling.runs(slice(0, length), max(_SLAB * length // max(array.size, 1), 1))
+    return [(*[slice(None)] * axis, run) for run in runs]
 
 
 def _store_rounded(values: Array, target: Array, away: bool) -> None:

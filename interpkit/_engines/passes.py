@@ -1,0 +1,108 @@
+"""One pass of the separable engine: a tap table applied along one axis of a block."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from interpkit import _taps
+from interpkit._checks import Array
+from interpkit._engines import bands, source, tiling
+from interpkit._engines.bands import INTERLEAVED, Band
+from interpkit._taps import Taps
+
+
+class Pass:
+    """The taps of some outputs along one axis, renumbered for the samples that they read."""
+
+    def __init__(self, taps: Taps, wraps: int = 0) -> None:
+        indices = taps.indices
+        if wraps:
+            # Reading the far edge beside the near one keeps the bands narrow.
+            first = np.unwrap(indices[0], period=wraps).astype(np.intp)
+            indices = first + np.arange(len(indices))[:, None]
+        self.region, self.indices = source.needed(indices)
+        if wraps and (indices.min() < 0 or indices.max() >= wraps):
+            self.region = source.expanded(self.region) % wraps
+        self.weights, self.fill = taps.weights, taps.fill
+        self.inputs, self.outputs = source.length(self.region), indices.shape[1]
+        self.copies = len(indices) == 1 and bool((self.weights == 1).all())
+        self._bands: dict[int, Band | None] = {}
+        self._pieces: dict[int, list[tuple[slice, Pass]]] = {}
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the table, with an allowance for the matrices made from it."""
+        return int(self.indices.nbytes + self.weights.nbytes * 4 + self.outputs * 128)
+
+    def pieces(self, most: int) -> list[tuple[slice, Pass]]:
+        """Passes that read at most `most` samples each and add up to this one."""
+        if self.inputs <= most:
+            return [(slice(0, self.outputs), self)]
+        if most not in self._pieces:
+            parts = (self._piece(run) for run in tiling.runs(slice(0, self.inputs), most))
+            self._pieces[most] = [part for part in parts if part is not None]
+        return self._pieces[most]
+
+    def _piece(self, run: slice) -> tuple[slice, Pass] | None:
+        weights = self.weights * ((self.indices >= run.start) & (self.indices < run.stop))
+        touched = np.flatnonzero(weights.any(axis=0))
+        if not len(touched):
+            return None
+        target = slice(touched[0], touched[-1] + 1)
+        taps = Taps(np.clip(self.indices[:, target], run.start, run.stop - 1), weights[:, target])
+        if len(weights) > source.length(run):
+            taps = _taps.merged(taps, run.start, run.stop)
+        piece = Pass(taps)
+        region = source.expanded(self.region)[piece.region]
+        consecutive = (np.diff(region) == 1).all()
+        piece.region = slice(region[0], region[-1] + 1) if consecutive else region
+        return target, piece
+
+    def multiply(self, x: Array, pattern: bool = False) -> Array:
+        """Reduce the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.
+
+        With `pattern`, every weight that is not zero counts as 1.
+        """
+        before, _, after = x.shape
+        if self.copies or before * after < 4:
+            return self.gather(x, pattern)
+        interleaved = after if after <= INTERLEAVED else 0
+        if interleaved not in self._bands:
+            self._bands[interleaved] = bands.build(
+                self.indices, self.weights, self.inputs, interleaved
+            )
+        band = self._bands[interleaved]
+        if band is None:
+            return self.gather(x, pattern)
+        if pattern:
+            band = band._replace(matrices=(band.matrices != 0).astype(x.dtype))
+        return (bands.along_rows if interleaved else bands.across_rows)(x, band)[:, : self.outputs]
+
+    def gather(self, x: Array, pattern: bool = False) -> Array:
+        """Reduce the middle axis of `x` tap by tap, skipping weights of zero."""
+        if self.copies:
+            same = self.inputs == self.outputs and (np.diff(self.indices[0]) == 1).all()
+            return x if same else x.take(self.indices[0], axis=1)
+        x = np.ascontiguousarray(x)
+        out = np.zeros((len(x), self.outputs, x.shape[2]), x.dtype)
+        for run in tiling.runs(slice(0, len(self.indices)), max(2**17 // out.size, 1)):
+            weights = self.weights[run, :, None]
+            terms = x.take(self.indices[run], axis=1)
+            terms *= weights != 0 if pattern else weights
+            np.copyto(terms, 0, where=weights == 0)
+            out += terms.sum(axis=1)
+        return out
+
+
+def cost_order(shape: tuple[int, ...], passes: dict[int, Pass]) -> list[int]:
+    """The axes in the cheapest order: what shrinks most for the least work goes first."""
+
+    def growth_per_work(axis: int) -> float:
+        step = passes[axis].inputs / passes[axis].outputs
+        after = math.prod(shape[axis + 1 :])
+        work = 16 * step + len(passes[axis].indices)
+        return (1 - step) / (work * after + 40 if after <= INTERLEAVED else work / 2)
+
+    return sorted(passes, key=growth_per_work)
