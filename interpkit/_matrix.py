@@ -44,12 +44,17 @@ def is_affine(matrix: Array) -> bool:
     return not matrix[-1, :-1].any()
 
 
-def _dot(row: Array, axes: Sequence[Array], out: Array | None = None) -> Array:
-    # The compiled loops add in the same order, so that ties fall the same way.
+def partial_dot(row: Array, axes: Sequence[Array]) -> Array:
+    """A row's constant plus its terms for the leading axes."""
     total = row[-1]
-    for factor, positions in zip(row, axes[:-1], strict=False):
+    for factor, positions in zip(row, axes, strict=False):
         total = total + factor * positions
-    return np.asarray(np.add(total, row[-2] * axes[-1], out=out))
+    return np.asarray(total)
+
+
+def _dot(row: Array, axes: Sequence[Array], out: Array | None = None) -> Array:
+    # The compiled loops add the last term in the same way, so that ties fall the same way.
+    return np.asarray(np.add(partial_dot(row, axes[:-1]), row[-2] * axes[-1], out=out))
 
 
 def apply(matrix: Array, axes: Sequence[Array]) -> Array:

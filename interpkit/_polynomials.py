@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from interpkit._checks import Array
-from interpkit.kernels import Custom, Kernel
+from interpkit.kernels import Custom, Kernel, _Area, _Pick
 
 _MAX_DEGREE = 18
 
@@ -43,16 +43,16 @@ class Phases:
         return np.asarray(weight)
 
 
-def _fit(function: Any, start: float, width: float, tolerance: float) -> Array | None:
-    """The shortest polynomials, about the interval's middle, that follow each column."""
+def _fit(function: Any, start: float, tolerance: float) -> Array | None:
+    """The shortest polynomials, about the middle of a unit interval, that follow each column."""
     x = chebyshev.chebpts1(64)
-    values = function(start + (x + 1) * width / 2)
+    values = function(start + (x + 1) / 2)
     series = chebyshev.chebfit(x, values, _MAX_DEGREE + 6)
     large = np.flatnonzero(np.abs(series).max(axis=1) > tolerance * max(1, np.abs(values).max()))
     degree = int(large.max(initial=0))
     if degree > _MAX_DEGREE:
         return None
-    powers = polynomial.polyfit(x, values, degree) * (2 / width) ** np.arange(degree + 1)[:, None]
+    powers = polynomial.polyfit(x, values, degree) * 2.0 ** np.arange(degree + 1)[:, None]
     # The common cubics have short binary coefficients; restoring them keeps their results exact.
     short = np.round(powers * 4096) / 4096
     return np.array(short if np.abs(short - powers).max() < 1e-12 else powers)
@@ -77,7 +77,7 @@ def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
 
     whole = weights(np.zeros(1))
     # Dividing by v magnifies rounding noise, so fit the weights and divide the polynomial.
-    fitted = _fit(weights, middle - 0.5, 1.0, _tolerance(dtype))
+    fitted = _fit(weights, middle - 0.5, _tolerance(dtype))
     if fitted is None or len(fitted) < 2:
         return None
     quotient = fitted[1:].copy()
@@ -87,14 +87,13 @@ def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
 
 
 @lru_cache(maxsize=64)
-def pieces(kernel: Kernel, dtype: np.dtype[Any]) -> tuple[Array, float] | None:
-    """The kernel of ``abs(x)`` as polynomials indexed [power, piece], and the pieces' width.
+def pieces(kernel: Kernel, dtype: np.dtype[Any]) -> Array | None:
+    """The kernel of ``abs(x)`` as polynomials indexed [power, piece], if they can follow it.
 
-    Each polynomial is about the middle of its piece.
+    Piece j covers ``[j, j + 1)``, and its polynomial is about the middle of that.
     """
-    width = 1.0 if kernel.radius.is_integer() else 0.5
-    if isinstance(kernel, Custom) or kernel.radius < 1 or kernel.radius % width:
+    if isinstance(kernel, Custom | _Area | _Pick) or not kernel.radius.is_integer():
         return None
-    starts = np.arange(0, kernel.radius, width)
-    fitted = _fit(lambda x: kernel._evaluate(x[:, None] + starts), 0.0, width, _tolerance(dtype))
-    return None if fitted is None else (fitted.astype(dtype), width)
+    starts = np.arange(kernel.radius)
+    fitted = _fit(lambda x: kernel._evaluate(x[:, None] + starts), 0.0, _tolerance(dtype))
+    return None if fitted is None else fitted.astype(dtype)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from interpkit import _options, _prefilter, _threads
+from interpkit import _accelerate, _options, _prefilter, _threads
 from interpkit._checks import Array
 from interpkit._engines import filtered, tiling
 from interpkit._engines.geometry import Separable
@@ -48,6 +49,10 @@ def _lane_groups(job: Job, target: Array, source_shape: Sequence[int]) -> list[T
     return tiling.cut(box, lanes)
 
 
+def _workers(values: int) -> int:
+    return _options.workers() if values >= _THREADED else 1
+
+
 def tiles_into(
     target: Array,
     box: Tile,
@@ -59,8 +64,7 @@ def tiles_into(
     """Compute the outputs in `box`, reading each group of lanes through `open_source`."""
     groups = _lane_groups(job, target, source_shape)
     lanes = math.prod(target.shape[: len(groups[0])])
-    large = target.size + lanes * math.prod(source_shape) >= _THREADED
-    workers = _options.workers() if large else 1
+    workers = _workers(target.size + lanes * math.prod(source_shape))
     # The threads share out either the groups, or the tiles of each.
     inner = 1 if len(groups) >= 2 * workers else workers
 
@@ -117,20 +121,38 @@ def _is_mapped(array: Any) -> bool:
     return array is not None
 
 
+def _with_numpy(
+    job: Job, treatment: Treatment, whole: Stored, target: Array, part: tuple[Tile, Tile]
+) -> None:
+    """Compute one box of outputs, for one group of lanes."""
+    lanes, box = part
+    job = replace(job, values=replace(job.values, cval=job.values.cval[lanes[0]]))
+
+    def open_source(group: Tile, cval: Array) -> Source:
+        return Stored(
+            whole.array[lanes][group], len(whole.shape), whole.dtype, cval, whole.copyable
+        )
+
+    tiles_into(target[lanes + box], box, job, treatment, open_source, whole.shape)
+
+
 def in_memory(job: Job, image: Array, out: Array) -> None:
     """Resample `image` into `out`."""
     found = survey.of(image) if job.needs_survey else None
     if found is not None:
         job.values.check(found)
+    treatment = job.treatment(found)
     samples, target = job.source.view(image), job.result.view(out)
-    ndim = len(job.rules)
-    shape, box = samples.shape[-ndim:], tiling.whole(job.geometry.shape)
-    copyable = not _is_mapped(image)
-
-    def open_source(group: Tile, cval: Array) -> Source:
-        return Stored(samples[group], ndim, job.values.work, cval, copyable)
-
+    ndim, box = len(job.rules), tiling.whole(job.geometry.shape)
     with np.errstate(all="ignore"):
-        tiles_into(target, box, job, job.treatment(found), open_source, shape)
+        _, cval = lane_cval(job, slice(None), samples.ndim - ndim)
+        source = Stored(samples, ndim, job.values.work, cval, copyable=not _is_mapped(image))
+        parts = None
+        if _accelerate.is_wanted(out.size + min(image.size, 16 * out.size)):
+            workers = _workers((out.size + image.size) // 4)
+            parts = _accelerate.run(job, treatment, source, target, workers)
+            job = _accelerate.with_compiled_footprints(job)
+        for part in [(tiling.whole(source.lanes), box)] if parts is None else parts:
+            _with_numpy(job, treatment, source, target, part)
         if found is not None and job.values.clip:
-            clip(out, job, found, lambda: fills(job, shape, box))
+            clip(out, job, found, lambda: fills(job, source.shape, box))

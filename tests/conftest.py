@@ -5,7 +5,7 @@ import pytest
 
 import interpkit as ik
 
-ENGINES = ["numpy"]
+ENGINES = ["numpy", "numba"] if find_spec("numba") else ["numpy"]
 
 
 @pytest.fixture(params=ENGINES)

@@ -26,12 +26,12 @@ class Filtered(Source):
 
     def __init__(self, inner: Source, lines: Sequence[Line], rules: Sequence[Filter]) -> None:
         super().__init__(inner.lanes, [line.size for line in lines], inner.dtype, inner.cval)
-        self._inner, self._lines, self._rules = inner, lines, rules
+        self._inner, self.lines, self.rules = inner, lines, rules
 
-    def read(self, region: Region, workers: int = 1) -> Array:
+    def read(self, region: Region, workers: int = 1, out: Array | None = None) -> Array:
         lines: list[AnyLine] = []
         parts = []
-        for line, part in zip(self._lines, region, strict=True):
+        for line, part in zip(self.lines, region, strict=True):
             if isinstance(part, slice):
                 lines.append(line)
                 parts.append(part)
@@ -39,14 +39,14 @@ class Filtered(Source):
                 lines.append(Listed((line.step * part + line.offset) / line.unit, line.spacing))
                 parts.append(slice(0, len(part)))
         box = tuple(parts)
-        out = np.empty(self.lanes + tiling.extent(box), self.dtype)
+        result = np.empty(self.lanes + tiling.extent(box), self.dtype) if out is None else out
 
         def compute(tile: Tile) -> None:
-            values = separable.Grid(lines, tile).reduce(self._inner, self._rules)
-            out[(..., *tiling.within(tile, box))] = values
+            values = separable.Grid(lines, tile).reduce(self._inner, self.rules)
+            result[(..., *tiling.within(tile, box))] = values
 
-        _threads.for_each(compute, separable.tiles(lines, self._rules, self._inner, box), workers)
-        return out
+        _threads.for_each(compute, separable.tiles(lines, self.rules, self._inner, box), workers)
+        return result
 
     def stored(self) -> Stored:
         """Compute all of it."""
@@ -59,18 +59,25 @@ class Filtered(Source):
         return self._inner.direct and math.prod(self.lanes + self.shape) <= SMALL
 
 
+def prefilter(source: Source, rules: Sequence[Filter]) -> Filtered | None:
+    """The source's spline coefficients, unless no axis needs them."""
+    first = [
+        _prefilter.split(r, n, source.dtype)[0] for r, n in zip(rules, source.shape, strict=True)
+    ]
+    if not any(first):
+        return None
+    filters = [rule or Filter(get("hold"), Mode.EDGE) for rule in first]
+    return Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
+
+
 def prefiltered(source: Source, rules: Sequence[Filter]) -> tuple[Source, Sequence[Filter]]:
     """A source of spline coefficients and filters of few taps, which give the same result."""
-    first, second = zip(
-        *(_prefilter.split(*axis, source.dtype) for axis in zip(rules, source.shape, strict=True)),
-        strict=True,
-    )
-    if not any(first):
+    lazy = prefilter(source, rules)
+    if lazy is None:
         return source, rules
-
-    def make() -> Source:
-        filters = [rule or Filter(get("hold"), Mode.EDGE) for rule in first]
-        lazy = Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
-        return lazy.stored() if source.copyable or lazy.is_small else lazy
-
-    return source.derived("coefficients", make), second
+    held = source.derived(
+        "coefficients", lambda: lazy.stored() if source.copyable or lazy.is_small else lazy
+    )
+    return held, [
+        _prefilter.split(r, n, source.dtype)[1] for r, n in zip(rules, source.shape, strict=True)
+    ]

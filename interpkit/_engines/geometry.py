@@ -34,7 +34,12 @@ def copies(place: Place, rules: Sequence[Filter]) -> bool:
         )
     if not all(map(_taps.copies, map(Positions, place.at), rules)):
         return False
-    return isinstance(place, Points) or place.is_plain(rules)
+    return is_plain(place, rules)
+
+
+def is_plain(place: Place, rules: Sequence[Filter]) -> bool:
+    """Whether a tile is plain interpolation at points."""
+    return isinstance(place, Points) or (isinstance(place, Footprints) and place.is_plain(rules))
 
 
 def fits_table(spacing: float, size: int, rule: Filter) -> bool:
@@ -109,6 +114,11 @@ class Mapped:
     def tiles(self, source: Source, rules: Sequence[Filter], box: Tile) -> list[Tile]:
         """Cut `box` into tiles."""
         return _square_tiles(source, box)
+
+    @property
+    def is_affine(self) -> bool:
+        """Whether the map is a matrix without perspective."""
+        return not callable(self.inverse_map) and _matrix.is_affine(self.inverse_map)
 
     def evaluate(self, axes: Sequence[Array]) -> Array:
         """The map at every combination of the positions given for each axis."""

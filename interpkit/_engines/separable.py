@@ -42,17 +42,18 @@ def _pass(line: AnyLine, part: slice, size: int, rule: Filter, dtype: np.dtype[A
     return make()
 
 
+def tap_count(line: AnyLine, rule: Filter, dtype: np.dtype[Any]) -> float:
+    """About how many taps each output of a line has."""
+    return 2 * _prefilter.truncated(rule, _prefilter.precision(dtype)).reach(line.spacing)
+
+
 def tiles(
     lines: Sequence[AnyLine], rules: Sequence[Filter], source: Source, box: Tile
 ) -> list[Tile]:
     """Cut `box` into tiles that fit in cache, unless their overlaps would cost more."""
-    precision = _prefilter.precision(source.dtype)
     lanes = math.prod(source.lanes)
     steps = [max(line.spacing, 1e-9) for line in lines]
-    counts = [
-        2 * _prefilter.truncated(rule, precision).reach(step)
-        for rule, step in zip(rules, steps, strict=True)
-    ]
+    counts = [tap_count(line, rule, source.dtype) for line, rule in zip(lines, rules, strict=True)]
     sides = [
         min(side, max(int(2**18 / count), 1))
         for side, count in zip(tiling.extent(box), counts, strict=True)

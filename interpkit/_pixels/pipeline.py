@@ -34,6 +34,13 @@ class Treatment:
     #: Whether halves round away from zero, as in SciPy, instead of to even.
     away: bool = False
 
+    @property
+    def sums_samples(self) -> bool:
+        """Whether an output is just the weighted sum of stored samples, rounded as usual."""
+        return self.policy.is_plain and not (
+            self.labels or self.guarded or self.narrows or self.away
+        )
+
 
 def _finite_part(planes: Array) -> Array:
     return policy.weighted(planes, np.isfinite(planes))

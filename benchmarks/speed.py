@@ -1,0 +1,75 @@
+"""The default engine against every peer, on one thread and on two."""
+
+import statistics
+
+import numpy as np
+
+from benchmarks import report
+from benchmarks.jobs import RESIZES, ROTATIONS
+from benchmarks.timing import peer_threads, race, using
+
+PEERS = ["OpenCV", "cykooz.resizer", "PyTorch", "Pillow", "SciPy", "scikit-image"]
+
+
+def check(job, name, result, ours):
+    """A peer must give our picture, to what its kernel and its rounding explain."""
+    result = result() if callable(result) else result
+    height, width = ours.shape[:2]
+    middle = np.s_[height // 4 : -height // 4, width // 4 : -width // 4]
+    error = np.abs(result[middle].astype("f4") - ours[middle]).max()
+    limit = 2.01 if job.dtype == "uint8" else 0.003
+    if not error <= limit:
+        raise SystemExit(f"{name} differs from interpkit by {error} on: {job}")
+
+
+def measure(job):
+    ours = using(job.ours, "auto")()
+    check(job, "the NumPy engine", using(job.ours, "numpy")(), ours)
+    for name, peer in job.peers(1).items():
+        check(job, name, peer(), ours)
+    # Reading the input and writing a new output: the least that any resampler must do.
+    bits = job.image.reshape(-1).view(np.uint8)
+
+    def copy():
+        out = np.empty(ours.nbytes, np.uint8)
+        shared = min(len(out), len(bits))
+        out[:shared], out[shared:] = bits[:shared], 0
+        return bits[shared:].max(initial=0)
+
+    with peer_threads(1):
+        mine = {n: using(job.ours, "auto", n) for n in (1, 2)}
+        one = race({**mine, "copy": copy, **job.peers(1)})
+    with peer_threads(2):
+        two = race(job.peers(2), 6)
+    return one, {**two, 1: one[2], "copy": one["copy"]}
+
+
+def run():
+    jobs = RESIZES + ROTATIONS
+    results = [measure(job) for job in jobs]
+    parts = []
+    for side, title in enumerate(["One thread", "Two threads"]):
+        rows, ratios = [], []
+        for job, both in zip(jobs, results, strict=True):
+            times = both[side]
+            ratios.append(times[1] / min(times[name] for name in PEERS if name in times))
+            last = both[0][1] / times[1] if side else times["copy"]
+            shown = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1 else f"{ratios[-1]:.2f}"
+            rows.append([str(job), times[1], shown, *(times.get(n, "n/a") for n in PEERS), last])
+        header = ["job", "interpkit", "ratio", *PEERS, "speed-up" if side else "copy"]
+        parts.append(report.table(f"{title}, milliseconds", header, rows))
+        lost = sum(ratio > 1 for ratio in ratios)
+        parts.append(
+            f"The geometric mean of the ratios is {statistics.geometric_mean(ratios):.2f}, and the "
+            f"worst is {max(ratios):.2f}. A peer is faster on {lost} of {len(jobs)} jobs.\n"
+        )
+    packages = (
+        "numba",
+        "opencv-python-headless",
+        "cykooz.resizer",
+        "torch",
+        "pillow",
+        "scipy",
+        "scikit-image",
+    )
+    return "\n".join([*parts, report.machine(*packages)])

@@ -1,0 +1,48 @@
+"""Timing rivals fairly on a machine whose speed wanders."""
+
+import time
+from contextlib import contextmanager
+
+import cv2
+import torch
+from threadpoolctl import threadpool_limits
+
+import interpkit as ik
+from interpkit._engines import cache
+
+
+def timed(function):
+    start = time.perf_counter()
+    function()
+    return (time.perf_counter() - start) * 1e3
+
+
+def race(rivals, rounds=15):
+    """Each rival's best time in ms. They take turns, so that a slow spell hits them all."""
+    best = {name: timed(function) for name, function in rivals.items()}
+    for turn in range(rounds):
+        for name, function in rivals.items():
+            if best[name] < 150 or turn % 5 == 0:
+                repeats = min(max(int(30 / best[name]), 1), 50)
+                best[name] = min(best[name], *(timed(function) for _ in range(repeats)))
+    return best
+
+
+def using(function, engine, workers=1, cold=False):
+    """One of our calls with its options; `cold` makes it build its tap tables every time."""
+
+    def run():
+        if cold:
+            cache.clear()
+        with ik.options(engine=engine, workers=workers):
+            return function()
+
+    return run
+
+
+@contextmanager
+def peer_threads(count):
+    cv2.setNumThreads(count)
+    torch.set_num_threads(count)
+    with threadpool_limits(count, "blas"):
+        yield

@@ -1,0 +1,99 @@
+"""Preparing a warp, or a sampling, for the compiled loops."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from interpkit import _matrix, _polynomials, _prefilter, _spline
+from interpkit._boundary import Mode
+from interpkit._checks import Array
+from interpkit._engines import tiling
+from interpkit._engines.compiled import planes, warp_loops
+from interpkit._engines.compiled.simd import LANES
+from interpkit._engines.tiling import Tile
+from interpkit._polynomials import Phases
+from interpkit._taps import Filter
+from interpkit.kernels import _Pick, get
+
+_MOST_TAPS = 10
+_NO_MATRIX = np.empty(0), np.empty(0), False, 0
+
+
+def _phases(rule: Filter, cval: Array) -> Phases | None:
+    kernel = get("nearest") if rule.kernel == get("box") else rule.kernel
+    if isinstance(kernel, _Pick):
+        return Phases(np.array([[1], [0]], cval.dtype), 0.5 - kernel.lead)
+    return _polynomials.phases(kernel, cval.dtype) if 2 * kernel.radius <= _MOST_TAPS else None
+
+
+def covers(samples: Array, target: Array, rules: Sequence[Filter], cval: Array) -> bool:
+    """Whether the loops can do this job. `rules` are those that follow any prefilter."""
+    both = planes.pair(samples, target, len(rules))
+    if len(rules) not in (2, 3) or both is None or both[0].channels > 4:
+        return False
+    if len({rule.kernel for rule in rules}) > 1 or _phases(rules[0], cval) is None:
+        return False
+    tails = {rule.mode for rule in rules if _prefilter.has_tails(rule)}
+    return len(tails) < 2 and Mode.RENORMALIZE not in tails
+
+
+def prepare(
+    samples: Array, target: Array, rules: Sequence[Filter], cval: Array
+) -> Callable[[Tile, Array | None, Array | None], None]:
+    """A function that computes a tile, given its coordinates or else a matrix."""
+    both, phases = planes.pair(samples, target, len(rules)), _phases(rules[0], cval)
+    assert both is not None
+    assert phases is not None
+    source, out = both
+    degree, count = len(phases.coefficients) - 1, phases.coefficients.shape[1]
+    axes = tuple(
+        (n, stride, int(rule.mode), _prefilter.has_tails(rule))
+        for n, stride, rule in zip(samples.shape[-len(rules) :], source.strides, rules, strict=True)
+    )
+    tail = np.empty((0, 0))
+    for rule in filter(_prefilter.has_tails, rules):
+        tail = _spline.tail(count - 1, rule.mode == Mode.EDGE)
+    kernel = (
+        phases.coefficients.ravel(),
+        degree,
+        phases.middle,
+        _prefilter.horizon(rules[0], cval.dtype),
+    )
+    lanes = np.broadcast_to(cval, source.lanes)
+    if source.axis is not None:
+        lanes = np.moveaxis(lanes, source.axis, -1)
+    fills = [tuple(row) for row in lanes.reshape(len(source.starts), -1)]
+
+    def compute(tile: Tile, at: Array | None, matrix: Array | None) -> None:
+        *rows, width = tiling.extent(tile)
+        corner = sum(part.start * stride for part, stride in zip(tile, out.strides, strict=True))
+        starts = planes.offsets(rows, out.strides[:-1]) + corner
+        if matrix is None:
+            assert at is not None
+            coordinates, mapping = np.concatenate([at.ravel(), np.zeros(LANES)]), _NO_MATRIX
+        else:
+            leading = np.ix_(*(np.arange(part.start, part.stop) for part in tile[:-1]))
+            bases = np.stack([_matrix.partial_dot(row, leading) for row in matrix], axis=-1)
+            mapping = (
+                bases.ravel(),
+                matrix[:, -2].copy(),
+                not _matrix.is_affine(matrix),
+                tile[-1].start,
+            )
+            coordinates = planes.aligned(3 * warp_loops.WIDTH, np.dtype(np.float64))
+        scratch = (
+            planes.aligned(4 * LANES, cval.dtype),
+            planes.aligned(2 * count * LANES, cval.dtype),
+            planes.aligned(max(3 * count, LANES), np.dtype(np.int64)),
+        )
+        for origin, offset, fill in zip(
+            source.starts.tolist(), out.starts.tolist(), fills, strict=True
+        ):
+            warp_loops.warp(
+                (source.values, origin), axes, kernel, (0,) * count, fill, tail, coordinates, mapping,
+                (out.values, starts + offset, width), scratch,
+            )  # fmt: skip
+
+    return compute
