@@ -17,7 +17,9 @@ def check(job, name, result, ours):
     height, width = ours.shape[:2]
     middle = np.s_[height // 4 : -height // 4, width // 4 : -width // 4]
     error = np.abs(result[middle].astype("f4") - ours[middle]).max()
-    limit = 2.01 if job.dtype == "uint8" else 0.003
+    # Keys' a = -1, in Pillow's rotation, moves this picture's slopes by up to 0.1 pixel, which
+    # is 0.0055. Half a pixel would be five times that. Integers add a rounding on each side.
+    limit = 0.006 * 255 + 1.5 if job.dtype == "uint8" else 0.006
     if not error <= limit:
         raise SystemExit(f"{name} differs from interpkit by {error} on: {job}")
 

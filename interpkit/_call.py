@@ -14,11 +14,18 @@ import numpy as np
 from interpkit import _boundary, _checks, _layout, _options, _run, kernels
 from interpkit._checks import Array
 from interpkit._engines.geometry import Geometry, Sampled
+from interpkit._grid import PeerGrid, in_proportion
 from interpkit._job import Job, Values
 from interpkit._pixels import dtypes, light
 from interpkit._taps import Filter
 
 _NAN_POLICIES = ("propagate", "omit", "raise")
+_DEFAULTS = {
+    **dict.fromkeys(["channel_axis", "dtype", "out", "gamma"]),
+    **dict.fromkeys(["clip", "labels", "alpha"], False),
+    "cval": 0,
+    "nan_policy": "propagate",
+}
 
 
 def is_dask(array: object) -> bool:
@@ -147,8 +154,9 @@ class Call:
         self.shape: tuple[int, ...] = tuple(image.shape[axis] for axis in self.layout.axes)
 
         antialias = _checks.flag("antialias", arguments.get("antialias", False))
+        cut = not isinstance(arguments.get("grid"), PeerGrid)
         self.rules = tuple(
-            Filter(kernels.get(kernel), _boundary.get(mode), antialias)
+            Filter(kernels.get(kernel), _boundary.get(mode), antialias, cut)
             for kernel, mode in zip(
                 _checks.per_axis("kernel", arguments["kernel"], len(self.shape)),
                 _checks.per_axis("mode", arguments["mode"], len(self.shape)),
@@ -178,6 +186,11 @@ class Call:
         _options.engine()
         _options.workers()
 
+    @classmethod
+    def plain(cls, image: Array, **keywords: Any) -> Call:
+        """A call for a geometry that no public function makes. It needs `axes`, `kernel` and `mode`."""
+        return cls({**_DEFAULTS, "image": image, **keywords}, None, "axes")
+
     def output_shape(self, shape: Any) -> tuple[int, ...]:
         """Check a `shape` argument, and give each None the length that keeps the aspect ratio."""
         entries = list(shape) if _checks.is_sequence(shape) else [shape]
@@ -188,7 +201,7 @@ class Call:
         given = [(m, n) for m, n in zip(sizes, self.shape, strict=True) if m is not None and n]
         result = []
         for size, length in zip(sizes, self.shape, strict=True):
-            options = {max((2 * length * m + n) // (2 * n), 1) for m, n in given}
+            options = {in_proportion(length, m, n) for m, n in given}
             if size is None and len(options) != 1:
                 raise ValueError(
                     f"None in shape keeps the aspect ratio, so the other entries must give one "

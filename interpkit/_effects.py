@@ -15,17 +15,21 @@ from interpkit._map import Map
 from interpkit._warp import run_map
 
 
-def _run_linear(call: Call, inverse_map: Map, expand: bool) -> Array:
-    """Warp by a matrix, with `expand` onto the smallest output that holds every pixel."""
-    matrix = inverse_map.matrix
-    if not _checks.flag("expand", expand) or matrix is None:
-        return run_map(call, inverse_map, call.shape)
-    linear = matrix[:2, :2]
+def expanded(inverse_map: Map, shape: Sequence[int]) -> tuple[Map, list[int]]:
+    """The smallest output that holds every pixel of an affine warp, and the map that centres it."""
+    assert inverse_map.matrix is not None
+    linear = inverse_map.matrix[:2, :2]
     if abs(np.linalg.det(linear)) < 1e-12:
-        raise ValueError("expand=True cannot hold a shear with kx * ky = 1: it has no end")
-    sides = np.ceil(np.abs(np.linalg.inv(linear)) @ call.shape - 1e-9)
-    centred = _map.linear(linear, (sides - 1) / 2, (np.array(call.shape) - 1) / 2)
-    return run_map(call, centred, [int(side) for side in sides])
+        raise ValueError("expand cannot hold a shear with kx * ky = 1: it has no end")
+    sides = np.ceil(np.abs(np.linalg.inv(linear)) @ shape - 1e-9)
+    centred = _map.linear(linear, (sides - 1) / 2, (np.array(shape) - 1) / 2)
+    return centred, [int(side) for side in sides]
+
+
+def _run_linear(call: Call, inverse_map: Map, expand: bool) -> Array:
+    if _checks.flag("expand", expand):
+        return run_map(call, *expanded(inverse_map, call.shape))
+    return run_map(call, inverse_map, call.shape)
 
 
 @documented

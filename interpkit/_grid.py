@@ -90,6 +90,11 @@ def as_ratio(scale: float) -> Fraction:
     return simple if float(simple) == scale else Fraction(scale)
 
 
+def in_proportion(length: int, m: int, n: int) -> int:
+    """``length * m / n``, rounded half up in integers, and at least 1."""
+    return max((2 * length * m + n) // (2 * n), 1)
+
+
 def line(grid: str, n: int, m: int, scale: float | None = None) -> Line:
     """Place `m` outputs over `n` inputs. With `scale`, 1/scale stands in for n/m."""
     p: Any = n

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -93,6 +93,13 @@ class Job:
     @property
     def _has_spline(self) -> bool:
         return any(map(_prefilter.is_spline, self.rules))
+
+    def for_channels(self, channels: slice) -> Job:
+        """The job for some of the channels."""
+        cval = self.values.cval[channels]
+        if len(cval) == len(self.values.cval):
+            return self
+        return replace(self, values=replace(self.values, cval=cval))
 
     def treatment(self, survey: Survey | None) -> Treatment:
         """The least work that gives the right values. Without a survey, expect the worst."""

@@ -64,6 +64,11 @@ def linear(matrix: ArrayLike, output_point: Array, source_point: Array) -> Map:
     return of_matrix(_matrix.checked("the map", np.column_stack([matrix, offset])))
 
 
+def is_homography(value: object) -> bool:
+    """Whether `value` is a scikit-image transform that its ``params`` matrix describes."""
+    return any(base.__name__ == "ProjectiveTransform" for base in type(value).__mro__)
+
+
 def checked(name: str, value: Any) -> Map:
     """Return a function or a matrix as a `Map`."""
     if isinstance(value, Map):

@@ -83,6 +83,8 @@ def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
     quotient = fitted[1:].copy()
     for power in range(len(quotient) - 2, -1, -1):
         quotient[power] -= middle * quotient[power + 1]
+    # The weights must sum to 1 more closely than each is fitted, so that constants survive.
+    quotient[:, (count - 1) // 2] -= quotient.sum(axis=1)
     return Phases(np.vstack([whole, quotient]).astype(dtype), middle)
 
 

@@ -75,6 +75,11 @@ def precision(dtype: np.dtype[Any]) -> float:
     return 2e-8 if dtype.itemsize == 4 else 1e-16
 
 
+def inverse_kernel(order: int, dtype: np.dtype[Any]) -> BSpline:
+    """The kernel that turns samples into coefficients, when the shape does not change."""
+    return _InverseFilter(order, precision(dtype))
+
+
 def split(rule: Filter, size: int, dtype: np.dtype[Any]) -> tuple[Filter | None, Filter]:
     """The filter that makes an axis's coefficients, if any, and the one that then reads them.
 
@@ -83,7 +88,7 @@ def split(rule: Filter, size: int, dtype: np.dtype[Any]) -> tuple[Filter | None,
     kernel = rule.kernel
     if not isinstance(kernel, Spline) or size <= kernel.order:
         return None, rule
-    inverse = _InverseFilter(kernel.order, precision(dtype))
+    inverse = inverse_kernel(kernel.order, dtype)
     return Filter(inverse, rule.mode), Filter(_OnCoefficients(kernel.order), rule.mode)
 
 
@@ -120,7 +125,7 @@ def taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) ->
     """The taps of any filter, on samples or on coefficients."""
     if not has_tails(rule):
         return _taps.taps(positions, size, truncated(rule, precision(dtype)), dtype)
-    positions, lost = _taps.screened(positions, size, rule.mode)
+    positions, lost = _taps.screened(positions, size, rule)
     table = _fold_tails(*_taps.window(positions, rule, dtype), size, rule.mode)
     if lost is None:
         return table

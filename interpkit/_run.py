@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -86,26 +85,29 @@ def tiles_into(
         _threads.for_each(run_group, groups, workers // inner)
 
 
-def fills(job: Job, source_shape: Sequence[int], box: Tile) -> bool:
-    """Whether ``cval`` has weight in any output of `box`: it shows in a resampling of zeros."""
+def widens_clip(job: Job, found: Survey, source_shape: Sequence[int], box: Tile) -> bool:
+    """Whether ``cval`` lies outside the input's range and has weight in an output of `box`."""
+    cval = survey.of(job.values.cval)
+    if found.low is None or cval.low is None or not job.may_fill:
+        return False
+    if found.low <= cval.low and cval.high <= found.high:
+        return False
+    # Its weight shows in a resampling of zeros.
     zeros = np.broadcast_to(np.float32(0), (1, *source_shape))
     source = Stored(zeros, len(source_shape), zeros.dtype, np.ones(1, np.float32))
     rules = [_prefilter.reach(rule) for rule in job.rules]
-    return any(
-        job.geometry.place(tile, source, rules).reduce(source, rules).any()
-        for tile in job.geometry.tiles(source, rules, box)
-    )
+    with np.errstate(all="ignore"):
+        return any(
+            job.geometry.place(tile, source, rules).reduce(source, rules).any()
+            for tile in job.geometry.tiles(source, rules, box)
+        )
 
 
-def clip(out: Array, job: Job, found: Survey, is_filled: Callable[[], bool]) -> None:
-    """Limit `out` to the range of the input, and of ``cval`` if `is_filled` says it is used."""
+def clip(out: Array, job: Job, found: Survey, widened: bool) -> None:
+    """Limit `out` to the range of the input, and of ``cval`` if `widened`."""
     if found.low is None:
         return
-    cval = survey.of(job.values.cval)
-    ranges = [found]
-    wider = cval.low is not None and (cval.low < found.low or cval.high > found.high)
-    if wider and job.may_fill and is_filled():
-        ranges.append(cval)
+    ranges = [found, survey.of(job.values.cval)] if widened else [found]
 
     def limit(pick: Callable[[list[Array]], Array], ends: list[Any]) -> Array:
         return pick([dtypes.converted(np.array(end), out.dtype) for end in ends])
@@ -126,14 +128,15 @@ def _with_numpy(
 ) -> None:
     """Compute one box of outputs, for one group of lanes."""
     lanes, box = part
-    job = replace(job, values=replace(job.values, cval=job.values.cval[lanes[0]]))
 
     def open_source(group: Tile, cval: Array) -> Source:
         return Stored(
             whole.array[lanes][group], len(whole.shape), whole.dtype, cval, whole.copyable
         )
 
-    tiles_into(target[lanes + box], box, job, treatment, open_source, whole.shape)
+    tiles_into(
+        target[lanes + box], box, job.for_channels(lanes[0]), treatment, open_source, whole.shape
+    )
 
 
 def in_memory(job: Job, image: Array, out: Array) -> None:
@@ -155,4 +158,4 @@ def in_memory(job: Job, image: Array, out: Array) -> None:
         for part in [(tiling.whole(source.lanes), box)] if parts is None else parts:
             _with_numpy(job, treatment, source, target, part)
         if found is not None and job.values.clip:
-            clip(out, job, found, lambda: fills(job, source.shape, box))
+            clip(out, job, found, widens_clip(job, found, source.shape, box))

@@ -25,6 +25,8 @@ class Filter:
     kernel: Kernel
     mode: Mode
     antialias: bool = False
+    #: Whether ``renormalize`` gives ``cval`` outside the image. Other libraries carry on.
+    cut: bool = True
 
     @property
     def widens(self) -> bool:
@@ -145,19 +147,19 @@ def blank(taps: Taps, where: Array) -> Taps:
     return Taps(taps.indices, taps.weights * ~where, fill)
 
 
-def screened(positions: Positions, size: int, mode: Mode) -> tuple[Positions, Array | None]:
+def screened(positions: Positions, size: int, rule: Filter) -> tuple[Positions, Array | None]:
     """Positions that are safe to index with, and which of them give ``cval`` outright."""
     at, width, unit = positions
-    lost = _boundary.beyond(at / unit, size) if mode == Mode.RENORMALIZE else None
+    lost = _boundary.beyond(at / unit, size) if rule.mode == Mode.RENORMALIZE and rule.cut else None
     if at.dtype.kind == "f" and not (at.min() >= -_boundary.FAR and at.max() <= _boundary.FAR):
         lost = ~np.isfinite(at) if lost is None else lost | ~np.isfinite(at)
-        at = _boundary.tame(at, size, mode)
+        at = _boundary.tame(at, size, rule.mode)
     return Positions(at, width, unit), lost
 
 
 def taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) -> Taps:
     """The taps of outputs at `positions`, on an axis of `size` samples."""
-    positions, lost = screened(positions, size, rule.mode)
+    positions, lost = screened(positions, size, rule)
     result = bounded(*window(positions, rule, dtype), size, rule.mode)
     if len(result.indices) > max(size, 8):
         result = merged(result, 0, size)

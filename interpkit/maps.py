@@ -405,7 +405,7 @@ def from_skimage(transform: Any) -> Map:
             f"transform must be 2-D, got {transform.dimensionality}-D; scikit-image fixes no "
             "axis order beyond 2-D, so pass its params matrix in array-axis order"
         )
-    if any(base.__name__ == "ProjectiveTransform" for base in type(transform).__mro__):
+    if _map.is_homography(transform):
         return projective(np.asarray(transform.params)[[1, 0, 2]][:, [1, 0, 2]])
 
     def function(at: Array) -> Array:

@@ -207,7 +207,7 @@ class Footprints:
             at = self.at[:, members]
             lost = np.zeros(len(members), bool)
             for axis, (n, rule, line) in enumerate(zip(source.shape, rules, lines, strict=True)):
-                (row, _, _), outside = _taps.screened(Positions(at[axis]), n, rule.mode)
+                (row, _, _), outside = _taps.screened(Positions(at[axis]), n, rule)
                 lost |= False if outside is None else outside
                 at[axis] = (row * line.unit - line.offset) / line.step
             a, inv = matrix[..., members], inverse[..., members]

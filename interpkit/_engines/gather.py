@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import getitem, mul
+from typing import TypeAlias
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from interpkit._engines.source import Source, length, needed
 from interpkit._engines.stacks import Stack, add_fill, outer_weights, spread
 from interpkit._grid import Positions
 from interpkit._taps import Filter
+
+#: Gives the samples, indexed [lane, point], for a tap number on each axis.
+Fetch: TypeAlias = Callable[[tuple[int, ...]], Array]
 
 # The most values in one stack of neighbours, and in one block read from a source.
 STACK = 2**18
@@ -85,24 +89,26 @@ def clusters(
             groups += [group[low], group[~low]]
 
 
-def _reduce(weights: Sequence[Array], fetch: Callable[[tuple[int, ...]], Array]) -> Array:
-    """Sum the neighbours, one axis within another. `fetch` takes a tap number for each axis."""
+def _sum(
+    weights: Sequence[Array], fetch: Fetch, careful: bool, chosen: tuple[int, ...] = ()
+) -> Array:
+    """Sum the neighbours, one axis within another."""
+    if len(chosen) == len(weights):
+        return fetch(chosen)
+    total = None
+    for tap, weight in enumerate(weights[len(chosen)]):
+        term = _sum(weights, fetch, careful, (*chosen, tap))
+        if careful:
+            np.copyto(term, 0, where=weight == 0)
+        term *= weight
+        total = term if total is None else np.add(total, term, out=total)
+    return np.asarray(total)
 
-    def reduce(chosen: tuple[int, ...], careful: bool) -> Array:
-        if len(chosen) == len(weights):
-            return fetch(chosen)
-        total = None
-        for tap, weight in enumerate(weights[len(chosen)]):
-            term = reduce((*chosen, tap), careful)
-            if careful:
-                np.copyto(term, 0, where=weight == 0)
-            term *= weight
-            total = term if total is None else np.add(total, term, out=total)
-        return np.asarray(total)
 
-    values = reduce((), False)
+def _reduce(weights: Sequence[Array], fetch: Fetch) -> Array:
+    values = _sum(weights, fetch, careful=False)
     # Only NaN and infinity can make a weight of zero count.
-    return values if np.isfinite(values).all() else reduce((), True)
+    return values if np.isfinite(values).all() else _sum(weights, fetch, careful=True)
 
 
 def _by_taps(source: Source, at: Array, rules: Sequence[Filter]) -> Array:

@@ -46,15 +46,10 @@ class Pass:
         return self._pieces[most]
 
     def _piece(self, run: slice) -> tuple[slice, Pass] | None:
-        weights = self.weights * ((self.indices >= run.start) & (self.indices < run.stop))
-        touched = np.flatnonzero(weights.any(axis=0))
-        if not len(touched):
+        part = restricted(Taps(self.indices, self.weights), run)
+        if part is None:
             return None
-        target = slice(touched[0], touched[-1] + 1)
-        taps = Taps(np.clip(self.indices[:, target], run.start, run.stop - 1), weights[:, target])
-        if len(weights) > source.length(run):
-            taps = _taps.merged(taps, run.start, run.stop)
-        piece = Pass(taps)
+        target, piece = part
         region = source.expanded(self.region)[piece.region]
         consecutive = (np.diff(region) == 1).all()
         piece.region = slice(region[0], region[-1] + 1) if consecutive else region
@@ -94,6 +89,19 @@ class Pass:
             np.copyto(terms, 0, where=weights == 0)
             out += terms.sum(axis=1)
         return out
+
+
+def restricted(taps: Taps, run: slice) -> tuple[slice, Pass] | None:
+    """The outputs that a run of samples adds to, if any, and the pass that gives its share."""
+    weights = taps.weights * ((taps.indices >= run.start) & (taps.indices < run.stop))
+    touched = np.flatnonzero(weights.any(axis=0))
+    if not len(touched):
+        return None
+    target = slice(int(touched[0]), int(touched[-1]) + 1)
+    taps = Taps(np.clip(taps.indices[:, target], run.start, run.stop - 1), weights[:, target])
+    if len(weights) > source.length(run):
+        taps = _taps.merged(taps, run.start, run.stop)
+    return target, Pass(taps)
 
 
 def cost_order(shape: tuple[int, ...], passes: dict[int, Pass]) -> list[int]:

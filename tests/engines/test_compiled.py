@@ -87,8 +87,9 @@ def test_volumes_agree(kernel, data, source, mode):
 @given(st.data(), shapes(2, 40), st.floats(0, 9), st.sampled_from(MODES))
 def test_antialiased_warps_agree(dtype, kernel, data, source, k1, mode):
     image = picture(data, (*source, 2), dtype)
+    # A footprint has up to 64 times the taps, and rounding errors grow as the root of that.
     agree(
-        lambda: ik.fisheye(image, k1, kernel=kernel, mode=mode, channel_axis=2, antialias=True), 2
+        lambda: ik.fisheye(image, k1, kernel=kernel, mode=mode, channel_axis=2, antialias=True), 8
     )
 
 

@@ -1,0 +1,51 @@
+"""The formats that hold bare samples: PPM, PGM and NumPy's."""
+
+from __future__ import annotations
+
+from typing import IO
+
+import netpbmfile
+import numpy as np
+
+from interpkit.io._picture import Picture, Vet, of_array, to_full_scale
+
+
+def read_netpbm(stream: IO[bytes], vet: Vet) -> Picture:
+    """Read any of the Netpbm formats, at its full depth."""
+    with netpbmfile.NetpbmFile(stream) as file:
+        vet([(file.height, file.width)] * max(file.frames, 1))
+        samples = file.asarray()
+        if file.magicnumber in ("P1", "P4"):
+            samples = samples == 0
+        if samples.max() > file.maxval:
+            raise ValueError(
+                f"a sample is {samples.max()}, above the header's maximum {file.maxval}"
+            )
+        shape = (file.height, file.width, file.depth)[: 2 + (file.depth > 1)]
+        return Picture(list(to_full_scale(samples, file.maxval).reshape(-1, *shape)))
+
+
+def write_netpbm(stream: IO[bytes], picture: Picture) -> None:
+    """Write one frame, grey or RGB."""
+    frame = picture.frames[0]
+    magic: netpbmfile.netpbmfile.MagicNumber = "P5" if frame.ndim == 2 else "P6"
+    netpbmfile.imwrite(stream, frame, magicnumber=magic, maxval=np.iinfo(frame.dtype).max)
+
+
+def read_npy(stream: IO[bytes], vet: Vet) -> Picture:
+    """Read an array of numbers. Nothing is ever unpickled."""
+    formats = np.lib.format
+    first = formats.read_magic(stream) == (1, 0)
+    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
+        stream
+    )
+    if dtype.hasobject:
+        raise ValueError("it holds pickled Python objects, which are never loaded")
+    vet([frame.shape[:2] for frame in of_array(np.broadcast_to(np.zeros((), dtype), shape)).frames])
+    stream.seek(0)
+    return of_array(np.load(stream, allow_pickle=False))
+
+
+def write_npy(stream: IO[bytes], picture: Picture) -> None:
+    """Write the frames as one array."""
+    np.save(stream, picture.pixels, allow_pickle=False)

@@ -1,0 +1,34 @@
+"""Arrays mapped from files stream through in tiles."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import interpkit as ik
+from tests.reference import noise
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda a, **k: ik.resize(a, (2100, 1900), **k),
+        lambda a, **k: ik.rotate(a, 20, **k),
+        lambda a, **k: ik.rotate(a, 20, kernel="spline3", **k),
+        lambda a, **k: ik.fisheye(a, 0.2, kernel="linear", nan_policy="omit", cval=np.nan, **k),
+    ],
+)
+def test_memory_maps_are_never_copied_whole(tmp_path, run):
+    image = noise((2400, 2400))
+    np.save(tmp_path / "in.npy", image)
+    with ik.options(engine="numpy", workers=1):
+        expected = run(image)
+        out = np.lib.format.open_memmap(tmp_path / "out.npy", "w+", float, expected.shape)
+        tracemalloc.start()
+        result = run(np.load(tmp_path / "in.npy", mmap_mode="r"), out=out)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert result is out
+    assert_allclose(out, expected, atol=1e-12)
+    assert peak < image.nbytes * 0.6
