@@ -37,7 +37,7 @@ def run():
     rows = []
     for name, call in CALLS.items():
         once = race({"small": using(partial(call, small), "numpy")}, 2)["small"]
-        growth = timed(using(partial(call, large), "numpy")) / once
+        growth = min(timed(using(partial(call, large), "numpy")) for _ in range(2)) / once
         using(partial(call, small), "numba")()
         peaks = [
             extra_mib(using(partial(call, large), engine, 2, cold=True))

@@ -3,8 +3,6 @@
 import time
 from contextlib import contextmanager
 
-import cv2
-import torch
 from threadpoolctl import threadpool_limits
 
 import interpkit as ik
@@ -42,6 +40,10 @@ def using(function, engine, workers=1, cold=False):
 
 @contextmanager
 def peer_threads(count):
+    # Imported here, so that a cluster's workers do not load them.
+    import cv2
+    import torch
+
     cv2.setNumThreads(count)
     torch.set_num_threads(count)
     with threadpool_limits(count, "blas"):

@@ -96,7 +96,7 @@ def _warp(
         sides = tiling.compact(where.shape, 2**16)
     else:
         # Whole rows, in shares that are few, since each costs a turn at the GIL.
-        rows = math.prod(where.shape[:-1]) // (1 if workers == 1 else 4 * workers)
+        rows = math.prod(where.shape[:-1]) // (1 if workers == 1 else 2 * workers)
         sides = [*tiling.compact(where.shape[:-1], min(rows, 2**14)), where.shape[-1]]
     _threads.for_each(run_tile, tiling.cut(box, sides), workers)
     return leftovers

@@ -23,6 +23,11 @@ class Positions(NamedTuple):
     width: Array | float = 1
     unit: int = 1
 
+    @property
+    def widest(self) -> float:
+        """The greatest width."""
+        return float(self.width.max()) if isinstance(self.width, np.ndarray) else self.width
+
 
 @dataclass(frozen=True)
 class Line:
@@ -59,7 +64,7 @@ class Listed:
     @property
     def spacing(self) -> float:
         """The greatest width of an output pixel, in source pixels."""
-        return float(np.max(self.width))
+        return Positions(self.at, self.width).widest
 
     def positions(self, start: int, stop: int) -> Positions:
         """The positions of outputs `start` to `stop`."""

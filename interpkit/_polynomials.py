@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev, polynomial
+from numpy.polynomial import chebyshev
 
 from interpkit._checks import Array
 from interpkit.kernels import Custom, Kernel, _Area, _Pick
 
-_MAX_DEGREE = 18
+_MAX_DEGREE = 24
 
 
 @dataclass(frozen=True)
@@ -45,21 +45,28 @@ class Phases:
 
 def _fit(function: Any, start: float, tolerance: float) -> Array | None:
     """The shortest polynomials, about the middle of a unit interval, that follow each column."""
-    x = chebyshev.chebpts1(64)
-    values = function(start + (x + 1) / 2)
-    series = chebyshev.chebfit(x, values, _MAX_DEGREE + 6)
+    nodes = 64
+    angles = np.pi * (np.arange(nodes) + 0.5) / nodes
+    values = function(start + (np.cos(angles) + 1) / 2)
+    # The Chebyshev series by its cosine sums, whose arguments are reduced in exact integers.
+    turns = np.arange(_MAX_DEGREE + 5)[:, None] * (2 * np.arange(nodes) + 1) % (4 * nodes)
+    series = np.cos(np.pi * turns / (2 * nodes)) @ values * (2 / nodes)
+    series[0] /= 2
     large = np.flatnonzero(np.abs(series).max(axis=1) > tolerance * max(1, np.abs(values).max()))
     degree = int(large.max(initial=0))
     if degree > _MAX_DEGREE:
         return None
-    powers = polynomial.polyfit(x, values, degree) * 2.0 ** np.arange(degree + 1)[:, None]
+    powers = np.zeros((degree + 1, values.shape[1]))
+    for k in range(degree + 1):
+        powers[: k + 1] += np.outer(chebyshev.cheb2poly(np.eye(k + 1)[k]), series[k])
+    powers *= 2.0 ** np.arange(degree + 1)[:, None]
     # The common cubics have short binary coefficients; restoring them keeps their results exact.
     short = np.round(powers * 4096) / 4096
     return np.array(short if np.abs(short - powers).max() < 1e-12 else powers)
 
 
 def _tolerance(dtype: np.dtype[Any]) -> float:
-    return 2e-8 if dtype.itemsize == 4 else 4e-15
+    return 2e-8 if dtype.itemsize == 4 else 1e-15
 
 
 @lru_cache(maxsize=64)

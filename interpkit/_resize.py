@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike
 from interpkit import _checks, _grid
 from interpkit._call import Call
 from interpkit._checks import Array
-from interpkit._keywords import Axes, Kernels, Modes, documented
 from interpkit._engines.geometry import Separable
+from interpkit._keywords import Axes, Kernels, Modes, documented
 
 
 @documented

@@ -68,14 +68,14 @@ def _floor(at: Array, unit: int, lead: float = 0.0) -> Array:
 
 def _is_widened(positions: Positions, rule: Filter) -> bool:
     slack = 0 if positions.at.dtype.kind == "i" else NEGLIGIBLE
-    return rule.widens and bool(np.max(positions.width) > positions.unit * (1 + slack))
+    return rule.widens and bool(positions.widest > positions.unit * (1 + slack))
 
 
 def copies(positions: Positions, rule: Filter) -> bool:
     """Whether every output is a single sample, unchanged."""
     if isinstance(rule.kernel, _Pick):
         return True
-    if not rule.kernel._interpolates or _is_widened(positions, rule):
+    if _is_widened(positions, rule) or not rule.kernel._interpolates:
         return False
     at, _, unit = positions
     # The first few points nearly always settle it. NaN passes: it copies ``cval``.
@@ -85,9 +85,14 @@ def copies(positions: Positions, rule: Filter) -> bool:
 def _evaluated_window(positions: Positions, rule: Filter) -> tuple[Array, Array]:
     """Call the kernel, stretched by each output's width where that exceeds a pixel."""
     at, width, unit = positions
-    reach = rule.reach(float(np.max(width)) / unit)
+    reach = rule.reach(positions.widest / unit)
     first = np.floor(at / unit - reach).astype(np.intp)
-    offset = (first + np.arange(math.ceil(2 * reach) + 2)[:, None]) * unit - at
+    count = math.ceil(2 * reach) + 2
+    if at.dtype.kind == "i":
+        # Exact as long as these small differences stay under 2**53.
+        offset = (first * unit - at) + np.arange(0.0, count * unit, unit)[:, None]
+    else:
+        offset = first + np.arange(count)[:, None] - at
     if isinstance(rule.kernel, _Area):
         weights = _Area.overlap(offset, np.maximum(width, NEGLIGIBLE * unit), unit)
         weights = np.where(weights > 1e-10 * weights.max(axis=0), weights, 0.0)
@@ -102,8 +107,12 @@ def _evaluated_window(positions: Positions, rule: Filter) -> tuple[Array, Array]
             f"kernel {rule.kernel!r} gives no weight to any sample "
             f"near position {at[total == 0][0] / unit:g}; it needs a greater radius"
         )
-    used = np.flatnonzero(weights.any(axis=1))
-    return first + used[0], weights[used[0] : used[-1] + 1] / total
+    start = 0
+    while not weights[start].any():
+        start += 1
+    while not weights[count - 1].any():
+        count -= 1
+    return first + start, weights[start:count] / total
 
 
 def window(positions: Positions, rule: Filter, dtype: np.dtype[Any]) -> tuple[Array, Array]:

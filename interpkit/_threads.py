@@ -3,53 +3,69 @@
 from __future__ import annotations
 
 import contextvars
+import os
 import threading
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from contextlib import suppress
+from functools import cache
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 T = TypeVar("T")
+
+
+@cache
+def _pool() -> Executor:
+    """The helpers. They are kept, since a new thread can wait milliseconds for a CPU of its own."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(os.cpu_count(), "interpkit")
+
+
+if hasattr(os, "register_at_fork"):
+    # A child inherits the pool but not its threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) -> None:
     """Call `function` on every item, and raise the first error after all threads stop.
 
-    Threads last for one call. That costs microseconds, and leaves no pool to be inherited
-    broken by a fork or to be shared between callers.
+    The caller works too, and never waits for a helper that has not begun. So calls may nest,
+    and many callers may share the pool, without a deadlock.
     """
     if workers < 2 or len(items) < 2:
         for item in items:
             function(item)
         return
 
-    pending = iter(items)
-    lock = threading.Lock()
+    pending, lock, settings = iter(items), threading.Lock(), np.geterr()
     errors: list[BaseException] = []
-
-    settings = np.geterr()
 
     def work() -> None:
         try:
             # NumPy 1 keeps this per thread, not in the context.
-            np.seterr(**settings)
-            while not errors:
-                with lock:
-                    item = next(pending, None)
-                if item is None:
-                    return
-                function(item)
+            with np.errstate(**settings):
+                while not errors:
+                    with lock:
+                        item = next(pending, None)
+                    if item is None:
+                        return
+                    function(item)
         except BaseException as error:
             errors.append(error)
 
-    helpers = [
-        threading.Thread(target=contextvars.copy_context().run, args=(work,), name="interpkit")
-        for _ in range(min(workers, len(items)) - 1)
-    ]
-    for helper in helpers:
-        helper.start()
+    helpers = []
+    # No helper can be had while Python exits, or at a limit on threads.
+    with suppress(RuntimeError):
+        for _ in range(min(workers, len(items)) - 1):
+            helpers.append(_pool().submit(contextvars.copy_context().run, work))
     work()
     for helper in helpers:
-        helper.join()
+        if not helper.cancel():
+            helper.result()
     if errors:
         raise errors[0]

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from interpkit import _checks, _map, _matrix
 from interpkit._call import Call
 from interpkit._checks import Array
-from interpkit._keywords import Axes, Kernels, Modes, documented
 from interpkit._engines.geometry import Mapped, Sampled, Separable, fits_table
 from interpkit._grid import Line
+from interpkit._keywords import Axes, Kernels, Modes, documented
 from interpkit._map import Map, MapLike
 
 

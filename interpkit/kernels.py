@@ -174,9 +174,11 @@ class _Area(Kernel):
 def _cubic(x: Array, b: float, c: float) -> Array:
     # Factored, so that with b = 0 it is exactly zero at whole offsets.
     t = np.minimum(np.abs(x), 2.0)
-    inner = (t - 1) * (((2 - c) * t - 1) * t - 1) + b * ((2 - 1.5 * t) * t * t - 1 / 3)
-    outer = (t - 2) ** 2 * (c * (1 - t) + b * (2 - t) / 6)
-    return np.where(t < 1, inner, outer) + 0.0
+    near, far = t - 1, 2 - t
+    inner, outer = near * (((2 - c) * t - 1) * t - 1), near * -c
+    if b:
+        inner, outer = inner + b * ((2 - 1.5 * t) * t * t - 1 / 3), outer + b / 6 * far
+    return np.where(near < 0, inner, far * far * outer) + 0.0
 
 
 def _cubic_response(f: Array, b: float, c: float) -> Array:

@@ -204,7 +204,7 @@ def test_on_a_cluster():
 def test_tasks_start_no_threads(monkeypatch):
     from interpkit import _threads
 
-    monkeypatch.setattr(_threads.threading, "Thread", lambda **k: pytest.fail("a thread started"))
+    monkeypatch.setattr(_threads, "_pool", lambda: pytest.fail("a thread was asked for"))
     assert_allclose(
         ik.rescale(da.ones((1500, 1500), chunks=1500), 2).compute(scheduler="synchronous"), 1
     )

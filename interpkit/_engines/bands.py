@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from interpkit._engines import tiling
 _SERIAL = 2**18
 # Up to this many interleaved values, a Kronecker product beats many thin products.
 INTERLEAVED = 6
+# Bytes that fit in a core's own cache.
+_SLAB = 2**19
+_BLOCKS = np.arange(2, 33)
 
 
 class Band(NamedTuple):
@@ -31,15 +35,11 @@ class Band(NamedTuple):
 
 def _block_size(step: float, count: int, outputs: int, interleaved: int) -> int:
     """Balance the zeros in a block against BLAS's liking for wide ones, and against drift."""
-
-    def cost(block: int) -> float:
-        values, vector = (block * interleaved, 32) if interleaved else (block, 6)
-        padded = -(-values // vector) * vector
-        drift = abs(block * step - round(block * step))
-        return ((block * step + count + 8) * padded + 600 * drift) / block
-
-    sizes = range(2, 33) if interleaved else range(4, 33)
-    return min(min(sizes, key=cost), outputs)
+    blocks, vector = (_BLOCKS, 16) if interleaved else (_BLOCKS[2:], 6)
+    padded = -(-blocks * (interleaved or 1) // vector) * vector
+    spans = blocks * step
+    costs = ((spans + (count + 8)) * padded + 600 * np.abs(spans - spans.round())) / blocks
+    return min(int(blocks[costs.argmin()]), outputs)
 
 
 def _runs(least: list[int], most: list[int], stride: int) -> list[tuple[slice, int]]:
@@ -116,15 +116,38 @@ def along_rows(x: Array, band: Band) -> Array:
     return out.reshape(before, -1, after)
 
 
+def _product(matrices: Array, windows: Array, out: Array) -> None:
+    most = max(_SERIAL // matrices[0].size // 64 * 64, 64)
+    for start in range(0, out.shape[-1], most):
+        np.matmul(matrices, windows[..., start : start + most], out=out[..., start : start + most])
+
+
 def across_rows(x: Array, band: Band) -> Array:
     """Reduce the middle axis of `x`, whose last axis is long."""
     before, _, after = x.shape
     count, block, width = band.matrices.shape
     out = np.empty((before, count, block, after), x.dtype)
-    columns = tiling.runs(slice(0, after), max(_SERIAL // (width * block) // 64 * 64, 64))
     for blocks, windows in _windows(x, band, width):
-        matrices, target = band.matrices[blocks], out[:, blocks]
-        windows = windows.transpose(1, 0, 2, 3)
-        for run in columns:
-            np.matmul(matrices, windows[..., run], out=target[..., run])
+        _product(band.matrices[blocks], windows.transpose(1, 0, 2, 3), out[:, blocks])
     return out.reshape(before, -1, after)
+
+
+def in_slabs(x: Array, band: Band, into: Array | None) -> Iterator[tuple[int, Array]]:
+    """`across_rows` for a 2-D `x`, a few rows at a time: the number of the first, and the rows.
+
+    They stay in cache for whatever comes next, and are overwritten by the next slab. Those
+    that can be are written straight to `into` instead.
+    """
+    _, block, width = band.matrices.shape
+    length = x.shape[1]
+    buffer = np.empty((max(_SLAB // x.itemsize // (block * length), 1), block, length), x.dtype)
+    for blocks, windows in _windows(x[None], band, width):
+        for run in tiling.runs(slice(0, blocks.stop - blocks.start), len(buffer)):
+            start, stop = (blocks.start + run.start) * block, (blocks.start + run.stop) * block
+            direct = into is not None and stop <= len(into)
+            out = buffer[: run.stop - run.start]
+            if into is not None and direct:
+                out = into[start:stop].reshape(out.shape)
+            _product(band.matrices[blocks][run], windows[run if band.stride else slice(1), 0], out)
+            if not direct:
+                yield start, out.reshape(-1, length)

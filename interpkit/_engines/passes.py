@@ -55,25 +55,29 @@ class Pass:
         piece.region = slice(region[0], region[-1] + 1) if consecutive else region
         return target, piece
 
-    def multiply(self, x: Array, pattern: bool = False) -> Array:
-        """Reduce the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.
-
-        With `pattern`, every weight that is not zero counts as 1.
-        """
-        before, _, after = x.shape
+    def band(self, before: int, after: int) -> Band | None:
+        """The matrices for a block with so many values around this axis, if they would pay."""
         if self.copies or before * after < 4:
-            return self.gather(x, pattern)
+            return None
         interleaved = after if after <= INTERLEAVED else 0
         if interleaved not in self._bands:
             self._bands[interleaved] = bands.build(
                 self.indices, self.weights, self.inputs, interleaved
             )
-        band = self._bands[interleaved]
+        return self._bands[interleaved]
+
+    def multiply(self, x: Array, pattern: bool = False) -> Array:
+        """Reduce the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.
+
+        With `pattern`, every weight that is not zero counts as 1.
+        """
+        band = self.band(len(x), x.shape[2])
         if band is None:
             return self.gather(x, pattern)
         if pattern:
             band = band._replace(matrices=(band.matrices != 0).astype(x.dtype))
-        return (bands.along_rows if interleaved else bands.across_rows)(x, band)[:, : self.outputs]
+        reduce = bands.along_rows if x.shape[2] <= INTERLEAVED else bands.across_rows
+        return reduce(x, band)[:, : self.outputs]
 
     def gather(self, x: Array, pattern: bool = False) -> Array:
         """Reduce the middle axis of `x` tap by tap, skipping weights of zero."""
@@ -113,4 +117,4 @@ def cost_order(shape: tuple[int, ...], passes: dict[int, Pass]) -> list[int]:
         work = 16 * step + len(passes[axis].indices)
         return (1 - step) / (work * after + 40 if after <= INTERLEAVED else work / 2)
 
-    return sorted(passes, key=growth_per_work)
+    return sorted(passes, key=lambda axis: (growth_per_work(axis), -axis))

@@ -13,7 +13,7 @@ import numpy as np
 from interpkit import _prefilter, _taps
 from interpkit._boundary import Mode
 from interpkit._checks import Array
-from interpkit._engines import cache, tiling
+from interpkit._engines import bands, cache, tiling
 from interpkit._engines.passes import Pass, cost_order
 from interpkit._engines.source import Source, expanded, inverse, memory_order
 from interpkit._engines.stacks import Stack, add_fill, outer_weights
@@ -82,13 +82,50 @@ def _run(x: Array, passes: dict[int, Pass], reduce: Callable[[Pass, Array], Arra
     return x
 
 
-def _apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
-    """Run every pass over a block of samples, following its layout in memory."""
+def _in_memory_order(
+    block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]
+) -> tuple[Array, dict[int, Pass], list[int]]:
+    """The block in a form that suits BLAS, the pass for each of its axes, and the way back."""
     order = memory_order(block)
     x = block.transpose(order)
     if x.dtype != dtype or x.strides[-1] != x.itemsize or min(x.strides) < 0 or not x.flags.aligned:
         x = x.astype(dtype, order="C")
-    by_axis = {order.index(block.ndim - len(passes) + i): one for i, one in enumerate(passes)}
+    return (
+        x,
+        {order.index(block.ndim - len(passes) + i): one for i, one in enumerate(passes)},
+        inverse(order),
+    )
+
+
+def _enlarged(
+    block: Array, passes: Sequence[Pass], dtype: np.dtype[Any], into: Array | None
+) -> Iterator[tuple[Tile, Array]]:
+    """`_apply`, in slabs where the last pass allows it."""
+    x, by_axis, back = _in_memory_order(block, passes, dtype)
+    last = cost_order(x.shape, by_axis)[-1]
+    one = by_axis.pop(last)
+    shape = [by_axis[axis].outputs if axis in by_axis else n for axis, n in enumerate(x.shape)]
+    after = math.prod(shape[last + 1 :])
+    band = one.band(1, after) if math.prod(shape[:last]) == 1 and after > 256 else None
+    if band is None or (block.dtype.kind == "f" and not np.isfinite(x).all()):
+        yield (), _apply(x.transpose(back) if block.dtype.kind == "f" else block, passes, dtype)
+        return
+    shape[last] = -1
+    lead = [slice(None)] * back.index(last)
+    if into is not None:
+        into = into.transpose(inverse(back))[(0,) * last]
+        suits = into.dtype == dtype and into.flags.aligned and into[0].flags.c_contiguous
+        into = into.reshape(-1, after) if suits else None
+    for start, rows in bands.in_slabs(
+        _run(x, by_axis, Pass.multiply).reshape(-1, after), band, into
+    ):
+        stop = min(start + len(rows), one.outputs)
+        yield (*lead, slice(start, stop)), rows[: stop - start].reshape(shape).transpose(back)
+
+
+def _apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
+    """Run every pass over a block of samples, following its layout in memory."""
+    x, by_axis, back = _in_memory_order(block, passes, dtype)
     out = _run(x, by_axis, Pass.multiply)
     if block.dtype.kind == "f" and not np.isfinite(min(x, out, key=np.size)).all():
         if np.isinf(x).any():
@@ -98,7 +135,7 @@ def _apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
             out = _run(np.where(holes, 0, x), by_axis, Pass.multiply)
             spoiled = _run(holes.astype(dtype), by_axis, lambda one, y: one.multiply(y, True))
             np.copyto(out, np.nan, where=spoiled > 0)
-    return out.transpose(inverse(order))
+    return out.transpose(back)
 
 
 def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
@@ -132,6 +169,11 @@ def joint_fill(fills: Sequence[Array | None]) -> Array | None:
     )
 
 
+def _reduce(passes: Sequence[Pass], source: Source) -> Array:
+    values = weighted_sum(passes, source)
+    return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
+
+
 @dataclass(frozen=True)
 class Grid:
     """A tile of outputs that lie on one line per axis."""
@@ -148,9 +190,20 @@ class Grid:
 
     def reduce(self, source: Source, rules: Sequence[Filter]) -> Array:
         """The resampled tile."""
+        return _reduce(self.passes(source, rules), source)
+
+    def slabs(
+        self, source: Source, rules: Sequence[Filter], into: Array | None
+    ) -> Iterator[tuple[Tile, Array]]:
+        """`reduce` in parts, each with its index, so that an enlargement is stored from cache.
+
+        Parts that need no more than copying to `into` may be written there and left out.
+        """
         passes = self.passes(source, rules)
-        values = weighted_sum(passes, source)
-        return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
+        filled = any(one.fill is not None for one in passes) and source.cval.any()
+        if filled or any(one.inputs > one.outputs + len(one.indices) for one in passes):
+            return iter([((), _reduce(passes, source))])
+        return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
 
     def copy(self, source: Source, rules: Sequence[Filter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""

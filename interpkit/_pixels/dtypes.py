@@ -10,7 +10,7 @@ from interpkit._checks import Array
 from interpkit._engines import tiling
 from interpkit._engines.source import memory_order
 
-_SLAB = 2**17
+_SLAB = 2**18
 
 
 def checked(name: str, value: Any) -> np.dtype[Any]:

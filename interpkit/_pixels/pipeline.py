@@ -14,6 +14,7 @@ from interpkit._engines import geometry
 from interpkit._engines.footprints import Footprints
 from interpkit._engines.gather import Points
 from interpkit._engines.geometry import Place
+from interpkit._engines.separable import Grid
 from interpkit._engines.source import Encoded, Source
 from interpkit._pixels import dtypes, labels, policy
 from interpkit._pixels.policy import Policy
@@ -75,6 +76,10 @@ class Pipeline:
             self._copy(place, target)
         elif self._how.labels:
             self._vote(place, target)
+        elif isinstance(place, Grid) and len(self.terms) == 1:
+            into = target if self._how.policy.is_plain and _mask(target) is None else None
+            for index, planes in place.slabs(*self.terms[0], into):
+                self.finish([planes], target[index])
         else:
             self.finish([place.reduce(*term) for term in self.terms], target)
 

@@ -6,7 +6,8 @@ import errno
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from interpkit.cli import _operations
@@ -63,15 +64,18 @@ def _convert(args: Namespace, name: str, output: Path, folder: bool) -> None:
 
     pixels = 0
 
-    def vet(shapes: Sequence[tuple[int, int]]) -> None:
+    def vet(shapes: Mapping[tuple[int, int], int]) -> None:
         nonlocal pixels
-        _files.check_size("it", shapes, args.max_pixels, "--max-pixels")
+        pixels = _files.check_size("it", shapes, args.max_pixels, "--max-pixels")
+        results = Counter[tuple[int, int]]()
         try:
-            results = [args.operation.shape(args, shape) for shape in shapes]
+            for shape, count in shapes.items():
+                results[args.operation.shape(args, shape)] += count
         except ValueError as error:
             raise _files.RefusedError(error) from error
-        _files.check_size("the output", results, args.max_pixels, "--max-pixels")
-        pixels = max(sum(h * w for h, w in sizes) for sizes in (shapes, results))
+        pixels = max(
+            pixels, _files.check_size("the output", results, args.max_pixels, "--max-pixels")
+        )
 
     with concerning(output):
         # In a folder, a file with no known extension keeps its format.

@@ -29,7 +29,7 @@ def load(name: str, vet: Vet, indices: bool = False) -> tuple[Picture, Format]:
     if name.startswith(_CHART):
         chart = choice("the chart", name.removeprefix(_CHART).replace("-", "_"), data.__all__)
         pixels = dtypes.converted(255 * getattr(data, chart)(), np.dtype(np.uint8))
-        vet([pixels.shape[:2]])
+        vet({pixels.shape[:2]: 1})
         return Picture([pixels]), _formats.of_name(Path(file_name(name)))
     if re.match(r"\w\w+://", name) and not os.path.exists(name):
         raise ValueError("an input must be a local file, not a URL")

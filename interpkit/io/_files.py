@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from interpkit import _atomic, _checks
 from interpkit.io import _formats, _picture, _pillow, _png, _raw, _tiff
 from interpkit.io._formats import Format
-from interpkit.io._picture import LossWarning, Picture, Vet
+from interpkit.io._picture import LossWarning, Picture, Shapes, Vet
 
 MAX_PIXELS = 1_000_000_000
 
@@ -21,15 +21,17 @@ class RefusedError(ValueError):
     """A file that is sound, but that a limit or an option rules out."""
 
 
-def check_size(what: str, shapes: Sequence[tuple[int, int]], limit: float, option: str) -> None:
-    """Refuse frames that together hold more than `limit` pixels."""
-    total = sum(height * width for height, width in shapes)
+def check_size(what: str, shapes: Shapes, limit: float, option: str) -> int:
+    """The number of pixels in all the frames, unless that is over `limit`."""
+    total = sum(height * width * count for (height, width), count in shapes.items())
     if total > limit:
-        frames = f"{len(shapes)} frames of " if len(shapes) > 1 else ""
+        (height, width), count = next(iter(shapes)), sum(shapes.values())
+        frames = f"{count:,} frames of " if count > 1 else ""
         raise RefusedError(
-            f"{what} has {total:,} pixels ({frames}{shapes[0][1]}x{shapes[0][0]}), "
+            f"{what} has {total:,} pixels ({frames}{width}x{height}), "
             f"over the limit of {limit:,.0f}; {option} raises the limit"
         )
+    return total
 
 
 def load(path: str | os.PathLike[str], vet: Vet, indices: bool = False) -> tuple[Picture, Format]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 from interpkit._checks import Array
 from interpkit._pixels import dtypes
 
-#: Called with each frame's (height, width) once the header is read; it raises to refuse them.
-Vet: TypeAlias = Callable[[Sequence[tuple[int, int]]], None]
+#: How many frames there are of each (height, width).
+Shapes: TypeAlias = Mapping[tuple[int, int], int]
+#: Called once the header is read; it raises to refuse the file.
+Vet: TypeAlias = Callable[[Shapes], object]
 
 
 class LossWarning(UserWarning):
@@ -112,17 +114,23 @@ def channels(frame: Array) -> int:
     return 1 if frame.ndim == 2 else int(frame.shape[2])
 
 
+def split_shape(shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """An array's axes of frames, and a frame's own. A last axis of up to 4 is colour."""
+    if len(shape) < 2 or 0 in shape:
+        raise ValueError(f"a picture needs a height and a width, got shape {shape}")
+    own = 3 if len(shape) > 2 and shape[-1] <= 4 else 2
+    return shape[:-own], shape[-own:]
+
+
 def of_array(pixels: ArrayLike) -> Picture:
-    """Take an array as a picture. A last axis of up to 4 is colour; leading axes are frames."""
+    """Take an array as a picture."""
     array = np.asarray(pixels)
     dtypes.checked("the pixels", array.dtype)
-    if array.ndim < 2 or not array.size:
-        raise ValueError(f"a picture needs a height and a width, got shape {array.shape}")
-    own = 3 if array.ndim > 2 and array.shape[-1] <= 4 else 2
-    frames = list(array.reshape(-1, *array.shape[-own:]))
+    stack, frame = split_shape(array.shape)
+    frames = list(array.reshape(-1, *frame))
     # In other dtypes, two or four channels are as likely to be vectors or bands.
     alpha = channels(frames[0]) in (2, 4) and array.dtype.kind == "u" and array.itemsize <= 2
-    return Picture(frames, alpha, _stack=array.shape[:-own])
+    return Picture(frames, alpha, _stack=stack)
 
 
 def to_full_scale(samples: Array, top: int) -> Array:

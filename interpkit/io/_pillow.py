@@ -95,7 +95,7 @@ def read(
     count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
     numbers = range(int(count > 1 and bool(image.info.get("default_image"))), count)
     orientation, exif = _exif.split(image)
-    vet([_exif.upright_shape(image.height, image.width, orientation)] * len(numbers))
+    vet({_exif.upright_shape(image.height, image.width, orientation): len(numbers)})
     profile, plays = image.info.get("icc_profile") or None, image.info.get("loop")
     if image.format == "GIF":
         # GIF counts the repeats after the first showing.

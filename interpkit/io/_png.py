@@ -50,7 +50,7 @@ def read(stream: IO[bytes], vet: Vet, indices: bool = False) -> Picture:
         animated = getattr(image, "n_frames", 1) > 1
         if animated and depth == 16 and kind != _GREY:
             raise ValueError("animated PNGs with 16-bit colour are not supported")
-        if animated or kind == _PALETTE and not indices:
+        if animated or (kind == _PALETTE and not indices):
             return None
         if kind == _PALETTE:
             swatch = image.resize((256, 1))

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from typing import IO
 
 import netpbmfile
 import numpy as np
 
-from interpkit.io._picture import Picture, Vet, of_array, to_full_scale
+from interpkit.io._picture import Picture, Vet, of_array, split_shape, to_full_scale
 
 
 def read_netpbm(stream: IO[bytes], vet: Vet) -> Picture:
     """Read any of the Netpbm formats, at its full depth."""
     with netpbmfile.NetpbmFile(stream) as file:
-        vet([(file.height, file.width)] * max(file.frames, 1))
+        vet({(file.height, file.width): max(file.frames, 1)})
         samples = file.asarray()
         if file.magicnumber in ("P1", "P4"):
             samples = samples == 0
@@ -41,7 +42,8 @@ def read_npy(stream: IO[bytes], vet: Vet) -> Picture:
     )
     if dtype.hasobject:
         raise ValueError("it holds pickled Python objects, which are never loaded")
-    vet([frame.shape[:2] for frame in of_array(np.broadcast_to(np.zeros((), dtype), shape)).frames])
+    stack, frame = split_shape(shape)
+    vet({(frame[0], frame[1]): math.prod(stack)})
     stream.seek(0)
     return of_array(np.load(stream, allow_pickle=False))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
@@ -79,7 +80,7 @@ def _is_native(page: Any) -> bool:
 
 
 def _by_pillow(stream: IO[bytes], page: Any) -> Array:
-    if page.samplesperpixel > 1 and page.bitspersample > 8 or page.bitspersample > 32:
+    if (page.samplesperpixel > 1 and page.bitspersample > 8) or page.bitspersample > 32:
         if page.photometric > _PALETTE:
             raise ValueError(
                 f"{page.bitspersample}-bit {page.photometric.name} TIFF is not supported"
@@ -116,10 +117,10 @@ def read(stream: IO[bytes], vet: Vet) -> Picture:
         # A series knows the stack's shape, and the frames of a file that lists only its first.
         count = series.size // math.prod(first.shape)
         if count >= len(pages) and series.keyframe.index == first.index:
-            vet(sizes[:1] * count * first.imagedepth)
+            vet({sizes[0]: count * first.imagedepth})
             frames, stack = _decoded(stream, series, pages), series.shape[: -len(first.shape)]
         else:
-            vet(sizes)
+            vet(Counter(sizes))
             frames, stack = [f for page in pages for f in _decoded(stream, page, [page])], ()
         converted = first.photometric not in (_WHITE_IS_ZERO, _GREY, _RGB, _PALETTE, _YCBCR)
         profile = None if converted else first.tags.valueof("InterColorProfile")

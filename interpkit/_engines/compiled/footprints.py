@@ -12,7 +12,7 @@ from interpkit import _polynomials
 from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._engines import footprints
-from interpkit._engines.compiled import jit, planes
+from interpkit._engines.compiled import jit
 from interpkit._engines.compiled.simd import LANES, Buffer, Code, Value, vectorised
 from interpkit._engines.footprints import Windows
 from interpkit._engines.source import Source
@@ -69,7 +69,7 @@ def _sum_footprints(
             with code.loop(lanes) as lane:
                 origin = shift + run * _RUN + lane * lane_stride
                 row = samples.rows(
-                    [starts[at + i] + origin for i in range(LANES)], _RUN, sums.element
+                    origin, [starts[at + i] for i in range(LANES)], _RUN, sums.element
                 )
                 part = row[0] * weights[0]
                 for sample, weight in zip(row[1:], weights[1:], strict=True):
@@ -117,7 +117,7 @@ def weighted_sum(source: Source, windows: Windows, rules: Sequence[Filter]) -> A
     starts = sum(
         stride * (row - start) for stride, row, start in zip(strides, corner, low, strict=True)
     )
-    sums = planes.aligned((lanes + 1) * size, source.dtype)
+    sums = np.zeros((lanes + 1) * size, source.dtype)
     powers, pieces = polynomials.shape
     _sum_all(
         (block.ravel(), strides, lanes, block[0].size),

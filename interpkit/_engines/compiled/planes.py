@@ -78,7 +78,7 @@ def pair(samples: Array, target: Array, ndim: int) -> tuple[Planes, Planes] | No
 
 
 def aligned(size: int, dtype: np.dtype[Any]) -> Array:
-    """Zeroed scratch space that starts on a cache line."""
-    space = np.zeros(size + 64, dtype)
+    """Scratch space on cache lines of its own, which no other thread's will share."""
+    space = np.empty(size + 64, dtype)
     skip = -space.__array_interface__["data"][0] % 64 // dtype.itemsize
     return space[skip : skip + size]

@@ -22,7 +22,6 @@ _MOST_TAPS = 160
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
 _MOST_CHANNELS = 16
-P = [3072, 64]
 
 
 class _Plan(NamedTuple):
@@ -77,14 +76,17 @@ def _plan(
     )
     # The transposing pass is the dearer one, so it gets the fewer rows.
     count, step = len(down.indices), max(lines[0].spacing, 1e-3)
-    height = P[1] * (1 + count // 16)
+    height = 64 * (1 + count // 16)
     strips = _ranges(down, max(int((height - count) / step), 1), 1)
     rows_first = step >= 1 or bool((strips[:, 3] - strips[:, 2]).max() > 2 * height)
     if rows_first:
         strips, height = _ranges(down, LANES, 1), LANES
     else:
         height = -(-int((strips[:, 3] - strips[:, 2]).max()) // LANES) * LANES
-    width = int(P[0] * 4 / dtype.itemsize / channels / max(lines[1].spacing, 1))
+    # Long runs suit the prefetcher when shrinking; the rows of an enlargement must stay in cache.
+    width = int(
+        (24576 if rows_first else 6144) / dtype.itemsize / channels / max(lines[1].spacing, 1)
+    )
     panels = _ranges(across, max(width // 64, 1) * 64, channels)
 
     in_stride = _stride(int((panels[:, 3] - panels[:, 2]).max()))

@@ -38,7 +38,9 @@ def _sum_rows(
             value = total.get()
             out.store(at + x + i * LANES, value, length - x if last else None)
             if out.itemsize >= 4:
-                probe.add_product(value, 0.0)
+                probe.add_product(
+                    value.where(code.ramp() < length - x, 0.0) if last else value, 0.0
+                )
 
     with code.loop(length >> 6) as block:
         emit(block * (UNROLL * LANES), UNROLL, False)

@@ -7,6 +7,7 @@ The vectors are LLVM's portable kind: it splits them to suit the processor.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -17,7 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 16
-INDEX, WORD, DOUBLE = ir.IntType(64), ir.IntType(32), ir.DoubleType()
+INDEX, WORD, DOUBLE, SINGLE = ir.IntType(64), ir.IntType(32), ir.DoubleType(), ir.FloatType()
 
 
 def _binary(for_floats: str, for_integers: str, *prefix: str) -> Callable[[Value, Any], Value]:
@@ -116,6 +117,11 @@ class Value:
         """A vector of conditions as an integer, with a bit for each lane."""
         return self._new(self.builder.bitcast(self.ir, ir.IntType(self.count))).to(INDEX, False)
 
+    def lanes(self) -> Value:
+        """The inverse of `bits`."""
+        bits = self.to(ir.IntType(LANES)).ir
+        return self._new(self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES)))
+
     def not_finite(self) -> Value:
         """Which lanes are NaN or infinite."""
         return ~(self.call("fabs") < float("inf"))
@@ -162,6 +168,11 @@ class Buffer:
         address = builder.gep(self.data, [start.ir], inbounds=True)
         return builder.bitcast(address, kind.as_pointer())
 
+    def _from(self, start: Value) -> Buffer:
+        rest = copy.copy(self)
+        rest.data, rest.size = self.code.builder.gep(self.data, [start.ir]), self.size - start
+        return rest
+
     def __getitem__(self, index: Any) -> Value:
         return Value(
             self.code.builder, self.code.builder.load(self._pointer(index, 1, self.element))
@@ -174,6 +185,14 @@ class Buffer:
         return Value(
             self.code.builder, self.code.builder.load(self._pointer(index, span, kind), align=1)
         )
+
+    def prefetch(self, index: Value) -> None:
+        """Start loading an element into cache. The index may be anything."""
+        builder = self.code.builder
+        address = builder.bitcast(builder.gep(self.data, [index.ir]), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, WORD, WORD, WORD])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, WORD(0), WORD(2), WORD(1)])
 
     def load_last(self, index: Value) -> Value:
         """Like `load`, but lanes beyond the end of the array are zero."""
@@ -196,7 +215,9 @@ class Buffer:
             vector = vector.where(vector < high, high).call("rint").to(WORD)
         vector = vector.to(self.element)
         if most is None:
-            builder.store(vector.ir, self._pointer(index, vector.count, vector.ir.type), align=1)
+            builder.store(
+                vector.ir, self._pointer(index, vector.count or 1, vector.ir.type), align=1
+            )
             return
         with builder.if_else((most >= vector.count).ir, likely=True) as (whole, part):
             with whole:
@@ -209,8 +230,8 @@ class Buffer:
                     builder, target, self.code.variable(vector).slot, most.ir, self.itemsize
                 )
 
-    def rows(self, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
-        """Element 0, 1, ... of the runs that begin at each lane's start, as floats.
+    def rows(self, shift: Value, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
+        """Element 0, 1, ... of the runs that begin at `shift` plus each lane's start, as floats.
 
         Short loads and a transposition are several times quicker than gather instructions.
         It reads `overreach` elements of each run.
@@ -218,10 +239,8 @@ class Buffer:
         packed = max(4 // self.itemsize, 1)
         found = []
         for first in range(0, length, 4 * packed):
-            words = _words(length - first, packed)
-            loads = [
-                self.load(start + first, words, WORD if packed > 1 else None) for start in starts
-            ]
+            words, rest = _words(length - first, packed), self._from(shift + first)
+            loads = [rest.load(start, words, WORD if packed > 1 else None) for start in starts]
             for word in transpose([concatenate(loads[i::words]) for i in range(words)]):
                 for part in range(packed):
                     value = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -33,10 +34,20 @@ def covers(samples: Array, target: Array, rules: Sequence[Filter], cval: Array) 
     both = planes.pair(samples, target, len(rules))
     if len(rules) not in (2, 3) or both is None or both[0].channels > 4:
         return False
+    # The loops hold indices as float32, and offsets within a plane as int32.
+    shape = samples.shape[-len(rules) :]
+    if max(shape) > 2**23 or sum(map(operator.mul, shape, both[0].strides)) >= 2**31:
+        return False
     if len({rule.kernel for rule in rules}) > 1 or _phases(rules[0], cval) is None:
         return False
     tails = {rule.mode for rule in rules if _prefilter.has_tails(rule)}
     return len(tails) < 2 and Mode.RENORMALIZE not in tails
+
+
+def _next_tile(matrix: Array, strides: Sequence[int]) -> int:
+    """About how far on in memory the samples of the tile to the right are."""
+    steps = np.clip(matrix[:-1, -2] * warp_loops.WIDTH, -(2**20), 2**20)
+    return int(np.rint(steps) @ strides)
 
 
 def prepare(
@@ -47,7 +58,7 @@ def prepare(
     assert both is not None
     assert phases is not None
     source, out = both
-    degree, count = len(phases.coefficients) - 1, phases.coefficients.shape[1]
+    powers, count = phases.coefficients.shape
     axes = tuple(
         (n, stride, int(rule.mode), _prefilter.has_tails(rule))
         for n, stride, rule in zip(samples.shape[-len(rules) :], source.strides, rules, strict=True)
@@ -57,7 +68,8 @@ def prepare(
         tail = _spline.tail(count - 1, rule.mode == Mode.EDGE)
     kernel = (
         phases.coefficients.ravel(),
-        degree,
+        (0,) * count,
+        (0,) * powers,
         phases.middle,
         _prefilter.horizon(rules[0], cval.dtype),
     )
@@ -83,17 +95,23 @@ def prepare(
                 tile[-1].start,
             )
             coordinates = planes.aligned(3 * warp_loops.WIDTH, np.dtype(np.float64))
+        located = (
+            planes.aligned(warp_loops.WIDTH, np.dtype(np.int32)),
+            planes.aligned(3 * warp_loops.WIDTH, cval.dtype),
+            planes.aligned(warp_loops.WIDTH // LANES, np.dtype(np.int64)),
+            0 if matrix is None else _next_tile(matrix, source.strides),
+        )
         scratch = (
             planes.aligned(4 * LANES, cval.dtype),
             planes.aligned(2 * count * LANES, cval.dtype),
-            planes.aligned(max(3 * count, LANES), np.dtype(np.int64)),
+            planes.aligned(max(3 * count, LANES), np.dtype(np.int32)),
         )
         for origin, offset, fill in zip(
             source.starts.tolist(), out.starts.tolist(), fills, strict=True
         ):
             warp_loops.warp(
-                (source.values, origin), axes, kernel, (0,) * count, fill, tail, coordinates, mapping,
-                (out.values, starts + offset, width), scratch,
+                (source.values, origin), axes, kernel, fill, tail, coordinates, mapping,
+                (out.values, starts + offset, width), located, scratch,
             )  # fmt: skip
 
     return compute

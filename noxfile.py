@@ -1,0 +1,104 @@
+"""Checks, docs and benchmarks. ``nox -l`` lists them."""
+
+import os
+import shutil
+import subprocess
+import tomllib
+from pathlib import Path
+
+import nox
+
+nox.options.sessions = ["lint", "typecheck", "tests", "lowest", "scipy_suite", "docs"]
+nox.options.default_venv_backend = "venv"
+# A missing interpreter is skipped with a message, in CI too.
+nox.options.error_on_missing_interpreters = False
+
+PYTHONS = ["3.11", "3.12", "3.13"]
+PROJECT = tomllib.loads(Path(__file__).with_name("pyproject.toml").read_text())["project"]
+TORCH = "torch==2.13.0"
+
+
+def _use_pyenv() -> None:
+    """Put pyenv's interpreters on the path, since its shims refuse versions that are not active."""
+    if pyenv := shutil.which("pyenv"):
+        root = subprocess.run([pyenv, "root"], capture_output=True, text=True).stdout.strip()
+        found = [path for python in PYTHONS for path in Path(root).glob(f"versions/{python}.*/bin")]
+        os.environ["PATH"] = os.pathsep.join([*map(str, found), os.environ["PATH"]])
+
+
+_use_pyenv()
+
+
+@nox.session(python=PYTHONS)
+def tests(session):
+    """Run the tests and doctests on both engines."""
+    session.install("-e", ".[fast,test]")
+    session.run("pytest", "-n", "auto", *session.posargs)
+
+
+@nox.session(python=PYTHONS[0])
+def lowest(session):
+    """Run the tests at the lowest declared versions: first without Numba, then its own with it."""
+    extras = PROJECT["optional-dependencies"]
+
+    def pinned(requirements):
+        return [requirement.replace(">=", "==") for requirement in requirements]
+
+    floor = pinned(PROJECT["dependencies"] + extras["dask"] + extras["plot"])
+    session.install("-e", ".[test]", *floor)
+    session.run("python", "-m", "pip", "uninstall", "-qy", "numba", silent=True)
+    session.run("pytest", "-n", "auto", *session.posargs)
+    session.install(*floor, *pinned(extras["fast"]))
+    session.run("pytest", "-n", "auto", "tests/engines/test_compiled.py", *session.posargs)
+
+
+@nox.session
+def scipy_suite(session):
+    """Run SciPy's installed interpolation tests with our functions in place of its own."""
+    session.install("-e", ".", "scipy==1.17.*", "pytest", "hypothesis")
+    folder = session.create_tmp()
+    Path(folder, "pytest.ini").write_text("[pytest]\nmarkers = array_api_backends\n")
+    session.run(
+        *("python", "-m", "pytest", "-q", "-c", f"{folder}/pytest.ini"),
+        *("-p", "tests.compat.swap_ndimage", "--pyargs", "scipy.ndimage.tests.test_interpolation"),
+    )
+
+
+@nox.session(python=PYTHONS[0])
+def torch(session):
+    """Check the presets against PyTorch, which is a large install."""
+    session.install("-e", ".[test]", TORCH)
+    session.run("python", "-c", "import torch")
+    session.run("pytest", "tests/compat/test_presets.py", *session.posargs)
+
+
+@nox.session
+def lint(session):
+    """Run ruff on all the code."""
+    session.install("ruff==0.17.*")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+
+
+@nox.session(python=PYTHONS[0])
+def typecheck(session):
+    """Run mypy on the package."""
+    session.install("-e", ".[plot]", "mypy==2.5.*")
+    session.run("mypy")
+
+
+@nox.session
+def docs(session):
+    """Build the docs into docs/_build/html, with no network and warnings as errors."""
+    session.install("-e", ".[docs]")
+    for generated in ("docs/_build", "docs/gallery", "docs/generated"):
+        shutil.rmtree(generated, ignore_errors=True)
+    session.run("sphinx-build", "-W", "--keep-going", "-q", "docs", "docs/_build/html")
+
+
+@nox.session(python=PYTHONS[0])
+def bench(session):
+    """Run the benchmarks. Name some after ``--``, or add ``--write`` to update the docs."""
+    peers = ["cykooz.resizer", "dask-image", "opencv-python-headless", "scikit-image", TORCH]
+    session.install("-e", ".[fast,dask]", "distributed", "psutil", "threadpoolctl", "zarr", *peers)
+    session.run("python", "-m", "benchmarks", *session.posargs)
