@@ -98,8 +98,9 @@ def run():
     ]
     header = ["job", "seconds", "workers' peak MiB", "their limit"]
     summary = (
-        f"Two workers shrink {rows[0][1] / rows[1][1]:.2f} times as fast as one. Building the graph for "
-        f"1 TiB in {terabyte.npartitions:,} chunks takes {graphs[0]:.1f} s to shrink and {graphs[1]:.1f} s to rotate.\n"
+        f"Two workers shrink {rows[0][1] / rows[1][1]:.2f} times as fast as one. "
+        f"Building the graph for 1 TiB in {terabyte.npartitions:,} chunks takes "
+        f"{graphs[0]:.1f} s to shrink and {graphs[1]:.1f} s to rotate.\n"
     )
     title = f"float32 noise in chunks of {CHUNK}x{CHUNK}, from Zarr to Zarr"
     return "\n".join(

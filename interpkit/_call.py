@@ -188,7 +188,7 @@ class Call:
 
     @classmethod
     def plain(cls, image: Array, **keywords: Any) -> Call:
-        """A call for a geometry that no public function makes. It needs `axes`, `kernel` and `mode`."""
+        """A call for a geometry of the caller's own. It needs `axes`, `kernel` and `mode`."""
         return cls({**_DEFAULTS, "image": image, **keywords}, None, "axes")
 
     def output_shape(self, shape: Any) -> tuple[int, ...]:

@@ -124,5 +124,5 @@ def lines(
             raise ValueError(f"exact_scale=True has no meaning with grid={grid!r}")
         return tuple(grid.lines(source, shape))
     name = _checks.choice("grid", grid, GRIDS)
-    exact = scales or [None] * len(shape)
+    exact: Sequence[float | None] = scales or [None] * len(shape)
     return tuple(line(name, n, m, s) for n, m, s in zip(source, shape, exact, strict=True))

@@ -71,9 +71,13 @@ def tiles_into(
         exact, cval = lane_cval(job, group[0], len(group))
         source = open_source(group, cval)
         pipeline = Pipeline(source, exact, treatment)
-        if isinstance(job.geometry, Separable) and not treatment.labels:
-            if job.geometry.gains_by_prefilter(*pipeline.terms[0]):
-                pipeline.terms[0] = filtered.prefiltered(*pipeline.terms[0])
+        where, term = job.geometry, pipeline.terms[0]
+        if (
+            isinstance(where, Separable)
+            and not treatment.labels
+            and where.gains_by_prefilter(*term)
+        ):
+            pipeline.terms[0] = filtered.prefiltered(*term)
 
         def run_tile(tile: Tile) -> None:
             place = job.geometry.place(tile, source, job.rules)

@@ -98,4 +98,4 @@ def slanted_edge(shape: int | Sequence[int] = (512, 512), angle: float = 5.0) ->
     depth = np.maximum((long + short) / 2 - np.abs(distance), 0)
     corner = np.minimum(depth, short)
     lesser = (depth - corner + (corner * corner / (2 * short) if short else 0)) / long
-    return np.where(distance > 0, 1 - lesser, lesser)
+    return np.asarray(np.where(distance > 0, 1 - lesser, lesser))

@@ -178,7 +178,7 @@ def _cubic(x: Array, b: float, c: float) -> Array:
     inner, outer = near * (((2 - c) * t - 1) * t - 1), near * -c
     if b:
         inner, outer = inner + b * ((2 - 1.5 * t) * t * t - 1 / 3), outer + b / 6 * far
-    return np.where(near < 0, inner, far * far * outer) + 0.0
+    return np.asarray(np.where(near < 0, inner, far * far * outer) + 0.0)
 
 
 def _cubic_response(f: Array, b: float, c: float) -> Array:
@@ -328,7 +328,7 @@ class Spline(Kernel):
         return np.where(np.abs(x) < self.radius, _spline.cardinal(x, self.order), 0.0)
 
     def _response(self, f: Array) -> Array:
-        return np.sinc(f) ** (self.order + 1) / _spline.sampled_response(f, self.order)
+        return np.asarray(np.sinc(f) ** (self.order + 1) / _spline.sampled_response(f, self.order))
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -43,7 +43,7 @@ def test_displacement():
         atol=1e-12,
     )
     between = maps.displacement(field)([0.5, 0])
-    assert_allclose(between, [0.5, 0] + field[:, :2, 0].mean(axis=1))
+    assert_allclose(between - (0.5, 0), field[:, :2, 0].mean(axis=1))
 
 
 def test_a_map_is_only_asked_about_the_output():

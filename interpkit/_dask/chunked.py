@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from interpkit._checks import Array
+from interpkit._engines import tiling
 from interpkit._engines.source import Region, Source, expanded, length, outer
-from interpkit._engines.tiling import Tile, extent
+from interpkit._engines.tiling import Tile
 
 
 def blank(like: Array, shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
@@ -44,7 +45,7 @@ class Chunked(Source):
         dtype: np.dtype[Any],
         cval: Array,
     ) -> None:
-        super().__init__(extent(group), [int(axis[-1]) for axis in edges], dtype, cval)
+        super().__init__(tiling.extent(group), [int(axis[-1]) for axis in edges], dtype, cval)
         self._chunk, self._edges, self._group, self._meta = chunk, edges, group, meta
 
     def read(self, region: Region) -> Array:
@@ -56,5 +57,5 @@ class Chunked(Source):
                 samples = outer(chunk[self._group], picks)
                 if len(pieces) == 1:
                     return samples
-                out[(..., *target)] = samples
+                out[tiling.trailing(target)] = samples
         return out

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from functools import partial
 from typing import Any
 
@@ -26,7 +26,7 @@ from interpkit._pixels import survey
 _FAN_IN = 32
 
 
-def _numbers(axes: Sequence[Sequence[Any]]) -> Iterator[Number]:
+def _numbers(axes: Sequence[Sized]) -> Iterator[Number]:
     return itertools.product(*(range(len(axis)) for axis in axes))
 
 
@@ -106,8 +106,8 @@ class _Graph:
         reads = reach.of_lines(job, plan.runs, plan.edges)
         feeds: list[dict[int, list[int]]] = [{} for _ in reads]
         for fed, axis in zip(feeds, reads, strict=True):
-            for output, chunks in enumerate(axis):
-                for chunk in chunks:
+            for output, read in enumerate(axis):
+                for chunk in read:
                     fed.setdefault(chunk, []).append(output)
         shares, sums = self.named("share"), self.named("add")
         for lane in self.lanes:

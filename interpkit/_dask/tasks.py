@@ -95,11 +95,10 @@ class _Task:
             self.job = self.job.for_channels(lanes[0])
         self.chunks = {number: self._checked(chunk) for number, chunk in chunks.items()}
 
-        @lru_cache(maxsize=2 ** len(plan.edges))
         def fetched(number: Number) -> Array | None:
             return self._checked(whole.fetch(plan.job.source.join(lane, number))) if whole else None
 
-        self._fetched = fetched
+        self._fetched = lru_cache(maxsize=2 ** len(plan.edges))(fetched)
 
     def _checked(self, chunk: Any) -> Array:
         array = np.ma.asarray(chunk) if self.job.values.masked else np.asarray(chunk)
@@ -196,7 +195,7 @@ def add(number: Number, plan: Plan, shares: Sequence[Shares]) -> Shares:
         for term, target, values in (piece for one in shares for piece in one[number]):
             if term not in totals:
                 totals[term] = np.zeros(values.shape[: -len(shape)] + shape, values.dtype)
-            totals[term][(..., *target)] += values
+            totals[term][tiling.trailing(target)] += values
     return {number: [(term, tiling.whole(shape), total) for term, total in totals.items()]}
 
 

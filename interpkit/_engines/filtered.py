@@ -43,7 +43,7 @@ class Filtered(Source):
 
         def compute(tile: Tile) -> None:
             values = separable.Grid(lines, tile).reduce(self._inner, self.rules)
-            result[(..., *tiling.within(tile, box))] = values
+            result[tiling.trailing(tiling.within(tile, box))] = values
 
         _threads.for_each(compute, separable.tiles(lines, self.rules, self._inner, box), workers)
         return result

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from operator import getitem, mul
+from operator import mul
 from typing import TypeAlias
 
 import numpy as np
@@ -119,7 +119,8 @@ def _by_taps(source: Source, at: Array, rules: Sequence[Filter]) -> Array:
     ]
     fetch, indices = neighbours(source, [one.indices for one in taps])
     values = _reduce(
-        [one.weights for one in taps], lambda chosen: fetch(list(map(getitem, indices, chosen)))
+        [one.weights for one in taps],
+        lambda chosen: fetch([index[tap] for index, tap in zip(indices, chosen, strict=True)]),
     )
     return add_fill(values, _taps.joint_fill([one.fill for one in taps]), source.flat_cval())
 

@@ -146,8 +146,8 @@ class Mapped:
         )
         spare = tuple(slice(part.start - 1, part.stop + 1) for part in tile)
         padded = np.full((len(tile), *tiling.extent(spare)), np.nan)
-        padded[(..., *tiling.within(grown, spare))] = self.evaluate(_positions(grown))
-        return padded[(..., *tiling.within(tile, spare))], jacobian.by_differences(padded)
+        padded[tiling.trailing(tiling.within(grown, spare))] = self.evaluate(_positions(grown))
+        return padded[tiling.trailing(tiling.within(tile, spare))], jacobian.by_differences(padded)
 
     @cached_property
     def _seems_separable(self) -> bool:

@@ -115,6 +115,6 @@ def cost_order(shape: tuple[int, ...], passes: dict[int, Pass]) -> list[int]:
         step = passes[axis].inputs / passes[axis].outputs
         after = math.prod(shape[axis + 1 :])
         work = 16 * step + len(passes[axis].indices)
-        return (1 - step) / (work * after + 40 if after <= INTERLEAVED else work / 2)
+        return float((1 - step) / (work * after + 40 if after <= INTERLEAVED else work / 2))
 
     return sorted(passes, key=lambda axis: (growth_per_work(axis), -axis))

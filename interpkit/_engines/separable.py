@@ -155,7 +155,7 @@ def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
     total = np.zeros((*source.lanes, *shape), source.dtype)
     for target, parts in _pieces(passes, most):
         block = source.read([one.region for one in parts])
-        total[(..., *target)] += _apply(block, parts, source.dtype)
+        total[tiling.trailing(target)] += _apply(block, parts, source.dtype)
     return total
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from interpkit import _boundary
 from interpkit._boundary import Mode
 from interpkit._checks import Array
+from interpkit._engines import tiling
 
 Region: TypeAlias = Sequence[slice | Array]
 
@@ -91,7 +92,8 @@ class Stored(Source):
         return outer(self.array, region)
 
     def take(self, indices: Sequence[Array]) -> Array:
-        return np.asanyarray(self.array[(..., *indices)])
+        samples: Array = self.array[tiling.trailing(indices)]
+        return samples
 
 
 class Encoded(Source):
@@ -124,7 +126,9 @@ def inverse(order: Sequence[int]) -> list[int]:
 
 def outer(array: Array, region: Region) -> Array:
     """Index each trailing axis on its own, keeping the order of the axes in memory."""
-    block = array[(..., *(part if isinstance(part, slice) else slice(None) for part in region))]
+    block: Array = array[
+        tiling.trailing(part if isinstance(part, slice) else slice(None) for part in region)
+    ]
     lead = array.ndim - len(region)
     picks = {lead + i: part for i, part in enumerate(region) if not isinstance(part, slice)}
     if not picks:

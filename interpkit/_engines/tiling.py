@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
 
 Tile: TypeAlias = tuple[slice, ...]
 
@@ -23,6 +23,11 @@ def extent(tile: Tile) -> tuple[int, ...]:
 def within(tile: Tile, box: Tile) -> Tile:
     """`tile`, counted from the corner of `box`."""
     return tuple(slice(t.start - b.start, t.stop - b.start) for t, b in zip(tile, box, strict=True))
+
+
+def trailing(parts: Iterable[Any]) -> Any:
+    """An index that applies `parts` to the last axes, and takes the lanes whole."""
+    return (..., *parts)
 
 
 def runs(part: slice, most: int) -> list[slice]:

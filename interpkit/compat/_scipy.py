@@ -233,7 +233,8 @@ def point_function(
         "Py_ssize_t",
     ):
         raise ValueError(
-            f"mapping must have the signature int (intptr_t *, double *, int, int, void *), got {signature}"
+            f"mapping must have the signature int (intptr_t *, double *, int, int, void *), "
+            f"got {signature}"
         )
     capsule, pointer = tuple.__getitem__(mapping, 0), ctypes.c_void_p
     get_address = ctypes.PYFUNCTYPE(pointer, ctypes.py_object, ctypes.c_char_p)

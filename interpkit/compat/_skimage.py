@@ -77,7 +77,7 @@ def whole_numbers(shape: ArrayLike) -> tuple[int, ...]:
 def blur_width(sigma: ArrayLike | None, factors: Array) -> Array:
     """The Gaussian's standard deviation along each axis."""
     if sigma is None:
-        return np.maximum(factors - 1, 0) / 2
+        return np.asarray(np.maximum(factors - 1, 0) / 2)
     widths = np.broadcast_to(np.asarray(sigma, float), factors.shape)
     if widths.min() < 0:
         raise ValueError(f"anti_aliasing_sigma must not be negative, got {sigma!r}")

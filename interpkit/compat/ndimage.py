@@ -403,7 +403,7 @@ def zoom(
     """
     how = Interpolator.of(input, order, mode, cval, prefilter)
     factors = _scipy.per_axis("zoom", zoom, how.image.ndim)
-    shape = [int(round(n * factor)) for n, factor in zip(how.shape, factors, strict=True)]
+    shape = [round(n * factor) for n, factor in zip(how.shape, factors, strict=True)]
     out = _scipy.output_for(output, how.image, shape)
     if not out.size:
         return out

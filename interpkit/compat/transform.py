@@ -82,7 +82,7 @@ def resize(
     image, shape = _skimage.matched(image, output_shape)
     kind, factors = image.dtype.kind, np.divide(image.shape, shape)
     if anti_aliasing is None:
-        anti_aliasing = kind != "b" and (kind not in "iu" or order != 0) and (factors > 1).any()
+        anti_aliasing = kind != "b" and (kind not in "iu" or order != 0) and any(factors > 1)
     if anti_aliasing and kind == "b":
         raise ValueError("anti_aliasing must be False for a bool image")
     order = _skimage.checked_order(image, order)

@@ -19,7 +19,8 @@ def _pair(reference: ArrayLike, image: ArrayLike) -> tuple[Array, Array]:
     first, second = _checks.real_array("reference", reference), _checks.real_array("image", image)
     if first.shape != second.shape or not first.size:
         raise ValueError(
-            f"reference and image must have one shape, not empty; got {first.shape} and {second.shape}"
+            f"reference and image must have one shape, not empty; "
+            f"got {first.shape} and {second.shape}"
         )
     return first.astype(np.float64), second.astype(np.float64)
 

@@ -63,7 +63,8 @@ def draw(
         figsize=(max(1.8 * len(results), 11), 6.2 + 0.2 * len(kernels)), layout="constrained"
     )
     figure.suptitle(f"{title}: scaled by {scale:g} and back", parse_math=False)
-    top, bottom = figure.subfigures(2, height_ratios=[4, 2 + 0.2 * len(kernels)])
+    rows = figure.add_gridspec(2, height_ratios=[4, 2 + 0.2 * len(kernels)])
+    top, bottom = (figure.add_subfigure(rows[i]) for i in (0, 1))
     panels = top.subplots(2, len(results), subplot_kw={"xticks": [], "yticks": []})
     for (above, below), (label, result), error in zip(
         panels.T, results.items(), errors, strict=True

@@ -120,7 +120,8 @@ def _fitted_frame(frame: Array, target: Format, bits: int, notes: set[str]) -> A
         )
     if max(frame.shape[:2]) > target.longest:
         raise ValueError(
-            f"{target.name} cannot hold a side of over {target.longest} pixels, got {max(frame.shape)}"
+            f"{target.name} cannot hold a side of over {target.longest} pixels, "
+            f"got {max(frame.shape)}"
         )
     frame = np.atleast_3d(_unsigned(frame, target, bits, notes))
     top, has_alpha = np.iinfo(frame.dtype).max, channels(frame) in (2, 4)
@@ -150,7 +151,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
     count, notes = len(picture.frames), set[str]()
     if count > 1 and not target.frames:
         raise ValueError(
-            f"{target.name} cannot hold {count} frames; write .tif, .png, .gif, .webp or .npy instead"
+            f"{target.name} cannot hold {count} frames; "
+            "write .tif, .png, .gif, .webp or .npy instead"
         )
     if target.name != "TIFF" and len({frame.shape for frame in picture.frames}) > 1:
         raise ValueError(

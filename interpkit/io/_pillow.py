@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from typing import IO, Any
+from typing import Any, BinaryIO
 
 import imageio.v3 as iio
 import numpy as np
@@ -87,7 +87,7 @@ def _frames(image: Image.Image, numbers: range) -> tuple[list[Array], list[float
 
 
 def read(
-    stream: IO[bytes], vet: Vet, decode: Callable[[Image.Image], Array | None] | None = None
+    stream: BinaryIO, vet: Vet, decode: Callable[[Image.Image], Array | None] | None = None
 ) -> Picture:
     """Read every frame. `decode`, given the opened image, may return the only frame itself."""
     image = Image.open(stream)
@@ -127,7 +127,7 @@ def _gif_options(picture: Picture) -> dict[str, Any]:
     return options
 
 
-def write(stream: IO[bytes], picture: Picture, extension: str, quality: int | None = None) -> None:
+def write(stream: BinaryIO, picture: Picture, extension: str, quality: int | None = None) -> None:
     """Write a picture that has been fitted to the format."""
     frames = picture.frames
     options: dict[str, Any] = {"icc_profile": picture.icc_profile, "exif": picture.exif}

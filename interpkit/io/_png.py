@@ -6,7 +6,7 @@ import struct
 import zlib
 from dataclasses import replace
 from io import BytesIO
-from typing import IO
+from typing import BinaryIO
 
 import numpy as np
 import png
@@ -20,7 +20,7 @@ _COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
 _GREY, _RGB, _PALETTE, _GREY_ALPHA, _RGBA = 0, 2, 3, 4, 6
 
 
-def _deep_colour(stream: IO[bytes], kind: int) -> Array:
+def _deep_colour(stream: BinaryIO, kind: int) -> Array:
     """Decode 16-bit channels, of which Pillow keeps one byte, by asking for each byte in turn."""
 
     def decode(rawmode: str) -> Array:
@@ -34,7 +34,7 @@ def _deep_colour(stream: IO[bytes], kind: int) -> Array:
     return np.asarray(decode(f"{mode};16B").astype(np.uint16) << 8 | decode(f"{mode};16L"))
 
 
-def read(stream: IO[bytes], vet: Vet, indices: bool = False) -> Picture:
+def read(stream: BinaryIO, vet: Vet, indices: bool = False) -> Picture:
     """Read a PNG; with `indices`, a palette image stays one."""
     chunks: dict[bytes, bytes] = {}
     palette = None
@@ -83,7 +83,7 @@ def read(stream: IO[bytes], vet: Vet, indices: bool = False) -> Picture:
     return replace(picture, _colour_chunks=colour, _palette=palette)
 
 
-def write(stream: IO[bytes], picture: Picture) -> None:
+def write(stream: BinaryIO, picture: Picture) -> None:
     """Write a picture that has been fitted to PNG."""
     frame, extra, encoded = picture.frames[0], list(picture._colour_chunks), BytesIO()
     count = channels(frame)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import IO
+from typing import BinaryIO
 
 import netpbmfile
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from interpkit.io._picture import Picture, Vet, of_array, split_shape, to_full_scale
 
 
-def read_netpbm(stream: IO[bytes], vet: Vet) -> Picture:
+def read_netpbm(stream: BinaryIO, vet: Vet) -> Picture:
     """Read any of the Netpbm formats, at its full depth."""
     with netpbmfile.NetpbmFile(stream) as file:
         vet({(file.height, file.width): max(file.frames, 1)})
@@ -26,14 +26,14 @@ def read_netpbm(stream: IO[bytes], vet: Vet) -> Picture:
         return Picture(list(to_full_scale(samples, file.maxval).reshape(-1, *shape)))
 
 
-def write_netpbm(stream: IO[bytes], picture: Picture) -> None:
+def write_netpbm(stream: BinaryIO, picture: Picture) -> None:
     """Write one frame, grey or RGB."""
     frame = picture.frames[0]
     magic: netpbmfile.netpbmfile.MagicNumber = "P5" if frame.ndim == 2 else "P6"
     netpbmfile.imwrite(stream, frame, magicnumber=magic, maxval=np.iinfo(frame.dtype).max)
 
 
-def read_npy(stream: IO[bytes], vet: Vet) -> Picture:
+def read_npy(stream: BinaryIO, vet: Vet) -> Picture:
     """Read an array of numbers. Nothing is ever unpickled."""
     formats = np.lib.format
     first = formats.read_magic(stream) == (1, 0)
@@ -48,6 +48,6 @@ def read_npy(stream: IO[bytes], vet: Vet) -> Picture:
     return of_array(np.load(stream, allow_pickle=False))
 
 
-def write_npy(stream: IO[bytes], picture: Picture) -> None:
+def write_npy(stream: BinaryIO, picture: Picture) -> None:
     """Write the frames as one array."""
     np.save(stream, picture.pixels, allow_pickle=False)

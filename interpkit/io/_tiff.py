@@ -7,11 +7,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO, Any
+from importlib.util import find_spec
+from typing import Any, BinaryIO
 
 import imageio.v3 as iio
 import numpy as np
 import tifffile
+from imageio.plugins.tifffile_v3 import TifffilePlugin
 from PIL import Image, UnidentifiedImageError
 
 from interpkit._checks import Array
@@ -75,11 +77,11 @@ def _is_native(page: Any) -> bool:
     if page.photometric > _PALETTE:
         return False
     if page.bitspersample not in (1, 8, 16, 32, 64, 128) or page.predictor > 2:
-        return tifffile.tifffile.imagecodecs.__name__ == "imagecodecs"
-    return page.compression in tifffile.TIFF.DECOMPRESSORS
+        return find_spec("imagecodecs") is not None
+    return bool(page.compression in tifffile.TIFF.DECOMPRESSORS)
 
 
-def _by_pillow(stream: IO[bytes], page: Any) -> Array:
+def _by_pillow(stream: BinaryIO, page: Any) -> Array:
     if (page.samplesperpixel > 1 and page.bitspersample > 8) or page.bitspersample > 32:
         if page.photometric > _PALETTE:
             raise ValueError(
@@ -98,7 +100,7 @@ def _by_pillow(stream: IO[bytes], page: Any) -> Array:
     return _pillow.shown(image, mode).astype(np.uint8 if mode else page.dtype, copy=False)
 
 
-def _decoded(stream: IO[bytes], part: Any, pages: Sequence[Any]) -> list[Array]:
+def _decoded(stream: BinaryIO, part: Any, pages: Sequence[Any]) -> list[Array]:
     """The frames of a page, or of a series of like pages."""
     key = part.keyframe
     if not _is_native(key):
@@ -108,7 +110,7 @@ def _decoded(stream: IO[bytes], part: Any, pages: Sequence[Any]) -> list[Array]:
     return [_shown(frame, key) for frame in stored.reshape(-1, height, width, planes * samples)]
 
 
-def read(stream: IO[bytes], vet: Vet) -> Picture:
+def read(stream: BinaryIO, vet: Vet) -> Picture:
     """Read every page but the thumbnails."""
     with _strict(), tifffile.TiffFile(stream, is_ome=False) as file:
         pages = [page for page in file.pages if not page.is_reduced] or [file.pages[0]]
@@ -148,7 +150,7 @@ def _suits_pillow(picture: Picture) -> bool:
     return frame.dtype == np.uint8 and channels(frame) - picture.alpha in (1, 3)
 
 
-def write(stream: IO[bytes], picture: Picture) -> None:
+def write(stream: BinaryIO, picture: Picture) -> None:
     """Write one page for each frame."""
     if picture.exif and _suits_pillow(picture):
         _pillow.write(stream, picture, ".tif")
@@ -159,7 +161,8 @@ def write(stream: IO[bytes], picture: Picture) -> None:
     tags = [(34675, 7, len(profile), profile, True)] if profile else []
     alike = len({(frame.shape, frame.dtype) for frame in picture.frames}) == 1
     big = sum(frame.nbytes for frame in picture.frames) > 2**32 - 2**25
-    with iio.imopen(stream, "w", plugin="tifffile", bigtiff=big) as file:
+    file = iio.imopen(stream, "w", plugin=TifffilePlugin, bigtiff=big)
+    with file:
         for first, pixels in (
             [(picture.frames[0], picture.pixels)]
             if alike

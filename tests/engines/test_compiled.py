@@ -73,6 +73,18 @@ def test_warps_agree(dtype, channels, kernel, data, source, seed, perspective, c
     agree(lambda: ik.sample(image, np.round(120 * noise((2, 99), seed=seed) - 9) / 2, **how))
 
 
+@pytest.mark.parametrize(("dtype", "channels", "kernel"), WARPS)
+@pytest.mark.parametrize("mode", ["constant", "reflect"])
+def test_long_rows_agree(dtype, channels, kernel, mode):
+    image = noise((150, 201, channels), dtype)
+    if image.dtype.kind == "f" and "spline" not in kernel:
+        image[70, 99] = np.nan
+    matrix = [[0.8, 0.3, -90.1], [-0.25, 0.7, 3.3]]
+    agree(
+        lambda: ik.warp(image, matrix, (290, 400), kernel=kernel, mode=mode, channel_axis=2, cval=1)
+    )
+
+
 @pytest.mark.parametrize("kernel", ["linear", "spline3"])
 @given(st.data(), shapes(3, 12), st.sampled_from(MODES))
 def test_volumes_agree(kernel, data, source, mode):
@@ -137,7 +149,7 @@ import itertools
 from interpkit._engines.compiled import jit, resize_loops
 odd = [np.nan, np.inf, -np.inf, 1e300, -1e300, 2.0**40, 2.0**63, -(2.0**31), -1e-300, -0.5, 0.3]
 modes = ["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
-for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70)], modes):
+for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70), (40, 99)], modes):
     points = odd + list(np.linspace(-3, 72, 90))
     at = np.array(list(itertools.product(points, points))).T
     rgb, grey = np.ones((*shape, 3), "u1"), np.ones(shape, "f4")
@@ -145,8 +157,10 @@ for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70)],
         how = dict(mode=mode, kernel=kernel, axes=(0, 1))
         assert np.allclose(ik.sample(image, at, cval=1, **how), 1, atol=1e-5)
         for antialias in (False, True):
-            ik.warp(image, [[1, 0, 1e9], [0.3, 1, 0.5], [1, 0, -3]], (9, 33), antialias=antialias, **how)
+            horizon = [[1, 0, 1e9], [0.3, 1, 0.5], [1, 0, -3]]
+            ik.warp(image, horizon, (9, 33), antialias=antialias, **how)
             ik.warp(image, [[2, 1, 0.5], [0.3, 3, 0.5]], (9, 33), antialias=antialias, **how)
+        ik.warp(image, [[0.5, 0.01, 18.2], [0.1, 0.43, 0]], (50, 260), **how)
         for size in [(1, 1), (2, 131), (67, 3)]:
             ik.resize(image, size, **how)
     ik.sample(np.ones((*shape, 2), "f4"), np.vstack([at, at[:1]]), mode=mode, kernel="linear")

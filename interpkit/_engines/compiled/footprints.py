@@ -54,8 +54,8 @@ def _sum_footprints(
 
     def visit(axis: int, x: Sequence[Value], shift: Value) -> None:
         if axis < ndim - 1:
-            with code.loop(counts[axis]) as tap:
-                visit(axis + 1, moved(x, axis, tap), shift + tap * strides[axis])
+            with code.loop(counts[axis]) as step:
+                visit(axis + 1, moved(x, axis, step), shift + step * strides[axis])
             return
         with code.loop((counts[axis] + (_RUN - 1)) >> 2) as run:
             weights = []
@@ -114,9 +114,7 @@ def weighted_sum(source: Source, windows: Windows, rules: Sequence[Filter]) -> A
         out[..., :count], out[..., count:] = field, field[..., -1:]
         return out.ravel()
 
-    starts = sum(
-        stride * (row - start) for stride, row, start in zip(strides, corner, low, strict=True)
-    )
+    starts = np.dot(strides, corner - low[:, None])
     sums = np.zeros((lanes + 1) * size, source.dtype)
     powers, pieces = polynomials.shape
     _sum_all(

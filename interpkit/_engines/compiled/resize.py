@@ -159,7 +159,7 @@ def run(
     )
     if not spoiled.any():
         return []
-    redo = []
+    redo: list[tuple[Tile, Tile]] = []
     for plane, flags in enumerate(spoiled.reshape(len(source.starts), -1)):
         ends = np.flatnonzero(np.diff(flags, prepend=False, append=False))
         for first, last in ends.reshape(-1, 2):

@@ -105,7 +105,7 @@ class Value:
         return self.call("fmuladd", factor, addend)
 
     def where(self, condition: Value, otherwise: Any) -> Value:
-        """This value where `condition` holds."""
+        """Keep the lanes where `condition` holds."""
         return self._new(self.builder.select(condition.ir, self.ir, self.like(otherwise).ir))
 
     def shuffle(self, lanes: Sequence[int], other: Value | None = None) -> Value:

@@ -93,7 +93,8 @@ def _write_channels(
 
 def _anchor(position: Value, kernel: Any) -> Value:
     _, taps, _, middle, _ = kernel
-    return (position + (middle.like(0.5) - middle) if len(taps) % 2 else position).call("floor")
+    moved: Value = position + (middle.like(0.5) - middle) if len(taps) % 2 else position
+    return moved.call("floor")
 
 
 @vectorised
