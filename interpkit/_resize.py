@@ -124,4 +124,8 @@ def rescale(
     ]
     shape = list(map(scaled_length, call.shape, scales))
     exact = _checks.flag("exact_scale", exact_scale)
+    if exact and any(0 < n * s < 1e-4 for n, s in zip(call.shape, scales, strict=True)):
+        raise ValueError(
+            f"with exact_scale=True, scale {scale!r} makes one pixel over 10,000 times the image"
+        )
     return call.run(Separable(_grid.lines(grid, call.shape, shape, scales if exact else None)))

@@ -15,7 +15,7 @@ def basis(x: Array, order: int) -> Array:
     if order == 0:
         return ((x > -0.5) & (x <= 0.5)).astype(np.float64)
     depth = (order + 1) / 2 - np.abs(x)
-    total = np.zeros(np.shape(x))
+    total = np.zeros_like(depth)
     for k in range(order // 2 + 1):
         total += (-1) ** k * math.comb(order + 1, k) * np.maximum(depth - k, 0) ** order
     return total / math.factorial(order)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from interpkit import _checks, _map, _matrix
-from interpkit._call import Call
+from interpkit._call import Call, is_masked
 from interpkit._checks import Array
 from interpkit._engines.geometry import Mapped, Sampled, Separable, fits_table
 from interpkit._grid import Line
@@ -39,7 +40,8 @@ def sample(
     ----------
     <image>
     coordinates : array_like, shape (n_axes, ...)
-        Positions in array-axis order. Pixel ``i`` is centred on ``i``.
+        Positions in array-axis order. Pixel ``i`` is centred on ``i``. Positions that are
+        NaN, infinite or masked give `cval`.
     <shared>
 
     Returns
@@ -53,6 +55,8 @@ def sample(
     array([146.1])
     """
     at = _checks.real_array("coordinates", coordinates)
+    if is_masked(coordinates):
+        at = np.where(np.ma.asarray(coordinates).mask, np.nan, at)
     if at.ndim == 0:
         raise ValueError(f"coordinates must have shape (n_axes, ...), got {coordinates!r}")
     call = Call(locals(), len(at), f"coordinates, of shape {at.shape} = (n_axes, ...),")

@@ -7,9 +7,9 @@ the source coordinates. Every function here returns such a callable. Where a map
 
 from __future__ import annotations
 
-import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -40,14 +40,44 @@ def _center(shape: Sequence[int], center: Sequence[float] | None) -> Array:
     return (sides - 1) / 2 if center is None else np.array(_checks.numbers("center", center, 2))
 
 
-def _about(center: Array, move: Callable[[Array, Array], tuple[Array, Array]]) -> Map:
-    """The map that applies `move` to offsets from a centre."""
+# The maps are partials of these, not closures, so that they can be sent to other processes.
+def _fisheye(center: Array, shape: Sequence[int], k1: float, k2: float, at: Array) -> Array:
+    dy, dx = at[0] - center[0], at[1] - center[1]
+    squared = (dx / shape[1]) ** 2 + (dy / shape[0]) ** 2
+    factor = 1 + squared * (k1 + k2 * squared)
+    return np.stack([dy * factor + center[0], dx * factor + center[1]])
 
-    def function(at: Array) -> Array:
-        y, x = move(at[0] - center[0], at[1] - center[1])
-        return np.stack([y + center[0], x + center[1]])
 
-    return Map(function, ndim=2)
+def _swirl(center: Array, rate: float, at: Array) -> Array:
+    dy, dx = at[0] - center[0], at[1] - center[1]
+    turn = rate * np.sqrt(dx * dx + dy * dy)
+    cosine, sine = np.cos(turn), np.sin(turn)
+    return np.stack([dy * cosine - dx * sine + center[0], dx * cosine + dy * sine + center[1]])
+
+
+def _wave(moved: int, driver: int, height: float, rate: float, start: float, at: Array) -> Array:
+    source = at.copy()
+    source[moved] += height * np.sin(rate * at[driver] + start)
+    return source
+
+
+def _displaced(offsets: Array, at: Array) -> Array:
+    with _options.options(engine="numpy", workers=1):
+        moved = sample(offsets, at, kernel="linear", mode="edge", channel_axis=0, dtype=float)
+    return np.asarray(at + moved)
+
+
+def _chained(steps: Sequence[Map], at: Array) -> Array:
+    for step in reversed(steps):
+        at = step(at)
+    return at
+
+
+def _by_points(transform: Any, at: Array) -> Array:
+    points = np.asarray(transform(np.column_stack([at[1].ravel(), at[0].ravel()])))
+    if points.shape != (at[0].size, 2):
+        raise ValueError(f"transform must return points of shape (N, 2), got {points.shape}")
+    return points.T[::-1].reshape(at.shape)
 
 
 def affine(matrix: ArrayLike) -> Map:
@@ -206,14 +236,7 @@ def fisheye(
     """
     point = _center(shape, center)
     k1, k2 = _checks.number("k1", k1), _checks.number("k2", k2)
-    height, width = shape
-
-    def move(dy: Array, dx: Array) -> tuple[Array, Array]:
-        squared = (dx / width) ** 2 + (dy / height) ** 2
-        factor = 1 + squared * (k1 + k2 * squared)
-        return dy * factor, dx * factor
-
-    return _about(point, move)
+    return Map(partial(_fisheye, point, tuple(shape), k1, k2), ndim=2)
 
 
 def swirl(
@@ -253,13 +276,7 @@ def swirl(
         else _checks.number("radius", radius, positive=True)
     )
     rate = math.radians(_checks.number("angle", angle)) / reach
-
-    def move(dy: Array, dx: Array) -> tuple[Array, Array]:
-        turn = rate * np.sqrt(dx * dx + dy * dy)
-        cosine, sine = np.cos(turn), np.sin(turn)
-        return dy * cosine - dx * sine, dx * cosine + dy * sine
-
-    return _about(point, move)
+    return Map(partial(_swirl, point, rate), ndim=2)
 
 
 def wave(
@@ -296,13 +313,7 @@ def wave(
     start = math.radians(_checks.number("phase", phase))
     moved = "yx".index(_checks.choice("displace", displace, ("x", "y")))
     driver = "yx".index(_checks.choice("along", along, ("x", "y")))
-
-    def function(at: Array) -> Array:
-        source = at.copy()
-        source[moved] += height * np.sin(rate * at[driver] + start)
-        return source
-
-    return Map(function, ndim=2)
+    return Map(partial(_wave, moved, driver, height, rate, start), ndim=2)
 
 
 def displacement(field: ArrayLike) -> Map:
@@ -330,13 +341,7 @@ def displacement(field: ArrayLike) -> Map:
             f"field must have shape (n_axes, ...) with one offset per axis, such as (2, H, W); "
             f"got {offsets.shape}"
         )
-
-    def function(at: Array) -> Array:
-        with _options.options(engine="numpy", workers=1):
-            moved = sample(offsets, at, kernel="linear", mode="edge", channel_axis=0, dtype=float)
-        return np.asarray(at + moved)
-
-    return Map(function, ndim=len(offsets), shape=offsets.shape[1:])
+    return Map(partial(_displaced, offsets), ndim=len(offsets), shape=offsets.shape[1:])
 
 
 def chain(*maps: MapLike) -> Map:
@@ -369,14 +374,8 @@ def chain(*maps: MapLike) -> Map:
         raise ValueError(f"the maps of a chain must agree in their axes, got {sorted(counts)}")
     matrices = [step.matrix for step in steps if step.matrix is not None]
     if len(matrices) == len(steps):
-        return projective(functools.reduce(np.matmul, matrices))
-
-    def function(at: Array) -> Array:
-        for step in reversed(steps):
-            at = step(at)
-        return at
-
-    return Map(function, ndim=min(counts, default=None), shape=steps[-1].shape)
+        return projective(reduce(np.matmul, matrices))
+    return Map(partial(_chained, steps), ndim=min(counts, default=None), shape=steps[-1].shape)
 
 
 def from_skimage(transform: Any) -> Map:
@@ -407,11 +406,4 @@ def from_skimage(transform: Any) -> Map:
         )
     if _map.is_homography(transform):
         return projective(np.asarray(transform.params)[[1, 0, 2]][:, [1, 0, 2]])
-
-    def function(at: Array) -> Array:
-        points = np.asarray(transform(np.column_stack([at[1].ravel(), at[0].ravel()])))
-        if points.shape != (at[0].size, 2):
-            raise ValueError(f"transform must return points of shape (N, 2), got {points.shape}")
-        return points.T[::-1].reshape(at.shape)
-
-    return Map(function, ndim=2)
+    return Map(partial(_by_points, transform), ndim=2)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -91,3 +93,9 @@ def test_scikit_image_transforms_are_never_misread(theirs):
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_maps_can_be_pickled():
+    steps = maps.swirl(SHAPE, 9), maps.fisheye(SHAPE, 1), maps.wave(1, 9), maps.rotate(SHAPE, 3)
+    chain = maps.chain(*steps, maps.displacement(noise((2, *SHAPE))))
+    assert_allclose(pickle.loads(pickle.dumps(chain))([Y, X]), chain([Y, X]), rtol=0)

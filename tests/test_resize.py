@@ -166,6 +166,11 @@ def test_exact_scale_keeps_the_spacing(scale):
     assert_allclose(out[2:-2], (np.arange(len(out))[2:-2] + 0.5) / scale - 0.5, atol=1e-12)
 
 
+def test_an_absurd_exact_scale_is_refused():
+    with pytest.raises(ValueError, match="exact_scale"):
+        ik.rescale(np.ones(5), 1e-9, exact_scale=True)
+
+
 def test_custom_kernel():
     image = noise((20, 20))
     triangle = ik.kernels.Custom(lambda x: 7 * (1 - np.abs(x)), 1)

@@ -1,4 +1,4 @@
-"""Arrays mapped from files stream through in tiles."""
+"""Inputs stream through in tiles, and are never copied whole."""
 
 import tracemalloc
 
@@ -32,3 +32,16 @@ def test_memory_maps_are_never_copied_whole(tmp_path, run):
     assert result is out
     assert_allclose(out, expected, atol=1e-12)
     assert peak < image.nbytes * 0.6
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 3), (1, 6000), (6000, 1), (40, 40)])
+@pytest.mark.parametrize("kernel", ["cubic", "spline3"])
+def test_a_strong_shrink_never_casts_the_whole_input(shape, kernel):
+    image = np.full((6000, 6000), 9, np.uint8)
+    with ik.options(engine="numpy", workers=1):
+        tracemalloc.start()
+        out = ik.resize(image, shape, kernel=kernel)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert (out == 9).all()
+    assert peak < image.nbytes

@@ -177,3 +177,7 @@ def test_points_scattered_over_a_large_image():
 def test_bad_maps(inverse_map, error, message):
     with pytest.raises(error, match=message):
         ik.warp(np.ones((4, 5)), inverse_map)
+
+
+def test_masked_coordinates_give_cval():
+    assert ik.sample([1.0, 2], np.ma.array([[0, 1]], mask=[[0, 1]]), cval=9).tolist() == [1, 9]

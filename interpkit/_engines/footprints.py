@@ -7,14 +7,16 @@ the symmetric matrix ``A = U max(S, 1) U'``. A sample at offset d has the weight
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from interpkit import _boundary, _prefilter, _taps
+from interpkit import _boundary, _polynomials, _prefilter, _taps
 from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._engines import gather, pyramid, tiling
@@ -72,7 +74,10 @@ class Windows(NamedTuple):
 
     def select(self, which: Array | slice) -> Windows:
         """Some of the points."""
-        return Windows(*(field[..., which] for field in self))
+        if isinstance(which, slice):
+            return Windows(*(field[..., which] for field in self))
+        # Fancy indexing would put the points' axis outermost in memory, and slow all else.
+        return Windows(*(field.take(which, axis=-1) for field in self))
 
     def corner(self) -> Array:
         """The first tap on each axis."""
@@ -94,14 +99,17 @@ def _groups(keys: Array) -> Iterator[tuple[list[int], Array]]:
         yield keys[:, members[0]].tolist(), members
 
 
-def _kernel_weights(offsets: Sequence[Array], windows: Windows, rules: Sequence[Filter]) -> Array:
+def _kernel_weights(
+    offsets: Sequence[Array], windows: Windows, rules: Sequence[Filter], dtype: DTypeLike
+) -> Array:
     """The weight of every tap, indexed [taps of each axis..., point], not yet normalised."""
-    weights = np.ones(1)
+    weights = np.ones(1, dtype)
     for axis, rule in enumerate(rules):
         row = windows.inverse[axis]
         # Without the terms that vanish, a footprint along the axes needs few evaluations.
         terms = [m * d for m, d in zip(row, offsets, strict=True) if np.abs(m).max() > 1e-12]
-        x = _taps.snap(terms[0]) if len(terms) == 1 else sum(terms[1:], terms[0])
+        terms = [_taps.snap(terms[0])] if len(terms) == 1 else terms
+        x = functools.reduce(np.add, (term.astype(dtype, copy=False) for term in terms))
         if isinstance(rule.kernel, _Area):
             factor = _Area.overlap(x, windows.width[axis], _norms(windows.inverse)[axis])
             weights = weights * np.where(factor > 1e-10 * windows.width[axis], factor, 0.0)
@@ -111,13 +119,17 @@ def _kernel_weights(offsets: Sequence[Array], windows: Windows, rules: Sequence[
 
 
 def _taps_of(
-    windows: Windows, counts: Sequence[int], shape: Sequence[int], rules: Sequence[Filter]
+    windows: Windows,
+    counts: Sequence[int],
+    shape: Sequence[int],
+    rules: Sequence[Filter],
+    dtype: DTypeLike = np.float64,
 ) -> tuple[list[Array], Array, Array | None]:
     """Per-axis indices, weights [tap, point] that cover all the axes, and the fill."""
     size = len(windows.points)
     raw = [first + np.arange(n)[:, None] for first, n in zip(windows.corner(), counts, strict=True)]
     offsets = spread([index - at for index, at in zip(raw, windows.at, strict=True)])
-    weights = _kernel_weights(offsets, windows, rules).reshape(-1, size)
+    weights = _kernel_weights(offsets, windows, rules, dtype).reshape(-1, size)
     indices = [
         _boundary.fold(i, n, rule.mode) for i, n, rule in zip(raw, shape, rules, strict=True)
     ]
@@ -156,11 +168,14 @@ def weighted_sum(source: Source, windows: Windows, rules: Sequence[Filter]) -> A
     """Reduce each footprint of the source. The result is indexed [lane, point]."""
     lanes = math.prod(source.lanes)
     out = np.empty((lanes, len(windows.points)), source.dtype)
+    smooth = all(_polynomials.pieces(rule.kernel, source.dtype) is not None for rule in rules)
     for members, counts in _chunks(windows, lanes):
-        indices, weights, fill = _taps_of(windows.select(members), counts, source.shape, rules)
+        # Single precision would drift over thousands of taps, and misplace the edge of a box.
+        dtype = source.dtype if smooth and math.prod(counts) <= 256 else np.float64
+        part = windows.select(members)
+        indices, weights, fill = _taps_of(part, counts, source.shape, rules, dtype)
         fetch, handles = gather.neighbours(source, indices)
         stack = fetch(spread(handles)).reshape(lanes, *weights.shape)
-        # Thousands of taps in float32 would drift, so the sum is in float64.
         values = np.einsum("ktp,tp->kp", stack, weights)
         if not np.isfinite(values).all():
             values = np.einsum("ktp,tp->kp", np.where(weights == 0, 0, stack), weights)
@@ -204,13 +219,14 @@ class Footprints:
 
         def at_level(levels: list[int], members: Array) -> tuple[list[Line], Windows]:
             lines = list(map(pyramid.line, source.shape, levels, rules))
-            at = self.at[:, members]
+            at, a, inv, widths = (
+                field.take(members, axis=-1) for field in (self.at, matrix, inverse, width)
+            )
             lost = np.zeros(len(members), bool)
             for axis, (n, rule, line) in enumerate(zip(source.shape, rules, lines, strict=True)):
                 (row, _, _), outside = _taps.screened(Positions(at[axis]), n, rule)
                 lost |= False if outside is None else outside
                 at[axis] = (row * line.unit - line.offset) / line.step
-            a, inv = matrix[..., members], inverse[..., members]
             if any(levels) or _norms(a).max() > most:
                 a = a / np.array([line.spacing for line in lines])[:, None, None]
                 a, inv = stretch(a / np.maximum(_norms(a) / most, 1)[:, None])
@@ -218,11 +234,11 @@ class Footprints:
             for axis, (rule, line) in enumerate(zip(rules, lines, strict=True)):
                 if rule.mode == Mode.CONSTANT:
                     lost |= np.abs(at[axis] - (line.size - 1) / 2) > line.size / 2 + reach[axis]
-            return lines, Windows(members, at, inv, width[..., members], reach, lost)
+            return lines, Windows(members, at, inv, widths, reach, lost)
 
         if not len(points):
             return np.flatnonzero(~wide), iter(())
-        levels = np.ceil(np.log2(_norms(matrix[..., points]) / most) - NEGLIGIBLE)
+        levels = np.ceil(np.log2(_norms(matrix).take(points, axis=1) / most) - NEGLIGIBLE)
         deepest = np.array([pyramid.deepest(n) for n in source.shape])[:, None]
         groups = _groups(np.clip(levels, 0, deepest).astype(np.intp))
         return np.flatnonzero(~wide), (at_level(key, points[which]) for key, which in groups)
@@ -233,11 +249,11 @@ class Footprints:
         out = np.empty((math.prod(source.lanes), self.at.shape[1]), source.dtype)
         plain, levels = self._windows(source, short)
         if len(plain):
-            out[:, plain] = gather.interpolate(source, self.at[:, plain], rules)
+            out[:, plain] = gather.interpolate(source, self.at.take(plain, axis=1), rules)
         for lines, windows in levels:
             if windows.lost.any():
                 out[:, windows.points[windows.lost]] = source.flat_cval()
-                windows = windows.select(~windows.lost)
+                windows = windows.select(np.flatnonzero(~windows.lost))
             if not len(windows.points):
                 continue
             level = pyramid.reduced(source, lines, short)
@@ -250,7 +266,7 @@ class Footprints:
         """Every output's neighbours. Labels cannot be averaged, so a level skips samples."""
         plain, levels = self._windows(source, rules)
         if len(plain):
-            for stack in gather.stacks(source, self.at[:, plain], rules):
+            for stack in gather.stacks(source, self.at.take(plain, axis=1), rules):
                 yield stack._replace(points=plain[stack.points])
         for lines, windows in levels:
             for members, counts in _chunks(windows, math.prod(source.lanes)):

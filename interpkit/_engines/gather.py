@@ -165,6 +165,8 @@ def _by_block(source: Source, at: Array, rules: Sequence[Filter]) -> Array | Non
 
     def fetch(chosen: tuple[int, ...]) -> Array:
         offset = sum(map(mul, chosen, strides))
+        if len(lanes) > 4:
+            return np.asarray(lanes.take(base + offset, axis=1, mode="wrap"))
         samples = np.empty((len(lanes), len(base)), source.dtype)
         for lane, target in zip(lanes, samples, strict=True):
             lane[offset:].take(base, out=target, mode="wrap")

@@ -201,7 +201,7 @@ class Grid:
         """
         passes = self.passes(source, rules)
         filled = any(one.fill is not None for one in passes) and source.cval.any()
-        if filled or any(one.inputs > one.outputs + len(one.indices) for one in passes):
+        if filled or math.prod(one.inputs / one.outputs for one in passes) > 1:
             return iter([((), _reduce(passes, source))])
         return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
 

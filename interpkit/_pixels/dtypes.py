@@ -74,7 +74,9 @@ def _store_rounded(values: Array, target: Array, away: bool) -> None:
         rounded = np.rint(values)
     target[...] = rounded.clip(float(limits.min), top, out=rounded)
     if limits.bits == 64:
-        target[values > top] = limits.max
+        # Within the sum's own rounding error of an end, so that a saturated area stays so.
+        target[values >= top * (1 - 2.0**-48)] = limits.max
+        target[values <= limits.min * (1 - 2.0**-48)] = limits.min
 
 
 def converted(values: Array, dtype: np.dtype[Any]) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import shutil
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -104,7 +105,9 @@ def run(args: Namespace) -> int:
     if len(args.inputs) > 1 and sys.stderr.isatty():
         from tqdm import tqdm
 
-        jobs = tqdm(jobs, unit="file")
+        # tqdm draws nothing on a terminal that reports no size.
+        columns, lines = shutil.get_terminal_size()
+        jobs = tqdm(jobs, unit="file", ncols=columns - 1, nrows=lines)
     failed = False
     for name, output in jobs:
         try:

@@ -55,7 +55,9 @@ FORMATS = [
         colours=3,
     ),
     Format("GIF", (".gif",), rb"GIF8[79]a", alpha=True, frames=True, longest=65535),
-    Format("PNM", (".pnm",), rb"P[1-6][\s#]", 16),
+    Format(
+        "PNM", (".pnm",), rb"P[4-6][\s#]|(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?P\0?[1-3]\0?[\s#]", 16
+    ),
     Format("PPM", (".ppm",), rb"P[36]\s", 16, colours=3),
     Format("PGM", (".pgm",), rb"P[25]\s", 16, colours=1),
     Format("NPY", (".npy",), rb"\x93NUMPY", None, alpha=True, frames=True, longest=np.inf),

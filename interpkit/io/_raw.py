@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import codecs
 import math
+import re
+from io import BytesIO
 from typing import BinaryIO
 
 import netpbmfile
@@ -11,11 +14,25 @@ import numpy as np
 from interpkit.io._picture import Picture, Vet, of_array, split_shape, to_full_scale
 
 
+def _as_plain_text(stream: BinaryIO) -> BinaryIO:
+    """The text formats, however an editor saved them, in ASCII with Unix line ends."""
+    start = stream.read(2)
+    stream.seek(0)
+    if start in (b"P4", b"P5", b"P6"):
+        return stream
+    encoding = "utf-16" if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+    text = stream.read().decode(encoding, "replace")
+    return BytesIO(re.sub(r"#[^\r\n]*|\r", "\n", text).encode("ascii", "replace") + b"\n")
+
+
 def read_netpbm(stream: BinaryIO, vet: Vet) -> Picture:
     """Read any of the Netpbm formats, at its full depth."""
-    with netpbmfile.NetpbmFile(stream) as file:
+    with netpbmfile.NetpbmFile(_as_plain_text(stream)) as file:
         vet({(file.height, file.width): max(file.frames, 1)})
-        samples = file.asarray()
+        try:
+            samples = file.asarray()
+        except ValueError as error:
+            raise ValueError(f"the samples are cut short or damaged ({error})") from error
         if file.magicnumber in ("P1", "P4"):
             samples = samples == 0
         if samples.max() > file.maxval:

@@ -129,7 +129,8 @@ def read(stream: BinaryIO, vet: Vet) -> Picture:
         alpha = _has_alpha(first)
 
     try:
-        exif = _exif.split(Image.open(stream))[1]
+        # Pillow reads the EXIF directories, but complains aloud of more channels than it knows.
+        exif = _exif.split(Image.open(stream))[1] if channels(frames[0]) <= 4 else None
     except UnidentifiedImageError:
         exif = None
     return Picture(

@@ -214,6 +214,11 @@ def test_tiff_pages_of_different_sizes_keep_their_order(tmp_path, sides, metadat
         (b"P5 2 1 255\n\n ", [[10, 32]]),
         (b"P2\r\n2 1\r\n15\r\n0 5\r\n", [[0, 85]]),
         (b"P3 1 1 255 1 # red\n 2 3", [[[1, 2, 3]]]),
+        (b"P2\r# old Mac\r2 1\r255\r7 9\r", [[7, 9]]),
+        *(
+            ("\ufeffP2 2 1 255 # é\n7 9".encode(e), [[7, 9]])
+            for e in ("utf-8", "utf-16le", "utf-16be")
+        ),
         (b"P1 3 1 101", [[0, 255, 0]]),
         (b"P4 3 1\n\xa0", [[0, 255, 0]]),
     ],

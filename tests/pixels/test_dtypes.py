@@ -79,3 +79,12 @@ def test_nan_never_becomes_an_arbitrary_integer():
         ik.rescale([1, np.nan], 2, dtype="u1")
     out = ik.rescale([1, np.nan], 2, dtype="u1", nan_policy="omit", cval=9, kernel="linear")
     assert out.tolist() == [1, 1, 9, 9]
+
+
+@pytest.mark.parametrize("code", INTEGERS)
+@pytest.mark.parametrize("kernel", ["linear", "lanczos3", "spline3"])
+def test_a_saturated_image_stays_saturated(code, kernel):
+    for end in (np.iinfo(code).min, np.iinfo(code).max):
+        image, how = np.full((9, 9), end, code), {"kernel": kernel, "mode": "edge"}
+        assert (ik.rescale(image, 1.7, **how) == end).all()
+        assert (ik.rotate(image, 10, **how) == end).all()

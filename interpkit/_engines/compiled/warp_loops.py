@@ -129,7 +129,7 @@ def _locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) ->
             offset = anchor.fma(stride, offset)
         slots.store(block * LANES, offset.to(simd.WORD))
     flags.store(0, code.index(_ALL).where(is_in, _ALL << LANES).splat(WIDTH // LANES))
-    return (is_in | is_out).to(simd.INDEX, False)
+    return code.index(1).where(is_in | is_out, 0)
 
 
 @vectorised
