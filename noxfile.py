@@ -45,7 +45,8 @@ def lowest(session):
         return [requirement.replace(">=", "==") for requirement in requirements]
 
     floor = pinned(PROJECT["dependencies"] + extras["dask"] + extras["plot"])
-    session.install("-e", ".[test]", *floor)
+    # That matplotlib uses names that later pyparsings warn of.
+    session.install("-e", ".[test]", "pyparsing<3.3", *floor)
     session.run("python", "-m", "pip", "uninstall", "-qy", "numba", silent=True)
     session.run("pytest", "-n", "auto", *session.posargs)
     session.install(*floor, *pinned(extras["fast"]))

@@ -11,8 +11,8 @@ from benchmarks.jobs import RESIZES, ROTATIONS, picture
 from benchmarks.timing import peer_threads, race, using
 
 
-def compare(name, ours, peer_name, peer, target):
-    times = race({"ours": using(ours, "numpy", cold=True), "peer": peer})
+def compare(name, ours, peer_name, peer, target, cold=True):
+    times = race({"ours": using(ours, "numpy", cold=cold), "peer": peer})
     gain = times["peer"] / times["ours"]
     goal = f"{target}, {report.verdict(gain >= target)}" if target else "none"
     return [name, times["ours"], peer_name, times["peer"], gain, goal]
@@ -45,13 +45,14 @@ def warps():
 
 
 def run():
-    linear, cubic = ROTATIONS[:2]
+    (linear, cubic), small = ROTATIONS[:2], RESIZES[2]
     volume = np.random.default_rng(0).random((128,) * 3)
     spline = partial(ik.rotate, cubic.image, 30, kernel="spline3")
     zoom = partial(ik.rescale, volume, 1.5, kernel="spline3")
     with peer_threads(1):
         rows = [
             *(compare(str(job), job.ours, "Pillow", job.pillow, 2) for job in RESIZES),
+            compare(f"{small}, tables reused", small.ours, "Pillow", small.pillow, None, False),
             *(compare(str(job), job.ours, "SciPy", job.scipy, 1.5) for job in (linear, cubic)),
             compare(f"{cubic.kind} rotated, spline3", spline, "SciPy", cubic.scipy, 1.5),
             compare(

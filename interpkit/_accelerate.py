@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -14,7 +15,7 @@ from interpkit._checks import Array
 from interpkit._engines import filtered, geometry, tiling
 from interpkit._engines.gather import Points
 from interpkit._engines.geometry import Mapped, Sampled, Separable
-from interpkit._engines.source import Stored
+from interpkit._engines.source import Stored, inverse
 from interpkit._engines.tiling import Tile
 from interpkit._job import Job
 from interpkit._pixels.pipeline import Treatment
@@ -27,12 +28,20 @@ Leftovers: TypeAlias = list[tuple[Tile, Tile]]
 _WORTHWHILE = 2**17
 
 
+@cache
+def _numba_works() -> bool:
+    """Whether Numba can compile. It refuses to load beside a NumPy that is too new for it."""
+    try:
+        import numba
+    except ImportError:
+        return False
+    return not numba.config.DISABLE_JIT
+
+
 def is_wanted(values: int) -> bool:
     """Whether to try the compiled engine on a job that reads and writes so many values."""
     engine = _options.engine()
-    return engine == "numba" or (
-        engine == "auto" and values >= _WORTHWHILE and _options.has_numba()
-    )
+    return engine == "numba" or (engine == "auto" and values >= _WORTHWHILE and _numba_works())
 
 
 def with_compiled_footprints(job: Job) -> Job:
@@ -51,7 +60,9 @@ def _coefficients(source: Stored, rules: Sequence[Filter], workers: int) -> Arra
     lazy = filtered.prefilter(source, rules)
     if lazy is None:
         return source.array
-    out = np.empty_like(source.array, source.dtype)
+    # An axis of stride 0 is broadcast, and must not pass for the innermost.
+    order = sorted(range(source.array.ndim), key=lambda a: -(source.array.strides[a] or math.inf))
+    out = np.empty([source.array.shape[a] for a in order], source.dtype).transpose(inverse(order))
     if resize.run(source.array, out, lazy.lines, lazy.rules, source.cval, workers) != []:
         lazy.read(tiling.whole(source.shape), workers, out)
     return out

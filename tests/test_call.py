@@ -203,3 +203,20 @@ def test_bad_arguments(arguments, error, message):
 def test_bad_scales(scale):
     with pytest.raises((ValueError, TypeError), match="scale"):
         ik.rescale(IMAGE, scale)
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize("shape", [(1, 30, 3), (20, 1, 3), (20, 30, 1), (1, 1, 3), (1, 1, 1)])
+def test_broadcast_inputs(shape):
+    image = np.broadcast_to(noise(shape), (20, 30, 3))
+    for run in (lambda a: ik.resize(a, (9, 50)), lambda a: ik.rotate(a, 20, kernel="spline3")):
+        assert_allclose(run(image), run(image.copy()), atol=1e-13)
+
+
+def test_a_broken_numba_is_passed_over(tmp_path):
+    (tmp_path / "numba.py").write_text("raise ImportError('needs an older NumPy')")
+    code = (
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import numpy, interpkit as ik\n"
+        "with ik.options(engine='auto'): print(ik.rescale(numpy.ones((600, 600)), 2).shape)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "(1200, 1200)\n"

@@ -1,5 +1,6 @@
 """Inputs stream through in tiles, and are never copied whole."""
 
+import gc
 import tracemalloc
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import interpkit as ik
+from interpkit._engines.source import Source
 from tests.reference import noise
 
 
@@ -45,3 +47,26 @@ def test_a_strong_shrink_never_casts_the_whole_input(shape, kernel):
         tracemalloc.stop()
     assert (out == 9).all()
     assert peak < image.nbytes
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda a: ik.rescale(a, 0.3, kernel="spline3"),
+        lambda a: ik.rotate(a, 9, kernel="spline3", gamma=2),
+        lambda a: ik.warp(a, [[20, 3, 0], [-3, 20, 0]], (3, 3), antialias=True),
+    ],
+)
+def test_nothing_waits_for_the_garbage_collector(run, lazy):
+    image = noise((90, 90))
+    if lazy:
+        image = pytest.importorskip("dask.array").from_array(image, 30)
+    gc.collect()
+    gc.disable()
+    try:
+        with ik.options(engine="numpy"):
+            np.asarray(run(image))
+        assert not [one for one in gc.get_objects() if issubclass(type(one), Source)]
+    finally:
+        gc.enable()

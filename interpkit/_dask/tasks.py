@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -79,6 +79,17 @@ class Whole:
         return block.compute(scheduler="synchronous")
 
 
+def _checked(job: Job, chunk: Any) -> Array:
+    array = np.ma.asarray(chunk) if job.values.masked else np.asarray(chunk)
+    if job.values.refuses_nan:
+        job.values.check(survey.of(array))
+    return job.source.view(array)
+
+
+def _fetch(job: Job, whole: Whole | None, lane: Number, number: Number) -> Array | None:
+    return _checked(job, whole.fetch(job.source.join(lane, number))) if whole else None
+
+
 class _Task:
     """One chunk of the carried axes, with the input chunks that are at hand."""
 
@@ -93,18 +104,9 @@ class _Task:
         self.lanes = self.carried if self.job.source.channel is not None else (1, *self.carried)
         if self.job.source.channel is not None:
             self.job = self.job.for_channels(lanes[0])
-        self.chunks = {number: self._checked(chunk) for number, chunk in chunks.items()}
-
-        def fetched(number: Number) -> Array | None:
-            return self._checked(whole.fetch(plan.job.source.join(lane, number))) if whole else None
-
-        self._fetched = lru_cache(maxsize=2 ** len(plan.edges))(fetched)
-
-    def _checked(self, chunk: Any) -> Array:
-        array = np.ma.asarray(chunk) if self.job.values.masked else np.asarray(chunk)
-        if self.job.values.refuses_nan:
-            self.job.values.check(survey.of(array))
-        return self.job.source.view(array)
+        self.chunks = {number: _checked(self.job, chunk) for number, chunk in chunks.items()}
+        # Not a closure over self: that cycle would keep the chunks until the collector runs.
+        self._fetched = lru_cache(2 ** len(plan.edges))(partial(_fetch, plan.job, whole, lane))
 
     def open(self, group: Tile, cval: Array) -> Source:
         """The source of a group of lanes."""

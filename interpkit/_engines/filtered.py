@@ -75,9 +75,7 @@ def prefiltered(source: Source, rules: Sequence[Filter]) -> tuple[Source, Sequen
     lazy = prefilter(source, rules)
     if lazy is None:
         return source, rules
-    held = source.derived(
-        "coefficients", lambda: lazy.stored() if source.copyable or lazy.is_small else lazy
-    )
+    held = source.derived("coefficients", lazy.stored) if source.copyable or lazy.is_small else lazy
     return held, [
         _prefilter.split(r, n, source.dtype)[1] for r, n in zip(rules, source.shape, strict=True)
     ]

@@ -38,13 +38,9 @@ def reduced(source: Source, lines: Sequence[Line], rules: Sequence[Filter]) -> S
     """The source resampled onto `lines`."""
     if all(one.spacing == 1 for one in lines):
         return source
-
-    def make() -> Source:
-        filters = [
-            Filter(get("hold") if one.spacing == 1 else rule.kernel, rule.mode, antialias=True)
-            for one, rule in zip(lines, rules, strict=True)
-        ]
-        lazy = Filtered(source, lines, filters)
-        return lazy.stored() if lazy.is_small else lazy
-
-    return source.derived((*lines, *rules), make)
+    filters = [
+        Filter(get("hold") if one.spacing == 1 else rule.kernel, rule.mode, antialias=True)
+        for one, rule in zip(lines, rules, strict=True)
+    ]
+    lazy = Filtered(source, lines, filters)
+    return source.derived((*lines, *rules), lazy.stored) if lazy.is_small else lazy

@@ -17,8 +17,8 @@ from interpkit._engines.tiling import Tile
 from interpkit._grid import AnyLine, Line
 from interpkit._taps import Filter, Taps
 
-# Beyond this many taps, matrix products are as quick, and their sums drift less.
-_MOST_TAPS = 160
+# Beyond this many bytes of weights per output, matrix products are quicker and drift less.
+_MOST_WEIGHTS = 640
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
 _MOST_CHANNELS = 16
@@ -126,7 +126,10 @@ def run(
         return None
     for line, rule in zip(lines, rules, strict=True):
         count = separable.tap_count(line, rule, cval.dtype)
-        if count > _MOST_TAPS or count * line.size > _MOST_ENTRIES or line.spacing > 4 * count:
+        if count * cval.itemsize > _MOST_WEIGHTS or count * line.size > _MOST_ENTRIES:
+            return None
+        # Whole rows are transposed, which is a waste if the taps skip most of them.
+        if line.spacing > 4 * count:
             return None
     source, out = both
     key = tuple(lines), samples.shape[-2:], tuple(rules), source.channels, cval.dtype
