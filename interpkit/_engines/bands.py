@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from interpkit._checks import Array
 from interpkit._engines import tiling
+from interpkit._engines.scratch import aligned
 
 # BLAS starts threads of its own above this many multiplications. Below it, ours are the only
 # ones, and the rounding does not depend on how many it has.
@@ -105,6 +106,7 @@ def along_rows(x: Array, band: Band) -> Array:
     """Reduce the middle axis of `x`, whose last axis holds a few interleaved values."""
     before, _, after = x.shape
     count, width, block = band.matrices.shape
+    x = x.astype(band.matrices.dtype, copy=False)
     out = np.empty((before, count, block), x.dtype)
     for blocks, windows in _windows(x, band, width // after):
         flat = windows.reshape(len(windows), before, width)
@@ -123,12 +125,27 @@ def _product(matrices: Array, windows: Array, out: Array) -> None:
 
 
 def across_rows(x: Array, band: Band) -> Array:
-    """Reduce the middle axis of `x`, whose last axis is long."""
-    before, _, after = x.shape
+    """Reduce the middle axis of `x`, whose last axis is long. It may be of any dtype."""
+    before, inputs, after = x.shape
     count, block, width = band.matrices.shape
-    out = np.empty((before, count, block, after), x.dtype)
-    for blocks, windows in _windows(x, band, width):
-        _product(band.matrices[blocks], windows.transpose(1, 0, 2, 3), out[:, blocks])
+    dtype = band.matrices.dtype
+    out = np.empty((before, count, block, after), dtype)
+    columns = max(min(_SLAB // dtype.itemsize // inputs, _SERIAL // (block * width)) // 64, 2) * 64
+    # A panel copied into cache pays if it must be cast anyway, or if each row is read often.
+    if before > 1 or after <= columns or (x.dtype == dtype and width < 4 * abs(band.stride)):
+        for blocks, windows in _windows(x.astype(dtype, copy=False), band, width):
+            _product(band.matrices[blocks], windows.transpose(1, 0, 2, 3), out[:, blocks])
+        return out.reshape(before, -1, after)
+
+    # An odd number of whole cache lines for each row spreads the rows over the cache's sets.
+    pitch = columns + 64 // dtype.itemsize
+    panel = aligned(inputs * pitch, dtype).reshape(1, inputs, pitch)
+    runs = [(band.matrices[b], w[:, 0], out[0, b]) for b, w in _windows(panel, band, width)]
+    for start in range(0, after, columns):
+        n = min(columns, after - start)
+        panel[:, :, :n] = x[:, :, start : start + n]
+        for matrices, windows, target in runs:
+            _product(matrices, windows[..., :n], target[..., start : start + n])
     return out.reshape(before, -1, after)
 
 

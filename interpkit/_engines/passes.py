@@ -81,6 +81,7 @@ class Pass:
 
     def gather(self, x: Array, pattern: bool = False) -> Array:
         """Reduce the middle axis of `x` tap by tap, skipping weights of zero."""
+        x = x.astype(self.weights.dtype, copy=False)
         if self.copies:
             same = self.inputs == self.outputs and (np.diff(self.indices[0]) == 1).all()
             return x if same else x.take(self.indices[0], axis=1)

@@ -88,7 +88,9 @@ def _in_memory_order(
     """The block in a form that suits BLAS, the pass for each of its axes, and the way back."""
     order = memory_order(block)
     x = block.transpose(order)
-    if x.dtype != dtype or x.strides[-1] != x.itemsize or min(x.strides) < 0 or not x.flags.aligned:
+    # The first pass casts integers as it goes.
+    usable = x.dtype == dtype or x.dtype.kind in "iu"
+    if not usable or x.strides[-1] != x.itemsize or min(x.strides) < 0 or not x.flags.aligned:
         x = x.astype(dtype, order="C")
     return (
         x,
@@ -116,9 +118,8 @@ def _enlarged(
         into = into.transpose(inverse(back))[(0,) * last]
         suits = into.dtype == dtype and into.flags.aligned and into[0].flags.c_contiguous
         into = into.reshape(-1, after) if suits else None
-    for start, rows in bands.in_slabs(
-        _run(x, by_axis, Pass.multiply).reshape(-1, after), band, into
-    ):
+    x = _run(x, by_axis, Pass.multiply).astype(dtype, copy=False)
+    for start, rows in bands.in_slabs(x.reshape(-1, after), band, into):
         stop = min(start + len(rows), one.outputs)
         yield (*lead, slice(start, stop)), rows[: stop - start].reshape(shape).transpose(back)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -75,10 +75,3 @@ def pair(samples: Array, target: Array, ndim: int) -> tuple[Planes, Planes] | No
     source = _planes(samples, ndim, False)
     out = _planes(target, target.ndim - samples.ndim + ndim, True)
     return (source, out) if source and out and source.axis == out.axis else None
-
-
-def aligned(size: int, dtype: np.dtype[Any]) -> Array:
-    """Scratch space on cache lines of its own, which no other thread's will share."""
-    space = np.empty(size + 64, dtype)
-    skip = -space.__array_interface__["data"][0] % 64 // dtype.itemsize
-    return space[skip : skip + size]

@@ -13,6 +13,7 @@ from interpkit._engines import cache, separable, tiling
 from interpkit._engines.compiled import planes, resize_loops
 from interpkit._engines.compiled.resize_loops import UNROLL, Table
 from interpkit._engines.compiled.simd import LANES
+from interpkit._engines.scratch import aligned
 from interpkit._engines.tiling import Tile
 from interpkit._grid import AnyLine, Line
 from interpkit._taps import Filter, Taps
@@ -149,7 +150,7 @@ def run(
             plan.panels,
             source.channels,
             plan.rows_first,
-            planes.aligned(plan.scratch, cval.dtype),
+            aligned(plan.scratch, cval.dtype),
             plan.areas,
             spoiled,
             items.start,

@@ -13,6 +13,7 @@ from interpkit._checks import Array
 from interpkit._engines import tiling
 from interpkit._engines.compiled import planes, warp_loops
 from interpkit._engines.compiled.simd import LANES
+from interpkit._engines.scratch import aligned
 from interpkit._engines.tiling import Tile
 from interpkit._polynomials import Phases
 from interpkit._taps import Filter
@@ -94,17 +95,17 @@ def prepare(
                 not _matrix.is_affine(matrix),
                 tile[-1].start,
             )
-            coordinates = planes.aligned(3 * warp_loops.WIDTH, np.dtype(np.float64))
+            coordinates = aligned(3 * warp_loops.WIDTH, np.dtype(np.float64))
         located = (
-            planes.aligned(warp_loops.WIDTH, np.dtype(np.int32)),
-            planes.aligned(3 * warp_loops.WIDTH, cval.dtype),
-            planes.aligned(warp_loops.WIDTH // LANES, np.dtype(np.int64)),
+            aligned(warp_loops.WIDTH, np.dtype(np.int32)),
+            aligned(3 * warp_loops.WIDTH, cval.dtype),
+            aligned(warp_loops.WIDTH // LANES, np.dtype(np.int64)),
             0 if matrix is None else _next_tile(matrix, source.strides),
         )
         scratch = (
-            planes.aligned(4 * LANES, cval.dtype),
-            planes.aligned(2 * count * LANES, cval.dtype),
-            planes.aligned(max(3 * count, LANES), np.dtype(np.int32)),
+            aligned(4 * LANES, cval.dtype),
+            aligned(2 * count * LANES, cval.dtype),
+            aligned(max(3 * count, LANES), np.dtype(np.int32)),
         )
         for origin, offset, fill in zip(
             source.starts.tolist(), out.starts.tolist(), fills, strict=True
