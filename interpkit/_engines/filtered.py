@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from interpkit import _options, _prefilter, _threads
+from interpkit import _boundary, _options, _prefilter, _threads
 from interpkit._boundary import Mode
 from interpkit._checks import Array
-from interpkit._engines import separable, tiling
+from interpkit._engines import recursive, separable, tiling
 from interpkit._engines.source import Region, Source, Stored
 from interpkit._engines.tiling import Tile
 from interpkit._grid import AnyLine, Line, Listed
 from interpkit._taps import Filter
-from interpkit.kernels import get
+from interpkit.kernels import Spline, get
 
 # A source of up to this many values is worth computing whole, and costs little to keep.
 SMALL = 2**20
@@ -70,12 +71,36 @@ def prefilter(source: Source, rules: Sequence[Filter]) -> Filtered | None:
     return Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
 
 
+def _coefficients(source: Source, rules: Sequence[Filter]) -> Source:
+    """All the coefficients: by recursion on the leading axes where that pays, else by tables."""
+    size = math.prod(source.lanes + source.shape)
+    swept = {
+        axis: rule.kernel.order
+        for axis, (rule, n) in enumerate(zip(rules[:-1], source.shape, strict=False))
+        if isinstance(rule.kernel, Spline)
+        and _boundary.period(n, rule.mode)
+        and 32 <= n <= size / 1024
+    }
+    rest = [Filter(get("hold"), Mode.EDGE) if a in swept else r for a, r in enumerate(rules)]
+    lazy = prefilter(source, rest)
+    if lazy is None:
+        lazy, swept = prefilter(source, rules), {}
+    assert lazy is not None
+    stored = lazy.stored()
+    for axis, order in swept.items():
+        rows = np.moveaxis(stored.array, len(source.lanes) + axis, 0)
+        recursive.prefilter_in_place(rows, order, rules[axis].mode)
+    return stored
+
+
 def prefiltered(source: Source, rules: Sequence[Filter]) -> tuple[Source, Sequence[Filter]]:
     """A source of spline coefficients and filters of few taps, which give the same result."""
     lazy = prefilter(source, rules)
     if lazy is None:
         return source, rules
-    held = source.derived("coefficients", lazy.stored) if source.copyable or lazy.is_small else lazy
+    held: Source = lazy
+    if source.copyable or lazy.is_small:
+        held = source.derived("coefficients", partial(_coefficients, source, rules))
     return held, [
         _prefilter.split(r, n, source.dtype)[1] for r, n in zip(rules, source.shape, strict=True)
     ]

@@ -65,11 +65,11 @@ def tiles(
 
     axes = range(len(lines))
     while lanes * math.prod(map(span, axes)) > _CACHED:
-        free = [a for a in axes if sides[a] > max(8 * counts[a] / steps[a], 16)]
+        free = [a for a in axes if sides[a] > max((8 if a else 4) * counts[a] / steps[a], 16)]
         if not free:
             break
         # Long rows suit memory and BLAS.
-        axis = max(free, key=lambda a: span(a) / (16 if a == axes[-1] else 1))
+        axis = max(free, key=lambda a: span(a) / (16 if a else 1))
         sides[axis] = -(-sides[axis] // 2)
     return tiling.cut(box, tiling.compact(sides, _LIMIT // lanes))
 
@@ -104,7 +104,9 @@ def _enlarged(
 ) -> Iterator[tuple[Tile, Array]]:
     """`_apply`, in slabs where the last pass allows it."""
     x, by_axis, back = _in_memory_order(block, passes, dtype)
-    last = cost_order(x.shape, by_axis)[-1]
+    last = min(by_axis)
+    if by_axis[last].inputs > by_axis[last].outputs:
+        last = cost_order(x.shape, by_axis)[-1]
     one = by_axis.pop(last)
     shape = [by_axis[axis].outputs if axis in by_axis else n for axis, n in enumerate(x.shape)]
     after = math.prod(shape[last + 1 :])

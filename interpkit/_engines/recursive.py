@@ -1,0 +1,32 @@
+"""The spline prefilter as a recursion, which across long rows beats its tap table."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from interpkit import _boundary, _prefilter, _spline
+from interpkit._boundary import Mode
+from interpkit._checks import Array
+
+
+def prefilter_in_place(rows: Array, order: int, mode: Mode) -> None:
+    """Filter along the first axis, for a mode that repeats the samples.
+
+    Each pole takes one sweep forward and one back. Its result repeats in the same way, so the
+    rows that start each sweep are sums over the extension, exact to the dtype's precision.
+    """
+    size = len(rows)
+    steps = np.arange(1, _spline.horizon(order, _prefilter.precision(rows.dtype)) + 1)
+    before, after = _boundary.fold(-steps, size, mode), _boundary.fold(size - 1 + steps, size, mode)
+    for pole in _spline.poles(order).tolist():
+        decay = (pole**steps).astype(rows.dtype)
+        behind, ahead = (np.einsum("k,k...->...", decay, rows[index]) for index in (before, after))
+        rows[0] += behind
+        for previous, row in zip(rows[:-1], rows[1:], strict=True):
+            row += pole * previous
+        gain = (1 - pole) ** 2
+        rows[-1] += ahead
+        rows[-1] *= gain / (1 - pole * pole)
+        for following, row in zip(rows[:0:-1], rows[-2::-1], strict=True):
+            row *= gain
+            row += pole * following
