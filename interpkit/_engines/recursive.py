@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from interpkit import _boundary, _prefilter, _spline
@@ -22,11 +24,11 @@ def prefilter_in_place(rows: Array, order: int, mode: Mode) -> None:
         decay = (pole**steps).astype(rows.dtype)
         behind, ahead = (np.einsum("k,k...->...", decay, rows[index]) for index in (before, after))
         rows[0] += behind
-        for previous, row in zip(rows[:-1], rows[1:], strict=True):
+        for previous, row in pairwise(rows):
             row += pole * previous
         gain = (1 - pole) ** 2
         rows[-1] += ahead
         rows[-1] *= gain / (1 - pole * pole)
-        for following, row in zip(rows[:0:-1], rows[-2::-1], strict=True):
+        for following, row in pairwise(rows[::-1]):
             row *= gain
             row += pole * following
