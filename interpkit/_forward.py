@@ -18,21 +18,20 @@ _BLOCK = 2**17
 def _line_edges(edges: ArrayLike, image: Array, axis: int) -> Array:
     """The edges with the line's axis last, ready to broadcast against the image."""
     array = _checks.real_array("edges", edges)
-    if array.ndim > 1 and image.ndim - axis <= array.ndim <= image.ndim:
-        array = np.moveaxis(array[(None,) * (image.ndim - array.ndim)], axis, -1)
-    elif array.ndim == 1:
-        array = array[(None,) * (image.ndim - 1)]
-    *lines, n = np.moveaxis(image, axis, -1).shape
-    if (
-        array.ndim != image.ndim
-        or array.shape[-1] != n + 1
-        or any(have not in (1, want) for have, want in zip(array.shape, lines, strict=False))
-    ):
-        wanted = (*image.shape[:axis], n + 1, *image.shape[axis + 1 :])
-        raise ValueError(
-            f"edges must have shape ({n + 1},) or broadcast to {wanted}, got {np.shape(edges)}"
-        )
-    return array
+    wanted = (*image.shape[:axis], image.shape[axis] + 1, *image.shape[axis + 1 :])
+    spare = (1,) * (image.ndim - array.ndim)
+    if array.ndim == 1:
+        shapes = [(*spare[:axis], *array.shape, *spare[axis:])]
+    else:
+        # Failing NumPy's rule, edges for the plane of a colour image serve all its channels.
+        shapes = [spare + array.shape, array.shape + spare]
+    for shape in shapes:
+        fits = all(have in (1, want) for have, want in zip(shape, wanted, strict=False))
+        if fits and len(shape) == image.ndim and shape[axis] == wanted[axis]:
+            return np.moveaxis(array.reshape(shape), axis, -1)
+    raise ValueError(
+        f"edges must have shape ({wanted[axis]},) or broadcast to {wanted}, got {array.shape}"
+    )
 
 
 def _check_monotone(edges: Array, axis: int, flat: bool) -> None:
@@ -130,7 +129,8 @@ def resample_forward(
     edges : array_like
         The ``n + 1`` output positions of the input pixels' edges, rising or falling, where
         output pixel ``j`` covers ``[j, j + 1]``. Either 1-D, or broadcasting against the
-        image on the other axes, so that it may differ from line to line.
+        image on the other axes, so that it may differ from line to line. Trailing axes,
+        such as channels, may be left out.
     size : int
         The output's length along `axis`.
     axis : int

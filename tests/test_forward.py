@@ -36,6 +36,8 @@ def test_matches_a_plain_loop_with_edges_per_line(n, size, kernel, seed):
     edges = np.cumsum(3 * noise((n + 1, 4, 1), seed=seed) ** 2 + 0.01, axis=0) - 2
     edges[:, 1] = edges[::-1, 1].copy()
     out = ik.resample_forward(image, edges, size, axis=0, kernel=kernel, cval=[5, 7])
+    flat = ik.resample_forward(image, edges[..., 0], size, axis=0, kernel=kernel, cval=[5, 7])
+    assert_array_equal(flat, out)
     for line in range(4):
         assert_allclose(
             out[:, line, 1], slow(image[:, line, 1], edges[:, line, 0], size, kernel, 7), atol=1e-10
