@@ -188,7 +188,7 @@ class Interpolator:
         if not out.size or not image.size:
             out[...] = cval if out.size else 0
             return out
-        if out.dtype.kind == "b" and self.order:
+        if out.dtype.kind == "b":
             # SciPy truncates to bool; the margin keeps rounding noise from making holes.
             out[...] = np.abs(self._run(geometry, np.empty(out.shape))) >= 1 - 1e-9
             return out

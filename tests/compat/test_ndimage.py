@@ -208,6 +208,13 @@ def test_bool(order):
     )
 
 
+@pytest.mark.parametrize("dtype", [bool, float])
+@pytest.mark.parametrize("cval", [0, 0.5, 1])
+def test_a_bool_output_is_truncated_at_order_0_too(dtype, cval):
+    image, how = np.array([0, 0.7, 1]).astype(dtype), {"order": 0, "cval": cval, "output": bool}
+    assert_array_equal(ours.shift(image, -1, **how), theirs.shift(image, -1, **how))
+
+
 def test_in_place():
     image = noise((9, 9))
     expected = theirs.rotate(image, 30, reshape=False)
