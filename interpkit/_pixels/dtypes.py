@@ -79,8 +79,8 @@ def _store_rounded(values: Array, target: Array, away: bool) -> None:
         target[values <= limits.min * (1 - 2.0**-48)] = limits.min
 
 
-def converted(values: Array, dtype: np.dtype[Any]) -> Array:
+def converted(values: Array, dtype: np.dtype[Any], *, away: bool = False) -> Array:
     """`values` in another dtype, rounded and saturated."""
     out = np.empty(values.shape, dtype)
-    store(values.reshape(-1), out.reshape(-1))
+    store(values.reshape(-1), out.reshape(-1), away=away)
     return out

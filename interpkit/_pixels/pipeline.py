@@ -129,7 +129,8 @@ class Pipeline:
         cval = self._cval.reshape(self._cval.shape + (1,) * (target.ndim - self._cval.ndim))
         nan = policy.holes(cval)
         known = cval if target.dtype.kind in "fc" else np.where(nan, cval.dtype.type(0), cval)
-        np.copyto(np.asarray(target), dtypes.converted(known, target.dtype), where=where)
+        fill = dtypes.converted(known, target.dtype, away=self._how.away)
+        np.copyto(np.asarray(target), fill, where=where)
         if (mask := _mask(target)) is not None:
             np.copyto(mask, nan, where=where)
 

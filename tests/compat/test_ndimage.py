@@ -215,6 +215,13 @@ def test_a_bool_output_is_truncated_at_order_0_too(dtype, cval):
     assert_array_equal(ours.shift(image, -1, **how), theirs.shift(image, -1, **how))
 
 
+@pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.parametrize("cval", [0.5, -2.5])
+def test_cval_rounds_half_away_from_zero_where_samples_are_copied(order, cval):
+    image, how = np.array([1, 2], "i1"), {"order": order, "cval": cval}
+    assert_array_equal(ours.shift(image, 1, **how), theirs.shift(image, 1, **how))
+
+
 def test_in_place():
     image = noise((9, 9))
     expected = theirs.rotate(image, 30, reshape=False)
