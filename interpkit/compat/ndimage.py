@@ -405,8 +405,6 @@ def zoom(
     factors = _scipy.per_axis("zoom", zoom, how.image.ndim)
     shape = [round(n * factor) for n, factor in zip(how.shape, factors, strict=True)]
     out = _scipy.output_for(output, how.image, shape)
-    if not out.size:
-        return out
     if prefilter and all(factor == 1 for factor in factors):
         out[...] = how.image
         return out
@@ -416,6 +414,8 @@ def zoom(
             f"{mode} ends the image at its outer pixels' centres.",
             stacklevel=2,
         )
+    if not out.size:
+        return out
     lines = []
     for n, m in zip(how.shape, shape, strict=True):
         i = np.arange(m)
