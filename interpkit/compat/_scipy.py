@@ -207,6 +207,9 @@ class Interpolator:
         if out.dtype.kind in "biu":
             # An integer must come out the same, which takes SciPy's precision.
             call.values = replace(call.values, work=np.dtype(np.float64), away=True)
+        elif family is kernels.Spline and (self.order > 3 or len(self.axes) > 3):
+            # These prefilters magnify float32's rounding errors too much to pass for SciPy.
+            call.values = replace(call.values, work=np.dtype(np.float64))
         return call.run(geometry)
 
 

@@ -11,6 +11,8 @@ def outcome(function, *args, **keywords):
     """The result or the exception, and the warnings meant for the user."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        # Older SciPys say this of every 1-D matrix.
+        warnings.filterwarnings("ignore", ".* has changed in SciPy 0.18")
         try:
             result = function(*args, **keywords)
         except Exception as error:
@@ -18,8 +20,11 @@ def outcome(function, *args, **keywords):
     return result, [w.category for w in caught if w.category is UserWarning]
 
 
-def assert_same(ours, theirs, *args, tolerance, **keywords):
-    """Both raise the same kind of error, or agree to `tolerance` times the data's range."""
+def assert_same(ours, theirs, *args, tolerance, span=1, **keywords):
+    """Both raise the same kind of error, or agree to `tolerance` times the data's range.
+
+    The range is the output's, or `span` if more: errors grow with the samples, which may cancel.
+    """
     (mine, my_warnings), (truth, their_warnings) = (
         outcome(f, *args, **keywords) for f in (ours, theirs)
     )
@@ -30,7 +35,7 @@ def assert_same(ours, theirs, *args, tolerance, **keywords):
         raise mine
     assert (mine.shape, mine.dtype, my_warnings) == (truth.shape, truth.dtype, their_warnings)
     error = np.abs(mine.astype(complex) - truth)
-    peak = max(np.abs(truth.astype(complex)).max(initial=1), 1)
+    peak = max(np.abs(truth.astype(complex)).max(initial=1), span)
     if truth.dtype.kind in "iu" and keywords.get("order") != 0:
         # The peer's own rounding noise decides a result that is exactly half way.
         assert error.max(initial=0) <= 1 + tolerance * peak

@@ -2,6 +2,7 @@ import ctypes
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -24,7 +25,11 @@ MODES = [
 ]
 DTYPES = ["u1", "i2", "i4", "f4", "f8", ">f8", "c16"]
 
-test_signatures = same_signatures(ours, theirs)
+# Values are compared with every SciPy, but its defaults and exceptions have changed.
+current_interface = pytest.mark.skipif(
+    np.lib.NumpyVersion(scipy.__version__) < "1.17.0", reason="the drop-ins follow SciPy 1.17"
+)
+test_signatures = current_interface(same_signatures(ours, theirs))
 
 
 @st.composite
@@ -52,8 +57,9 @@ def cases(draw, least=1):
     return image.astype(dtype), {**how, "tolerance": tolerance}
 
 
-def same(name, *args, **keywords):
-    assert_same(getattr(ours, name), getattr(theirs, name), *args, **keywords)
+def same(name, image, *args, **keywords):
+    span = max(np.abs(image.astype(complex)).max(), keywords.get("cval", 0))
+    assert_same(getattr(ours, name), getattr(theirs, name), image, *args, span=span, **keywords)
 
 
 def numbers(count, limit):
@@ -169,6 +175,20 @@ def test_a_c_callback():
     same("geometric_transform", noise((5, 6)), callback, tolerance=1e-12)
 
 
+@pytest.mark.parametrize("dtype", ["i2", "f4", "c8"])
+@pytest.mark.parametrize(("order", "ndim"), [(4, 2), (4, 3), (5, 2), (5, 3), (3, 4)])
+def test_strong_prefilters_keep_single_precision(order, ndim, dtype):
+    image, at = noise((9,) * ndim, dtype), 8 * noise((ndim, 500))
+    how = {"output": np.promote_types(dtype, "f4"), "order": order, "mode": "mirror"}
+    # Both round a float64 sum once.
+    assert_allclose(
+        ours.map_coordinates(image, at, **how),
+        theirs.map_coordinates(image, at, **how),
+        rtol=np.finfo("f4").eps,
+    )
+
+
+@current_interface
 @pytest.mark.parametrize(
     ("name", "args", "keywords"),
     [
