@@ -88,9 +88,14 @@ def _evaluated_window(positions: Positions, rule: Filter) -> tuple[Array, Array]
     reach = rule.reach(positions.widest / unit)
     first = np.floor(at / unit - reach).astype(np.intp)
     count = math.ceil(2 * reach) + 2
+    repeats = None
     if at.dtype.kind == "i":
         # Exact as long as these small differences stay under 2**53.
-        offset = (first * unit - at) + np.arange(0.0, count * unit, unit)[:, None]
+        lag = first * unit - at
+        if count * len(at) > 2**13:
+            # A simple ratio has only a few different sets of weights.
+            lag, repeats = np.unique(lag, return_inverse=True)
+        offset = lag + np.arange(0.0, count * unit, unit)[:, None]
     else:
         offset = first + np.arange(count)[:, None] - at
     if isinstance(rule.kernel, _Area):
@@ -101,6 +106,8 @@ def _evaluated_window(positions: Positions, rule: Filter) -> tuple[Array, Array]
         weights = rule.kernel._evaluate(x if at.dtype.kind == "i" else snap(x))
     else:
         weights = rule.kernel._evaluate(offset / unit)
+    if repeats is not None:
+        weights = weights.take(repeats, axis=1)
     total = weights.sum(axis=0)
     if not total.all():
         raise ValueError(

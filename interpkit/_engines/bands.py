@@ -20,6 +20,8 @@ INTERLEAVED = 6
 # Bytes that fit in a core's own cache.
 _SLAB = 2**19
 _BLOCKS = np.arange(2, 33)
+# On rows this long, a call for each block costs nothing, so blocks need not line up in runs.
+LONG = 2**13
 
 
 class Band(NamedTuple):
@@ -34,8 +36,10 @@ class Band(NamedTuple):
     stride: int
 
 
-def _block_size(step: float, count: int, outputs: int, interleaved: int) -> int:
+def _block_size(step: float, count: int, outputs: int, interleaved: int, long: bool) -> int:
     """Balance the zeros in a block against BLAS's liking for wide ones, and against drift."""
+    if long:
+        return min(4, outputs)
     blocks, vector = (_BLOCKS, 16) if interleaved else (_BLOCKS[2:], 6)
     padded = -(-blocks * (interleaved or 1) // vector) * vector
     spans = blocks * step
@@ -58,7 +62,7 @@ def _runs(least: list[int], most: list[int], stride: int) -> list[tuple[slice, i
     return [*runs, (slice(start, len(least)), low)]
 
 
-def build(indices: Array, weights: Array, inputs: int, interleaved: int) -> Band | None:
+def build(indices: Array, weights: Array, inputs: int, interleaved: int, long: bool) -> Band | None:
     """The band of a tap table, unless its matrices would be nearly all zeros.
 
     Matrices are indexed [block, output, input]; or, for `interleaved` values per sample,
@@ -68,11 +72,11 @@ def build(indices: Array, weights: Array, inputs: int, interleaved: int) -> Band
     first, last = indices.min(axis=0), indices.max(axis=0)
     a, b = outputs // 8, outputs - 1 - outputs // 8
     step = float(first[b] - first[a]) / max(b - a, 1)
-    block = _block_size(abs(step), count, outputs, interleaved)
+    block = _block_size(abs(step), count, outputs, interleaved, long)
     starts = np.arange(0, outputs, block)
     low, high = np.minimum.reduceat(first, starts), np.maximum.reduceat(last, starts) + 1
     stride = round(block * step)
-    slack = 0 if abs(stride - block * step) * len(starts) < 0.5 else 2
+    slack = 0 if long or abs(stride - block * step) * len(starts) < 0.5 else 2
     width = min(int((high - low).max()) + slack, inputs)
     if width > 32 * count:
         return None

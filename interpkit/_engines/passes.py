@@ -28,7 +28,7 @@ class Pass:
         self.weights, self.fill = taps.weights, taps.fill
         self.inputs, self.outputs = source.length(self.region), indices.shape[1]
         self.copies = len(indices) == 1 and bool((self.weights == 1).all())
-        self._bands: dict[int, Band | None] = {}
+        self._bands: dict[tuple[int, bool], Band | None] = {}
         self._pieces: dict[int, list[tuple[slice, Pass]]] = {}
 
     @property
@@ -50,21 +50,17 @@ class Pass:
         if part is None:
             return None
         target, piece = part
-        region = source.expanded(self.region)[piece.region]
-        consecutive = (np.diff(region) == 1).all()
-        piece.region = slice(region[0], region[-1] + 1) if consecutive else region
+        piece.region = source.condensed(source.expanded(self.region)[piece.region])
         return target, piece
 
     def band(self, before: int, after: int) -> Band | None:
         """The matrices for a block with so many values around this axis, if they would pay."""
         if self.copies or before * after < 4:
             return None
-        interleaved = after if after <= INTERLEAVED else 0
-        if interleaved not in self._bands:
-            self._bands[interleaved] = bands.build(
-                self.indices, self.weights, self.inputs, interleaved
-            )
-        return self._bands[interleaved]
+        form = after if after <= INTERLEAVED else 0, after >= bands.LONG
+        if form not in self._bands:
+            self._bands[form] = bands.build(self.indices, self.weights, self.inputs, *form)
+        return self._bands[form]
 
     def multiply(self, x: Array, pattern: bool = False) -> Array:
         """Reduce the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.

@@ -15,7 +15,7 @@ from interpkit._boundary import Mode
 from interpkit._checks import Array
 from interpkit._engines import bands, cache, tiling
 from interpkit._engines.passes import Pass, cost_order
-from interpkit._engines.source import Source, expanded, inverse, memory_order
+from interpkit._engines.source import Source, condensed, expanded, inverse, memory_order
 from interpkit._engines.stacks import Stack, add_fill, outer_weights
 from interpkit._engines.tiling import Tile
 from interpkit._grid import AnyLine, Line
@@ -211,11 +211,7 @@ class Grid:
     def copy(self, source: Source, rules: Sequence[Filter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""
         passes = self.passes(source, rules)
-        region = []
-        for one in passes:
-            picks = expanded(one.region)[one.indices[0]]
-            run = (np.diff(picks) == 1).all()
-            region.append(slice(picks[0], picks[-1] + 1) if run else picks)
+        region = [condensed(expanded(one.region)[one.indices[0]]) for one in passes]
         return source.read(region), joint_fill([one.fill for one in passes])
 
     def stacks(self, source: Source, rules: Sequence[Filter]) -> Iterator[Stack]:

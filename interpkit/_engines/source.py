@@ -171,3 +171,8 @@ def length(part: slice | Array) -> int:
 def expanded(part: slice | Array) -> Array:
     """One axis of a region as an array of indices."""
     return np.arange(part.start, part.stop) if isinstance(part, slice) else part
+
+
+def condensed(indices: Array) -> slice | Array:
+    """Indices as one axis of a region: a slice, if they are consecutive."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices
