@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from interpkit import _options, _prefilter, _threads
+from interpkit import _options, _threads
 from interpkit._checks import Array
 from interpkit._engines import filtered, geometry, tiling
 from interpkit._engines.gather import Points
@@ -44,13 +44,16 @@ def is_wanted(values: int) -> bool:
     return engine == "numba" or (engine == "auto" and values >= _WORTHWHILE and _numba_works())
 
 
-def with_compiled_footprints(job: Job) -> Job:
-    """The job, with the sums of its antialiasing compiled. That works under any policy."""
-    if not isinstance(job.geometry, Mapped) or not any(rule.widens for rule in job.rules):
+def with_compiled_sums(job: Job) -> Job:
+    """The job, with each tile's weighted sums compiled. That works for any source and policy."""
+    if isinstance(job.geometry, Separable):
         return job
-    from interpkit._engines.compiled import footprints
+    from interpkit._engines.compiled import blocks, footprints
 
-    return replace(job, geometry=replace(job.geometry, reducer=footprints.weighted_sum))
+    where = replace(job.geometry, interpolator=blocks.interpolate)
+    if isinstance(where, Mapped):
+        where = replace(where, reducer=footprints.weighted_sum)
+    return replace(job, geometry=where)
 
 
 def _coefficients(source: Stored, rules: Sequence[Filter], workers: int) -> Array:
@@ -73,10 +76,7 @@ def _warp(
 ) -> Leftovers | None:
     from interpkit._engines.compiled import warp
 
-    rules = [
-        _prefilter.split(rule, n, source.dtype)[1]
-        for rule, n in zip(job.rules, source.shape, strict=True)
-    ]
+    rules = filtered.after_prefilter(source, job.rules)
     matrix = (
         None if isinstance(where, Sampled) or callable(where.inverse_map) else where.inverse_map
     )

@@ -1,4 +1,5 @@
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -93,6 +94,16 @@ def test_chunks_larger_than_the_halo(run, kernel):
     image = noise((150, 170))
     how = {"kernel": kernel, "mode": "wrap", "antialias": kernel == "cubic"}
     check(run, (image, da.from_array(image, (50, 45)), how))
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("kernel", ["cubic", "spline3"])
+def test_tasks_on_each_engine(engine, kernel, mode):
+    image, how = noise((150, 170)), {"kernel": kernel, "mode": mode, "cval": 2}
+    for run in (partial(ik.rotate, angle=33, expand=True), partial(ik.swirl, angle=50)):
+        lazy = run(da.from_array(image, (50, 45)), **how)
+        with ik.options(engine="numpy"):
+            assert_allclose(lazy.compute(), run(image, **how), atol=1e-10)
 
 
 def test_no_seams():

@@ -42,6 +42,18 @@ def test_every_kernel_in_every_mode(kernel, mode):
 
 
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("kernel", ["cubic", "spline2", "spline3", "spline5"])
+def test_a_cluster_of_points_at_any_distance_from_an_edge(kernel, mode):
+    # A cluster takes shortcuts that scattered points do not.
+    image = noise((120, 110))
+    for distance in (-20, -3, 0, 3, 5, 9, 20, 50):
+        for corner in ([distance, 55], [60, 107 - distance]):
+            at = np.c_[corner] + 2 * noise((2, 3))
+            out = ik.sample(image, at, kernel=kernel, mode=mode, cval=2)
+            assert_allclose(out, reference.sample(image, at, kernel, mode, 2), atol=1e-12)
+
+
+@pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("order", range(2, 6))
 @pytest.mark.parametrize("n", range(1, 8))
 def test_splines_are_exact_on_short_axes(n, order, mode):

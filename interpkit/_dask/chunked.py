@@ -10,7 +10,7 @@ import numpy as np
 
 from interpkit._checks import Array
 from interpkit._engines import tiling
-from interpkit._engines.source import Region, Source, expanded, length, outer
+from interpkit._engines.source import Region, Source, length, outer
 from interpkit._engines.tiling import Tile
 
 
@@ -22,15 +22,19 @@ def blank(like: Array, shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
 
 def _cuts(part: slice | Array, edges: Array) -> list[tuple[int, slice, slice | Array]]:
     """Each stretch of one axis of a region that lies in one chunk: the chunk, where, and what."""
-    index = expanded(part)
-    owner = np.searchsorted(edges, index, "right") - 1
+    if isinstance(part, slice):
+        first, last = (edges.searchsorted([part.start, part.stop - 1], "right") - 1).tolist()
+        ends = [part.start, *edges[first + 1 : last + 1].tolist(), part.stop]
+        return [
+            (i, slice(a - part.start, b - part.start), slice(a - edges[i], b - edges[i]))
+            for i, (a, b) in enumerate(itertools.pairwise(ends), first)
+        ]
+    owner = edges.searchsorted(part, "right") - 1
     starts = np.flatnonzero(np.diff(owner, prepend=-1)).tolist()
-    cuts: list[tuple[int, slice, slice | Array]] = []
-    for start, stop in itertools.pairwise([*starts, len(index)]):
-        local = index[start:stop] - edges[owner[start]]
-        picked = slice(local[0], local[-1] + 1) if isinstance(part, slice) else local
-        cuts.append((int(owner[start]), slice(start, stop), picked))
-    return cuts
+    return [
+        (int(owner[a]), slice(a, b), part[a:b] - edges[owner[a]])
+        for a, b in itertools.pairwise([*starts, len(part)])
+    ]
 
 
 class Chunked(Source):

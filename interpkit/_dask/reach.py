@@ -14,6 +14,7 @@ from interpkit._checks import Array
 from interpkit._engines import separable, tiling
 from interpkit._engines.geometry import Mapped, Sampled, Separable
 from interpkit._job import Job
+from interpkit._pixels import labels
 from interpkit._taps import Filter
 
 
@@ -134,7 +135,7 @@ def _probed(job: Job, where: Mapped, runs: Sequence[Sequence[slice]]) -> tuple[A
     for axis, rule in enumerate(job.rules):
         if rule.widens:
             # A slanted footprint is as wide as the greatest slope, and a pyramid adds to it.
-            radius = _prefilter.truncated(rule, 1e-4).kernel.radius
+            radius = _prefilter.truncated(rule, labels.SPLINE_TOLERANCE).kernel.radius
             slack[axis] += 2 * radius * np.where(width.max(axis=0) > 1, width.max(axis=0), 1)
     return low - slack, high + slack, certain
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,7 +17,7 @@ from interpkit import _accelerate, _options, _run
 from interpkit._checks import Array
 from interpkit._dask.chunked import Chunked, blank
 from interpkit._dask.reach import Reach
-from interpkit._engines import passes, separable, tiling
+from interpkit._engines import passes, scratch, separable, tiling
 from interpkit._engines.geometry import Separable
 from interpkit._engines.source import Source
 from interpkit._engines.stacks import add_fill
@@ -79,15 +80,16 @@ class Whole:
         return block.compute(scheduler="synchronous")
 
 
-def _checked(job: Job, chunk: Any) -> Array:
+def _opened(job: Job, chunk: Any) -> tuple[Array, survey.Survey]:
+    """A chunk as the engines see it, and its survey if the job needs one."""
     array = np.ma.asarray(chunk) if job.values.masked else np.asarray(chunk)
-    if job.values.refuses_nan:
-        job.values.check(survey.of(array))
-    return job.source.view(array)
+    found = survey.of(array) if job.needs_survey else survey.Survey()
+    job.values.check(found)
+    return job.source.view(array), found
 
 
 def _fetch(job: Job, whole: Whole | None, lane: Number, number: Number) -> Array | None:
-    return _checked(job, whole.fetch(job.source.join(lane, number))) if whole else None
+    return _opened(job, whole.fetch(job.source.join(lane, number)))[0] if whole else None
 
 
 class _Task:
@@ -104,7 +106,9 @@ class _Task:
         self.lanes = self.carried if self.job.source.channel is not None else (1, *self.carried)
         if self.job.source.channel is not None:
             self.job = self.job.for_channels(lanes[0])
-        self.chunks = {number: _checked(self.job, chunk) for number, chunk in chunks.items()}
+        opened = {number: _opened(self.job, chunk) for number, chunk in chunks.items()}
+        self.chunks = {number: array for number, (array, _) in opened.items()}
+        self.found = survey.merge(found for _, found in opened.values())
         # Not a closure over self: that cycle would keep the chunks until the collector runs.
         self._fetched = lru_cache(2 ** len(plan.edges))(partial(_fetch, plan.job, whole, lane))
 
@@ -136,6 +140,14 @@ def _running(plan: Plan) -> Iterator[None]:
         yield
 
 
+def _repays_numba(job: Job) -> bool:
+    """Whether compiled sums gain more than loading Numba costs a worker. Four taps do not."""
+    if isinstance(job.geometry, Separable) or job.values.labels:
+        return False
+    taps = math.prod(2 * rule.kernel.radius for rule in job.rules)
+    return taps > 4 or any(rule.widens for rule in job.rules)
+
+
 def resample(
     lane: Number,
     number: Number,
@@ -150,17 +162,14 @@ def resample(
             plan, lane, dict(zip(itertools.product(*reach.chunks), chunks, strict=True)), whole
         )
         job, box = task.job, plan.box(number)
-        found = (
-            survey.merge(map(survey.of, task.chunks.values()))
-            if reach.certain and job.needs_survey
-            else None
-        )
+        found = task.found if reach.certain and job.needs_survey else None
         out = task.output(box)
-        if _accelerate.is_wanted(out.size):
-            job = _accelerate.with_compiled_footprints(job)
-        _run.tiles_into(
-            job.result.view(out), box, job, job.treatment(found), task.open, plan.source_shape
-        )
+        if _repays_numba(job) and _accelerate.is_wanted(out.size):
+            job = _accelerate.with_compiled_sums(job)
+        with scratch.reserve():
+            _run.tiles_into(
+                job.result.view(out), box, job, job.treatment(found), task.open, plan.source_shape
+            )
         return out
 
 

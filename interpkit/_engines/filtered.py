@@ -71,6 +71,13 @@ def prefilter(source: Source, rules: Sequence[Filter]) -> Filtered | None:
     return Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
 
 
+def after_prefilter(source: Source, rules: Sequence[Filter]) -> list[Filter]:
+    """The filters that read the coefficients."""
+    return [
+        _prefilter.split(r, n, source.dtype)[1] for r, n in zip(rules, source.shape, strict=True)
+    ]
+
+
 def _coefficients(source: Source, rules: Sequence[Filter]) -> Source:
     """All the coefficients: by recursion on the leading axes where that pays, else by tables."""
     size = math.prod(source.lanes + source.shape)
@@ -101,6 +108,4 @@ def prefiltered(source: Source, rules: Sequence[Filter]) -> tuple[Source, Sequen
     held: Source = lazy
     if source.copyable or lazy.is_small:
         held = source.derived("coefficients", partial(_coefficients, source, rules))
-    return held, [
-        _prefilter.split(r, n, source.dtype)[1] for r, n in zip(rules, source.shape, strict=True)
-    ]
+    return held, after_prefilter(source, rules)

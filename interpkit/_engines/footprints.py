@@ -190,6 +190,7 @@ class Footprints:
     at: Array
     shape: tuple[int, ...]
     jacobian: Array
+    interpolator: gather.Interpolator = gather.interpolate
     reducer: Reducer = weighted_sum
 
     def _split(self, rules: Sequence[Filter]) -> tuple[Array, Array, Array, Array]:
@@ -249,7 +250,7 @@ class Footprints:
         out = np.empty((math.prod(source.lanes), self.at.shape[1]), source.dtype)
         plain, levels = self._windows(source, short)
         if len(plain):
-            out[:, plain] = gather.interpolate(source, self.at.take(plain, axis=1), rules)
+            out[:, plain] = self.interpolator(source, self.at.take(plain, axis=1), rules)
         for lines, windows in levels:
             if windows.lost.any():
                 out[:, windows.points[windows.lost]] = source.flat_cval()

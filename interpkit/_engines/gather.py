@@ -24,6 +24,8 @@ from interpkit._taps import Filter
 
 #: Gives the samples, indexed [lane, point], for a tap number on each axis.
 Fetch: TypeAlias = Callable[[tuple[int, ...]], Array]
+#: `interpolate`, or a compiled stand-in for it.
+Interpolator: TypeAlias = Callable[[Source, Array, Sequence[Filter]], Array]
 
 # The most values in one stack of neighbours, and in one block read from a source.
 STACK = 2**18
@@ -125,6 +127,11 @@ def _by_taps(source: Source, at: Array, rules: Sequence[Filter]) -> Array:
     return add_fill(values, _taps.joint_fill([one.fill for one in taps]), source.flat_cval())
 
 
+def is_dense(source: Source, sides: Sequence[int], points: int) -> bool:
+    """Whether a block is worth copying for so many points."""
+    return math.prod(sides) <= min(16 * points + 1024, _BLOCK // math.prod(source.lanes))
+
+
 def _by_block(source: Source, at: Array, rules: Sequence[Filter]) -> Array | None:
     """The same for points that are close together, or None if they are not.
 
@@ -136,7 +143,10 @@ def _by_block(source: Source, at: Array, rules: Sequence[Filter]) -> Array | Non
         if not (low > -_boundary.FAR and high < _boundary.FAR):
             return None
         box.append(slice(math.floor(low), math.floor(high) + 2))
-        if (low < 0 or high + 1 >= n) and (
+        # Renormalised coefficients need correcting as far in as the prefilter feels the edge.
+        corrected = rule.mode == Mode.RENORMALIZE and _prefilter.has_tails(rule)
+        margin = _prefilter.horizon(rule, source.dtype) if corrected else 0
+        if (low < margin or high + 1 + margin >= n) and (
             rule.mode == Mode.RENORMALIZE
             or _prefilter.has_tails(rule)
             or _prefilter.is_spline(rule)
@@ -144,7 +154,7 @@ def _by_block(source: Source, at: Array, rules: Sequence[Filter]) -> Array | Non
         ):
             return None
     sides = tiling.extent(tuple(box))
-    if math.prod(sides) > min(16 * at.shape[1] + 1024, _BLOCK // math.prod(source.lanes)):
+    if not is_dense(source, sides, at.shape[1]):
         return None
 
     firsts, weights = zip(
@@ -232,10 +242,11 @@ class Points:
 
     at: Array
     shape: tuple[int, ...]
+    interpolator: Interpolator = interpolate
 
     def reduce(self, source: Source, rules: Sequence[Filter]) -> Array:
         """The resampled tile."""
-        return interpolate(source, self.at, rules).reshape(source.lanes + self.shape)
+        return self.interpolator(source, self.at, rules).reshape(source.lanes + self.shape)
 
     def copy(self, source: Source, rules: Sequence[Filter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""

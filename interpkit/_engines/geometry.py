@@ -12,7 +12,7 @@ import numpy as np
 
 from interpkit import _matrix, _taps
 from interpkit._checks import Array
-from interpkit._engines import footprints, jacobian, separable, tiling
+from interpkit._engines import footprints, gather, jacobian, separable, tiling
 from interpkit._engines.footprints import Footprints
 from interpkit._engines.gather import Points
 from interpkit._engines.separable import Grid
@@ -84,6 +84,7 @@ class Sampled:
     """The coordinates are given, indexed [axis, outputs...]."""
 
     at: Array
+    interpolator: gather.Interpolator = gather.interpolate
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -100,7 +101,7 @@ class Sampled:
 
     def place(self, tile: Tile, source: Source, rules: Sequence[Filter]) -> Place:
         """Where a tile lies in the source."""
-        return Points(self.coordinates(tile), tiling.extent(tile))
+        return Points(self.coordinates(tile), tiling.extent(tile), self.interpolator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,7 @@ class Mapped:
 
     inverse_map: Callable[[Array], Array] | Array
     shape: tuple[int, ...]
+    interpolator: gather.Interpolator = gather.interpolate
     reducer: footprints.Reducer = footprints.weighted_sum
 
     def tiles(self, source: Source, rules: Sequence[Filter], box: Tile) -> list[Tile]:
@@ -161,14 +163,15 @@ class Mapped:
         """Where a tile lies in the source."""
         shape, ndim = tiling.extent(tile), len(tile)
         if not any(rule.widens for rule in rules):
-            return Points(self.coordinates(tile), shape)
+            return Points(self.coordinates(tile), shape, self.interpolator)
         at, slopes = self.differentiate(tile)
         if callable(self.inverse_map) and self._seems_separable:
             # Tap tables are quicker, and exact however strong the shrink.
             rows, widths = _per_axis(at), _per_axis(np.abs(np.einsum("ii...->i...", slopes)))
             if rows and widths and all(map(fits_table, map(np.max, widths), source.shape, rules)):
                 return Grid(list(map(Listed, rows, widths)), tiling.whole(shape))
-        return Footprints(at.reshape(ndim, -1), shape, slopes.reshape(ndim, ndim, -1), self.reducer)
+        at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
+        return Footprints(at, shape, slopes, self.interpolator, self.reducer)
 
 
 Geometry: TypeAlias = Separable | Sampled | Mapped

@@ -16,6 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import interpkit as ik
 from interpkit import _run
+from interpkit._engines import gather
 from tests.reference import KERNELS, MODES, noise, one_or_each, shapes
 
 pytest.importorskip("numba")
@@ -131,6 +132,36 @@ def test_ordinary_jobs_are_compiled(run, monkeypatch):
     image = noise((300, 400, 3), "u1")
     agree(lambda: run(image))
     monkeypatch.setattr(_run, "tiles_into", lambda *args: pytest.fail("it fell to NumPy"))
+    with ik.options(engine="auto"):
+        run(image)
+
+
+@pytest.mark.parametrize("kernel", ["linear", "cubic", "spline2", "spline3"])
+@given(st.data(), st.lists(st.integers(-130, 190), min_size=2, max_size=2), st.booleans())
+def test_a_block_of_the_source_stands_for_the_whole(kernel, data, corner, holes):
+    # Transposed rows are not contiguous, so the loops get a copy of what lies under the points.
+    image = noise((70, 60), "f8").T
+    if holes:
+        image[::7, ::5] = np.nan
+    at = np.round(noise((2, 400)) * data.draw(st.integers(0, 90))) / 4 + np.c_[corner]
+    how = {"kernel": kernel, "mode": data.draw(one_or_each(MODES, 2)), "cval": 0.5}
+    agree(lambda: ik.sample(image, at, **how))
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda a: ik.rotate(a // 2 + 128, 10, alpha=True, mode="edge"),
+        lambda a: ik.swirl(a, 10, gamma="srgb"),
+        lambda a: ik.rotate(a.astype("i4"), 10, kernel="spline3", mode="reflect"),
+        lambda a: ik.rotate(np.where(a > 9, a / 255, np.nan), 10, nan_policy="omit", mode="edge"),
+        lambda a: ik.fisheye(np.asfortranarray(a), 0.3, antialias=True),
+    ],
+)
+def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
+    image = noise((300, 400, 4), "u1")
+    agree(lambda: run(image))
+    monkeypatch.setattr(gather, "_reduce", lambda *args: pytest.fail("it fell to NumPy"))
     with ik.options(engine="auto"):
         run(image)
 

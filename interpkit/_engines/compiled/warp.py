@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,26 +24,29 @@ _MOST_TAPS = 10
 _NO_MATRIX = np.empty(0), np.empty(0), False, 0
 
 
-def _phases(rule: Filter, cval: Array) -> Phases | None:
+def _phases(rule: Filter, dtype: np.dtype[Any]) -> Phases | None:
     kernel = get("nearest") if rule.kernel == get("box") else rule.kernel
     if isinstance(kernel, _Pick):
-        return Phases(np.array([[1], [0]], cval.dtype), 0.5 - kernel.lead)
-    return _polynomials.phases(kernel, cval.dtype) if 2 * kernel.radius <= _MOST_TAPS else None
+        return Phases(np.array([[1], [0]], dtype), 0.5 - kernel.lead)
+    return _polynomials.phases(kernel, dtype) if 2 * kernel.radius <= _MOST_TAPS else None
+
+
+def takes(rules: Sequence[Filter], dtype: np.dtype[Any]) -> bool:
+    """Whether the loops can apply `rules`, which are those that follow any prefilter."""
+    if len(rules) not in (2, 3) or len({rule.kernel for rule in rules}) > 1:
+        return False
+    tails = {rule.mode for rule in rules if _prefilter.has_tails(rule)}
+    return len(tails) < 2 and Mode.RENORMALIZE not in tails and _phases(rules[0], dtype) is not None
 
 
 def covers(samples: Array, target: Array, rules: Sequence[Filter], cval: Array) -> bool:
-    """Whether the loops can do this job. `rules` are those that follow any prefilter."""
+    """Whether the loops can take the arrays as they are, as well as the `rules`."""
     both = planes.pair(samples, target, len(rules))
-    if len(rules) not in (2, 3) or both is None or both[0].channels > 4:
+    if both is None or both[0].channels > 4 or not takes(rules, cval.dtype):
         return False
     # The loops hold indices as float32, and offsets within a plane as int32.
     shape = samples.shape[-len(rules) :]
-    if max(shape) > 2**23 or sum(map(operator.mul, shape, both[0].strides)) >= 2**31:
-        return False
-    if len({rule.kernel for rule in rules}) > 1 or _phases(rules[0], cval) is None:
-        return False
-    tails = {rule.mode for rule in rules if _prefilter.has_tails(rule)}
-    return len(tails) < 2 and Mode.RENORMALIZE not in tails
+    return max(shape) <= 2**23 and sum(map(operator.mul, shape, both[0].strides)) < 2**31
 
 
 def _next_tile(matrix: Array, strides: Sequence[int]) -> int:
@@ -55,7 +59,7 @@ def prepare(
     samples: Array, target: Array, rules: Sequence[Filter], cval: Array
 ) -> Callable[[Tile, Array | None, Array | None], None]:
     """A function that computes a tile, given its coordinates or else a matrix."""
-    both, phases = planes.pair(samples, target, len(rules)), _phases(rules[0], cval)
+    both, phases = planes.pair(samples, target, len(rules)), _phases(rules[0], cval.dtype)
     assert both is not None
     assert phases is not None
     source, out = both
