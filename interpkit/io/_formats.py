@@ -182,6 +182,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
         notes.add(f"{target.name} cannot hold the animation's timing")
     if target.name != "PNG" and _has_own_gamma(picture):
         notes.add(f"{target.name} cannot hold PNG's gamma, so brightness may look different")
+    for kind in picture._calibration:
+        notes.add(f"the {kind} metadata is left out, so the pixels lose their position and size")
     for note in sorted(notes):
         lost(note)
     return picture

@@ -72,6 +72,8 @@ class Picture:
     plays: int = 0
     #: PNG's own description of colour, such as gAMA, as (name, contents).
     _colour_chunks: Sequence[tuple[bytes, bytes]] = field(default=(), repr=False)
+    #: The kinds of metadata that gave the file's pixels a place or a size, which none can keep.
+    _calibration: Sequence[str] = field(default=(), repr=False)
     #: The axes before the frames' own, where a file holds a stack of stacks.
     _stack: tuple[int, ...] = field(default=(), repr=False)
     #: The colours that the frames index, if the indices were asked for.

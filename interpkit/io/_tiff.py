@@ -52,6 +52,16 @@ def _has_alpha(page: Any) -> bool:
     return len(extra) == 1 and extra[0] in (_PREMULTIPLIED, _STRAIGHT)
 
 
+def _calibration(page: Any) -> list[str]:
+    geographic = ("GeoKeyDirectoryTag", "ModelTiepointTag", "ModelTransformationTag")
+    found = {
+        "GeoTIFF": any(name in page.tags for name in geographic),
+        "OME": page.is_ome,
+        "ImageJ": page.is_imagej and "\nunit=" in page.description,
+    }
+    return [name for name, present in found.items() if present]
+
+
 def _shown(frame: Array, page: Any) -> Array:
     """A page's stored samples, (height, width, samples), as a viewer shows them."""
     frame = frame.astype(frame.dtype.newbyteorder("="), copy=False)
@@ -126,7 +136,7 @@ def read(stream: BinaryIO, vet: Vet) -> Picture:
             frames, stack = [f for page in pages for f in _decoded(stream, page, [page])], ()
         converted = first.photometric not in (_WHITE_IS_ZERO, _GREY, _RGB, _PALETTE, _YCBCR)
         profile = None if converted else first.tags.valueof("InterColorProfile")
-        alpha = _has_alpha(first)
+        alpha, calibration = _has_alpha(first), _calibration(first)
 
     try:
         # Pillow reads the EXIF directories, but complains aloud of more channels than it knows.
@@ -138,6 +148,7 @@ def read(stream: BinaryIO, vet: Vet) -> Picture:
         alpha and channels(frames[0]) in (2, 4),
         profile,
         exif,
+        _calibration=calibration,
         _stack=stack if len(stack) > 1 and math.prod(stack) == len(frames) else (),
     )
 

@@ -69,6 +69,23 @@ def test_metadata_survives(tmp_path, name, dtype):
         assert deep_tiff or image.getexif().get_ifd(0x8769)[36867] == "2020:01:02 03:04:05"
 
 
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("GeoTIFF", {"extratags": [(33922, "d", 6, (0, 0, 0, 5e5, 4e6, 0))]}),
+        ("OME", {"ome": True, "metadata": {"PhysicalSizeX": 0.2}}),
+        ("ImageJ", {"imagej": True, "resolution": (5, 5), "metadata": {"unit": "um"}}),
+    ],
+)
+def test_lost_calibration_is_announced(tmp_path, kind, options):
+    pixels = noise((5, 6), "u2")
+    tifffile.imwrite(tmp_path / "a.tif", pixels, **options)
+    picture = io.read(tmp_path / "a.tif")
+    with pytest.warns(io.LossWarning, match=f"the {kind} metadata is left out"):
+        io.write(tmp_path / "b.tif", picture)
+    assert_array_equal(tifffile.imread(tmp_path / "b.tif"), pixels)
+
+
 def test_png_gamma_survives(tmp_path):
     with open(tmp_path / "a.png", "wb") as file:
         png.Writer(1, 1, greyscale=True, gamma=1.0).write(file, [[9]])
