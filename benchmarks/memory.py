@@ -17,7 +17,7 @@ CALLS = {
     "quarter, in linear light": lambda a: ik.rescale(a, (0.25, 0.25), gamma="srgb"),
     "rotate": lambda a: ik.rotate(a, 30),
     "rotate and shrink 12 times, antialiased": lambda a: ik.warp(
-        a, [[10.4, 6, 0], [-6, 10.4, 3000]], [n // 12 for n in a.shape], antialias=True
+        a, [[10.4, 6, 0], [-6, 10.4, len(a) / 3]], [n // 12 for n in a.shape], antialias=True
     ),
     "rotate, spline3 (one coefficient array)": lambda a: ik.rotate(a, 30, kernel="spline3"),
 }

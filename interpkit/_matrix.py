@@ -39,6 +39,11 @@ def checked(name: str, value: Any) -> Array:
     return matrix / matrix[-1, -1] if is_affine(matrix) else matrix
 
 
+def from_xy(matrix: Array) -> Array:
+    """A 3 x 3 matrix for (x, y) points, as one for (row, column)."""
+    return matrix[np.ix_([1, 0, 2], [1, 0, 2])]
+
+
 def is_affine(matrix: Array) -> bool:
     """Whether the matrix has no perspective."""
     return not matrix[-1, :-1].any()

@@ -127,10 +127,12 @@ def taps(positions: Positions, size: int, rule: Filter, dtype: np.dtype[Any]) ->
         return _taps.taps(positions, size, truncated(rule, precision(dtype)), dtype)
     positions, lost = _taps.screened(positions, size, rule)
     table = _fold_tails(*_taps.window(positions, rule, dtype), size, rule.mode)
+    if lost is None:
+        return table
     if rule.mode == Mode.RENORMALIZE:
         # The prefilter renormalised too. Undo that, then renormalise the whole.
         indices, weights, _ = table
         step = _spline.step_response(len(weights) - 1)
         weights *= 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
-        weights /= weights.sum(axis=0) if lost is None else np.where(lost, 1, weights.sum(axis=0))
-    return table if lost is None else _taps.blank(table, lost)
+        weights /= np.where(lost, 1, weights.sum(axis=0))
+    return _taps.blank(table, lost)

@@ -405,5 +405,5 @@ def from_skimage(transform: Any) -> Map:
             "axis order beyond 2-D, so pass its params matrix in array-axis order"
         )
     if _map.is_homography(transform):
-        return projective(np.asarray(transform.params)[[1, 0, 2]][:, [1, 0, 2]])
+        return projective(_matrix.from_xy(np.asarray(transform.params)))
     return Map(partial(_by_points, transform), ndim=2)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _grid, _warp
+from interpkit import _grid, _matrix, _warp
 from interpkit._call import Call
 from interpkit._checks import Array
 from interpkit._engines.geometry import Separable
@@ -224,7 +224,7 @@ def warp(
     if matrix is not None and order in (1, 3) and not map_args and image.ndim in (2, 3):
         out = _warp.warp(
             image,
-            matrix[[1, 0, 2]][:, [1, 0, 2]],
+            _matrix.from_xy(matrix),
             shape[:2],
             axes=(0, 1),
             kernel="linear" if order == 1 else "cubic",

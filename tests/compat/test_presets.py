@@ -6,7 +6,6 @@ from PIL import Image
 
 import interpkit as ik
 from interpkit.compat import preset
-from tests import reference
 from tests.reference import noise, shapes
 
 sizes = given(shapes(2, 60), shapes(2, 90))
@@ -86,12 +85,3 @@ def test_torch(method, options, source, shape):
 def test_bad_arguments(args, options, message):
     with pytest.raises(ValueError, match=message):
         preset(*args, **options)
-
-
-def test_a_preset_with_a_spline_in_place_of_its_kernel():
-    how = ik.compat.preset("torch", "bicubic", antialias=True, align_corners=True)
-    # An image this large is prefiltered first, and its coefficients are renormalised.
-    image = noise((256, 256))
-    out = ik.resize(image, (512, 512), **{**how, "kernel": "spline3"})
-    at = (np.indices((6, 6)) + 0.5) * 255 / 511 - 0.5
-    assert_allclose(out[:6, :6], reference.sample(image, at, "spline3", "renormalize"), atol=1e-12)

@@ -106,6 +106,12 @@ def test_antialiased_warps_agree(dtype, kernel, data, source, k1, mode):
     )
 
 
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_nan_spreads_alike_a_hair_from_a_sample(kernel):
+    image = np.where(np.eye(9), np.nan, 1)
+    agree(lambda: ik.sample(image, np.indices((9, 9)) + 1e-13, kernel=kernel))
+
+
 def test_nearest_ties_fall_the_same_way():
     ids = noise((65, 65), "u2")
     for angle in (30, 45, 60):
