@@ -1,5 +1,6 @@
 """Memory beyond the input and output, and how time grows with size."""
 
+import statistics
 import tracemalloc
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 
 import interpkit as ik
 from benchmarks import report
-from benchmarks.timing import race, timed, using
+from benchmarks.timing import timed, using
 
 CALLS = {
     "halve": lambda a: ik.rescale(a, (0.5, 0.5)),
@@ -31,13 +32,26 @@ def extra_mib(function):
     return (peak - out.nbytes) / 2**20
 
 
+def time_ratio(small, large):
+    """Each large call is set against the small ones around it, since the speed wanders."""
+
+    def several():
+        return statistics.mean(timed(small) for _ in range(4))
+
+    around, ratios = [several()], []
+    for _ in range(3):
+        time = timed(large)
+        around.append(several())
+        ratios.append(time / statistics.mean(around[-2:]))
+    return statistics.median(ratios)
+
+
 def run():
     rng = np.random.default_rng(0)
     small, large = (rng.integers(0, 256, s, np.uint8) for s in [(3000, 4000), (9487, 12649)])
     rows = []
     for name, call in CALLS.items():
-        once = race({"small": using(partial(call, small), "numpy")}, 2)["small"]
-        growth = min(timed(using(partial(call, large), "numpy")) for _ in range(2)) / once
+        growth = time_ratio(*(using(partial(call, a), "numpy") for a in (small, large)))
         using(partial(call, small), "numba")()
         peaks = [
             extra_mib(using(partial(call, large), engine, 2, cold=True))

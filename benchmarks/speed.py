@@ -1,6 +1,7 @@
 """The default engine against every peer, on one thread and on two."""
 
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -38,12 +39,17 @@ def measure(job):
         out[:shared], out[shared:] = bits[:shared], 0
         return bits[shared:].max(initial=0)
 
-    with peer_threads(1):
-        mine = {n: using(job.ours, "auto", n) for n in (1, 2)}
-        one = race({**mine, "copy": copy, **job.peers(1)})
+    mine = {n: using(job.ours, "auto", n) for n in (1, 2)}
+    with peer_threads(1), ThreadPoolExecutor(1) as helper:
+
+        def pair():
+            other = helper.submit(mine[1])
+            return mine[1](), other.result()
+
+        one = race({**mine, "pair": pair, "copy": copy, **job.peers(1)})
     with peer_threads(2):
         two = race(job.peers(2), 6)
-    return one, {**two, 1: one[2], "copy": one["copy"]}
+    return one, {**two, 1: one[2]}
 
 
 def run():
@@ -55,10 +61,17 @@ def run():
         for job, both in zip(jobs, results, strict=True):
             times = both[side]
             ratios.append(times[1] / min(times[name] for name in PEERS if name in times))
-            last = both[0][1] / times[1] if side else times["copy"]
+            alone, pair = both[0][1], both[0]["pair"]
+            last = [alone / times[1], 2 * alone / pair] if side else [times["copy"]]
             shown = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1 else f"{ratios[-1]:.2f}"
-            rows.append([str(job), times[1], shown, *(times.get(n, "n/a") for n in PEERS), last])
-        header = ["job", "interpkit", "ratio", *PEERS, "speed-up" if side else "copy"]
+            rows.append([str(job), times[1], shown, *(times.get(n, "n/a") for n in PEERS), *last])
+        header = [
+            "job",
+            "interpkit",
+            "ratio",
+            *PEERS,
+            *(["speed-up", "pair"] if side else ["copy"]),
+        ]
         parts.append(report.table(f"{title}, milliseconds", header, rows))
         lost = sum(ratio > 1 for ratio in ratios)
         parts.append(
