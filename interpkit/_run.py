@@ -158,7 +158,8 @@ def in_memory(job: Job, image: Array, out: Array) -> None:
         if _accelerate.is_wanted(out.size + min(image.size, 16 * out.size)):
             workers = _workers((out.size + image.size) // 4)
             parts = _accelerate.run(job, treatment, source, target, workers)
-            job = _accelerate.with_compiled_sums(job)
+            if parts != []:
+                job = _accelerate.with_compiled_sums(job)
         for part in [(tiling.whole(source.lanes), box)] if parts is None else parts:
             _with_numpy(job, treatment, source, target, part)
         if found is not None and job.values.clip:

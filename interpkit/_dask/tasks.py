@@ -177,7 +177,7 @@ def share(
     lane: Number, number: Number, touched: Sequence[Sequence[int]], plan: Plan, chunk: Any
 ) -> Shares:
     """What one input chunk adds to the output chunks that it touches along each axis."""
-    with _running(plan):
+    with _running(plan), scratch.reserve():
         task = _Task(plan, lane, {number: chunk}, None)
         shares: Shares = {key: [] for key in itertools.product(*touched)}
         for term, (source, rules) in enumerate(task.pipeline().terms):
