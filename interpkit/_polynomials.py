@@ -73,7 +73,8 @@ def _tolerance(dtype: np.dtype[Any]) -> float:
 def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
     """The kernel's weights to the precision of `dtype`, if polynomials can follow them."""
     count = round(2 * kernel.radius)
-    if isinstance(kernel, Custom) or count != 2 * kernel.radius or count < 2:
+    # ``area`` drops overlaps that are rounding noise, so a polynomial would spread NaN further.
+    if isinstance(kernel, Custom | _Area) or count != 2 * kernel.radius or count < 2:
         return None
     middle = 0.0 if count % 2 else 0.5
     offsets = np.arange(count) - (count - 1) // 2

@@ -129,7 +129,7 @@ def window(positions: Positions, rule: Filter, dtype: np.dtype[Any]) -> tuple[Ar
     if copies(positions, rule):
         lead = kernel.lead if isinstance(kernel, _Pick) else 0.0
         return _floor(at, unit, lead).astype(np.intp), np.ones((1, len(at)), dtype)
-    if not isinstance(kernel, _Area) and not _is_widened(positions, rule):
+    if not _is_widened(positions, rule):
         phases = _polynomials.phases(kernel, dtype)
         if phases is not None:
             anchor = _floor(at, unit, 0.5 - phases.middle)

@@ -80,10 +80,10 @@ class Whole:
         return block.compute(scheduler="synchronous")
 
 
-def _opened(job: Job, chunk: Any) -> tuple[Array, survey.Survey]:
-    """A chunk as the engines see it, and its survey if the job needs one."""
+def _opened(job: Job, chunk: Any, surveyed: bool = False) -> tuple[Array, survey.Survey]:
+    """A chunk as the engines see it, and its survey if that is asked for or NaN is refused."""
     array = np.ma.asarray(chunk) if job.values.masked else np.asarray(chunk)
-    found = survey.of(array) if job.needs_survey else survey.Survey()
+    found = survey.of(array) if surveyed or job.values.refuses_nan else survey.Survey()
     job.values.check(found)
     return job.source.view(array), found
 
@@ -96,7 +96,12 @@ class _Task:
     """One chunk of the carried axes, with the input chunks that are at hand."""
 
     def __init__(
-        self, plan: Plan, lane: Number, chunks: dict[Number, Any], whole: Whole | None
+        self,
+        plan: Plan,
+        lane: Number,
+        chunks: dict[Number, Any],
+        whole: Whole | None,
+        surveyed: bool = False,
     ) -> None:
         self.plan, self.job = plan, plan.job
         lanes = [
@@ -106,9 +111,9 @@ class _Task:
         self.lanes = self.carried if self.job.source.channel is not None else (1, *self.carried)
         if self.job.source.channel is not None:
             self.job = self.job.for_channels(lanes[0])
-        opened = {number: _opened(self.job, chunk) for number, chunk in chunks.items()}
+        opened = {number: _opened(self.job, chunk, surveyed) for number, chunk in chunks.items()}
         self.chunks = {number: array for number, (array, _) in opened.items()}
-        self.found = survey.merge(found for _, found in opened.values())
+        self.found = survey.merge(found for _, found in opened.values()) if surveyed else None
         # Not a closure over self: that cycle would keep the chunks until the collector runs.
         self._fetched = lru_cache(2 ** len(plan.edges))(partial(_fetch, plan.job, whole, lane))
 
@@ -158,18 +163,15 @@ def resample(
 ) -> Array:
     """Compute an output chunk with the ordinary engines, in the whole array's coordinates."""
     with _running(plan):
-        task = _Task(
-            plan, lane, dict(zip(itertools.product(*reach.chunks), chunks, strict=True)), whole
-        )
+        held = dict(zip(itertools.product(*reach.chunks), chunks, strict=True))
+        task = _Task(plan, lane, held, whole, surveyed=reach.certain and plan.job.needs_survey)
         job, box = task.job, plan.box(number)
-        found = task.found if reach.certain and job.needs_survey else None
+        treatment = job.treatment(task.found)
         out = task.output(box)
         if _repays_numba(job) and _accelerate.is_wanted(out.size):
             job = _accelerate.with_compiled_sums(job)
         with scratch.reserve():
-            _run.tiles_into(
-                job.result.view(out), box, job, job.treatment(found), task.open, plan.source_shape
-            )
+            _run.tiles_into(job.result.view(out), box, job, treatment, task.open, plan.source_shape)
         return out
 
 

@@ -20,6 +20,7 @@ from interpkit.kernels import Spline, get
 
 # A source of up to this many values is worth computing whole, and costs little to keep.
 SMALL = 2**20
+_UNFILTERED = Filter(get("hold"), Mode.EDGE)
 
 
 class Filtered(Source):
@@ -67,7 +68,7 @@ def prefilter(source: Source, rules: Sequence[Filter]) -> Filtered | None:
     ]
     if not any(first):
         return None
-    filters = [rule or Filter(get("hold"), Mode.EDGE) for rule in first]
+    filters = [rule or _UNFILTERED for rule in first]
     return Filtered(source, [Line(n, 1, 0) for n in source.shape], filters)
 
 
@@ -88,7 +89,7 @@ def _coefficients(source: Source, rules: Sequence[Filter]) -> Source:
         and _boundary.period(n, rule.mode)
         and 32 <= n <= size / 1024
     }
-    rest = [Filter(get("hold"), Mode.EDGE) if a in swept else r for a, r in enumerate(rules)]
+    rest = [_UNFILTERED if a in swept else r for a, r in enumerate(rules)]
     lazy = prefilter(source, rest)
     if lazy is None:
         lazy, swept = prefilter(source, rules), {}

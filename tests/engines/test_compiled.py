@@ -42,6 +42,14 @@ def agree(run, spread=1):
         assert_allclose(out.astype(int), expected, rtol=0, atol=1)
 
 
+def agree_without(monkeypatch, module, name, run):
+    """The engines agree, and the default one never reaches a function of NumPy's engine."""
+    agree(run)
+    monkeypatch.setattr(module, name, lambda *args: pytest.fail("it fell to NumPy"))
+    with ik.options(engine="auto"):
+        run()
+
+
 def picture(data, shape, dtype):
     image = noise(shape, dtype)
     if image.dtype.kind == "f" and data.draw(st.booleans()):
@@ -136,10 +144,7 @@ def test_nearest_ties_fall_the_same_way():
 )
 def test_ordinary_jobs_are_compiled(run, monkeypatch):
     image = noise((300, 400, 3), "u1")
-    agree(lambda: run(image))
-    monkeypatch.setattr(_run, "tiles_into", lambda *args: pytest.fail("it fell to NumPy"))
-    with ik.options(engine="auto"):
-        run(image)
+    agree_without(monkeypatch, _run, "tiles_into", lambda: run(image))
 
 
 @pytest.mark.parametrize("kernel", ["linear", "cubic", "spline2", "spline3"])
@@ -166,10 +171,7 @@ def test_a_block_of_the_source_stands_for_the_whole(kernel, data, corner, holes)
 )
 def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
     image = noise((300, 400, 4), "u1")
-    agree(lambda: run(image))
-    monkeypatch.setattr(gather, "_reduce", lambda *args: pytest.fail("it fell to NumPy"))
-    with ik.options(engine="auto"):
-        run(image)
+    agree_without(monkeypatch, gather, "_reduce", lambda: run(image))
 
 
 def python(code, cwd=None, **variables):

@@ -18,16 +18,13 @@ from interpkit._engines.scratch import aligned
 from interpkit._engines.tiling import Tile
 from interpkit._polynomials import Phases
 from interpkit._taps import Filter
-from interpkit.kernels import _Area, _Pick, get
+from interpkit.kernels import _Pick, get
 
 _MOST_TAPS = 10
 _NO_MATRIX = np.empty(0), np.empty(0), False, 0
 
 
 def _phases(rule: Filter, dtype: np.dtype[Any]) -> Phases | None:
-    if isinstance(rule.kernel, _Area):
-        # It drops overlaps that are rounding noise, so a polynomial would spread NaN further.
-        return None
     kernel = get("nearest") if rule.kernel == get("box") else rule.kernel
     if isinstance(kernel, _Pick):
         return Phases(np.array([[1], [0]], dtype), 0.5 - kernel.lead)
