@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import interpkit as ik
+from interpkit._base import cache
 
 _COMMON = {"deadline": None, "suppress_health_check": list(HealthCheck), "print_blob": True}
 settings.register_profile("ci", max_examples=60, derandomize=True, database=None, **_COMMON)
@@ -16,9 +17,18 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 # Doctests import every module, and these need an extra.
 collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
-for package, path in [("numba", "interpkit/_engines/compiled/*"), ("dask", "interpkit/_dask/*")]:
+for package, path in [
+    ("numba", "interpkit/_engines/numba/*"),
+    ("dask", "interpkit/_arrays/dask/*"),
+]:
     if find_spec(package) is None:
         collect_ignore_glob.append(path)
+
+
+@pytest.fixture(autouse=True)
+def _no_plans_from_other_tests():
+    """A test that patches the planner must not find, or leave, a cached plan."""
+    cache.clear()
 
 
 @pytest.fixture(autouse=True)

@@ -50,7 +50,7 @@ def lowest(session):
     session.run("python", "-m", "pip", "uninstall", "-qy", "numba", silent=True)
     session.run("pytest", "-n", "auto", *session.posargs)
     session.install(*floor, *pinned(extras["fast"]))
-    session.run("pytest", "-n", "auto", "tests/engines/test_compiled.py", *session.posargs)
+    session.run("pytest", "-n", "auto", "tests/engines/numba", *session.posargs)
 
 
 @nox.session
@@ -83,8 +83,9 @@ def codecs(session):
 
 @nox.session
 def lint(session):
-    """Run ruff on all the code."""
-    session.install("ruff==0.17.*")
+    """Run ruff on all the code, and check the package's layers."""
+    session.install("ruff==0.17.*", "import-linter==2.*")
+    session.run("lint-imports", "--no-cache")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
 

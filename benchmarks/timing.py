@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from threadpoolctl import threadpool_limits
 
 import interpkit as ik
-from interpkit._engines import cache
+from interpkit._base import cache
 
 
 def timed(function):

@@ -5,12 +5,19 @@ from __future__ import annotations
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from interpkit import data, kernels, maps
-from interpkit._effects import fisheye, rotate, shear, shift, swirl, wave
-from interpkit._forward import resample_forward
-from interpkit._options import options
-from interpkit._resize import rescale, resize
-from interpkit._warp import sample, warp
+from interpkit import (
+    _legacy,  # noqa: F401
+    data,
+    kernels,
+    maps,
+)
+from interpkit._api.effects import fisheye, rotate, shear, shift, swirl, wave
+from interpkit._api.forward import resample_forward
+from interpkit._api.plans import Plan, plan
+from interpkit._api.resizes import rescale, resize
+from interpkit._api.warps import sample, warp
+from interpkit._base.options import options
+from interpkit._base.publish import publish as _publish
 
 if TYPE_CHECKING:
     from interpkit import compat, evaluation, io
@@ -18,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Plan",
     "__version__",
     "compat",
     "data",
@@ -27,6 +35,7 @@ __all__ = [
     "kernels",
     "maps",
     "options",
+    "plan",
     "resample_forward",
     "rescale",
     "resize",
@@ -38,6 +47,7 @@ __all__ = [
     "warp",
     "wave",
 ]
+_publish(globals())
 
 
 def __getattr__(name: str) -> object:

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interpkit import _checks
-from interpkit._checks import Array
+from interpkit._base import checks
+from interpkit._base.checks import Array
 
 __all__ = ["checkerboard", "slanted_edge", "zoneplate"]
 
 
 def _sides(shape: int | Sequence[int]) -> list[int]:
-    return [_checks.integer("shape", n, 1) for n in _checks.per_axis("shape", shape, 2)]
+    return [checks.integer("shape", n, 1) for n in checks.per_axis("shape", shape, 2)]
 
 
 def _offsets(shape: int | Sequence[int]) -> tuple[Array, ...]:
@@ -64,7 +64,7 @@ def checkerboard(shape: int | Sequence[int] = (512, 512), square: int = 32) -> A
     array([[0., 1., 0., 1.],
            [1., 0., 1., 0.]])
     """
-    side = _checks.integer("square", square, 1)
+    side = checks.integer("square", square, 1)
     y, x = np.ix_(*(np.arange(n) // side for n in _sides(shape)))
     return np.asarray((x + y) % 2, np.float64)
 
@@ -91,7 +91,7 @@ def slanted_edge(shape: int | Sequence[int] = (512, 512), angle: float = 5.0) ->
            [0.5, 1. ]])
     """
     y, x = _offsets(shape)
-    turn = math.radians(_checks.number("angle", angle))
+    turn = math.radians(checks.number("angle", angle))
     distance = x * math.cos(turn) + y * math.sin(turn)
     # Seen along the edge, a square pixel is a trapezoid; integrate it up to the edge.
     short, long = sorted([abs(math.cos(turn)), abs(math.sin(turn))])

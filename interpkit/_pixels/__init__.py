@@ -1,1 +1,1 @@
-"""What pixel values mean: dtypes, NaN, alpha, gamma and labels, around the engines."""
+"""What pixel values mean, and how neighbours are reduced to one."""

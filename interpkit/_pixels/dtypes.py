@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cache
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from interpkit._checks import Array
-from interpkit._engines import tiling
-from interpkit._engines.source import memory_order
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.sources import memory_order
+
+Rounding: TypeAlias = Literal["even", "away"]
 
 _SLAB = 2**18
 
@@ -35,14 +38,14 @@ def full_scale(dtype: np.dtype[Any]) -> float:
     return float(np.iinfo(dtype).max) if dtype.kind in "iu" else 1.0
 
 
-def store(values: Array, target: Array, *, away: bool = False) -> None:
-    """Write `values`, rounded and saturated. Halves go to even, or `away` from zero."""
+def store(values: Array, target: Array, rounding: Rounding = "even") -> None:
+    """Write `values`, rounded and saturated. Halves go to even, or away from zero."""
     dtype = target.dtype
     if dtype.kind == "b":
         np.greater_equal(values, 0.5, out=target)
     elif dtype.kind in "iu" and values.dtype.kind == "f":
         for slab in _slabs(target):
-            _store_rounded(values[slab], target[slab], away)
+            _store_rounded(values[slab], target[slab], rounding)
     elif dtype.kind in "iu" and not np.can_cast(values.dtype, dtype):
         ours, theirs = np.iinfo(values.dtype), np.iinfo(dtype)
         target[...] = np.clip(values, max(ours.min, theirs.min), min(ours.max, theirs.max))
@@ -57,30 +60,39 @@ def store(values: Array, target: Array, *, away: bool = False) -> None:
 
 def _slabs(array: Array) -> list[tuple[slice, ...]]:
     """Cut an array along its outermost axis into parts that stay in cache between passes."""
-    axis = memory_order(array)[sum(n == 1 for n in array.shape)] if array.size > _SLAB else 0
+    if array.size <= _SLAB:
+        return [(slice(None),)]
+    axis = memory_order(array)[sum(n == 1 for n in array.shape)]
     length = array.shape[axis]
-    runs = tiling.runs(slice(0, length), max(_SLAB * length // max(array.size, 1), 1))
+    runs = tiling.runs(slice(0, length), max(_SLAB * length // array.size, 1))
     return [(*[slice(None)] * axis, run) for run in runs]
 
 
-def _store_rounded(values: Array, target: Array, away: bool) -> None:
-    limits = np.iinfo(target.dtype)
-    values = values.astype(np.promote_types(values.dtype, working(target.dtype)), copy=False)
+@cache
+def _limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
+    """An integer dtype's ends, the greatest float that it holds, and the dtype to round in."""
+    info = np.iinfo(dtype)
     # No float64 equals the greatest 64-bit integer, and the one above it would wrap.
-    top = float(limits.max) if limits.bits < 64 else float(np.nextafter(float(limits.max), 0))
-    if away:
-        rounded = values + (np.copysign(0.5, values) if limits.min else 0.5)
+    top = float(info.max) if info.bits < 64 else float(np.nextafter(float(info.max), 0))
+    return info.min, info.max, top, working(dtype)
+
+
+def _store_rounded(values: Array, target: Array, rounding: Rounding) -> None:
+    low, high, top, work = _limits(target.dtype)
+    values = values.astype(np.promote_types(values.dtype, work), copy=False)
+    if rounding == "away":
+        rounded = values + (np.copysign(0.5, values) if low else 0.5)
     else:
         rounded = np.rint(values)
-    target[...] = rounded.clip(float(limits.min), top, out=rounded)
-    if limits.bits == 64:
+    target[...] = rounded.clip(float(low), top, out=rounded)
+    if target.itemsize == 8:
         # Within the sum's own rounding error of an end, so that a saturated area stays so.
-        target[values >= top * (1 - 2.0**-48)] = limits.max
-        target[values <= limits.min * (1 - 2.0**-48)] = limits.min
+        target[values >= top * (1 - 2.0**-48)] = high
+        target[values <= low * (1 - 2.0**-48)] = low
 
 
-def converted(values: Array, dtype: np.dtype[Any], *, away: bool = False) -> Array:
+def converted(values: Array, dtype: np.dtype[Any], rounding: Rounding = "even") -> Array:
     """`values` in another dtype, rounded and saturated."""
     out = np.empty(values.shape, dtype)
-    store(values.reshape(-1), out.reshape(-1), away=away)
+    store(values.reshape(-1), out.reshape(-1), rounding)
     return out

@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interpkit._checks import Array
-from interpkit._engines.stacks import Stack
-from interpkit._pixels import policy
+from interpkit._base.checks import Array
+from interpkit._method.stacks import Stack
+from interpkit._pixels import model
 
 # Totals this close are a tie that rounding has split.
 _TIE = 1e-11
-# Where a spline's endless kernel is cut for voting.
-SPLINE_TOLERANCE = 1e-4
 
 
 class _Tally(NamedTuple):
@@ -56,9 +54,9 @@ def _tally(samples: Array, weights: Array) -> _Tally:
 
 
 def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
-    """The winning labels, [lane, point], and which outputs NaN or a mask leaves without one.
+    """The winning labels, [batch, point], and which outputs NaN or a mask leaves without one.
 
-    `cval` is a column with the label that each lane has outside the image.
+    `cval` is a column with the label that each image of the batch has outside the image.
     """
     shape = len(cval), len(stack.points)
     lost = np.zeros(shape)
@@ -66,7 +64,7 @@ def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
 
     def count(samples: Array, weights: Array) -> None:
         weights = np.broadcast_to(weights, samples.shape)
-        holes = policy.holes(samples)
+        holes = model.holes(samples)
         samples = np.asarray(samples)
         if holes.any():
             lost[...] += ((weights if omit else np.abs(weights)) * holes).sum(axis=1)
@@ -85,4 +83,4 @@ def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - _TIE)
     winners = labels[leading[np.diff(rows[leading], prepend=-1) > 0]]
-    return winners.reshape(shape), policy.too_little(1 - lost) if omit else lost > 0
+    return winners.reshape(shape), model.too_little(1 - lost) if omit else lost > 0

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from interpkit import _checks
-from interpkit._checks import Array
+from interpkit._base import checks
+from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 
 
@@ -20,8 +20,8 @@ def checked(gamma: Any) -> str | float | None:
     if gamma is None:
         return None
     if isinstance(gamma, str):
-        return _checks.choice("gamma", gamma, ["srgb"], " (an exponent or None works too)")
-    return _checks.number("gamma", gamma, positive=True)
+        return checks.choice("gamma", gamma, ["srgb"], " (an exponent or None works too)")
+    return checks.number("gamma", gamma, positive=True)
 
 
 def _linear(x: Array, gamma: str | float) -> Array:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from interpkit._checks import Array
-from interpkit._engines import tiling
-from interpkit._engines.source import memory_order
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.sources import memory_order
 
 
 class Survey(NamedTuple):
@@ -22,7 +23,11 @@ class Survey(NamedTuple):
     @property
     def has_inf(self) -> bool:
         """Whether any sample is infinite."""
-        return self.low is not None and bool(np.isinf(self.low) or np.isinf(self.high))
+        return self.low is not None and bool(self.low == -math.inf or self.high == math.inf)
+
+
+#: What stands for a survey that was not made.
+UNKNOWN = Survey(-math.inf, math.inf, True)
 
 
 def merge(surveys: Iterable[Survey]) -> Survey:

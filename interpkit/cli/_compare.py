@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from interpkit import _atomic
-from interpkit._checks import Array
+from interpkit._base import atomic
+from interpkit._base.checks import Array
 from interpkit.cli import _batch, _values
 from interpkit.cli._messages import FileError, UsageError, concerning, printable
 from interpkit.kernels import Kernel
@@ -71,7 +71,7 @@ def _compare(args: Namespace) -> None:
         with (
             concerning(args.output),
             _inputs.engine_for(0),
-            _atomic.replacing(args.output) as stream,
+            atomic.replacing(args.output) as stream,
         ):
             title = printable(Path(args.input).name)
             figure = _sheet.draw(title, image, kernels, table, args.scale, args.repeats, data_range)

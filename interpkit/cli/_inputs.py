@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from interpkit import _options, data
-from interpkit._checks import choice
+from interpkit import data
+from interpkit._base import options
+from interpkit._base.checks import choice
 from interpkit._pixels import dtypes
 from interpkit.io import _files, _formats
 from interpkit.io._formats import Format
@@ -38,5 +39,5 @@ def load(name: str, vet: Vet, indices: bool = False) -> tuple[Picture, Format]:
 
 def engine_for(pixels: int) -> AbstractContextManager[None]:
     """Compile only if the whole command has so many pixels that it repays the wait."""
-    quick = pixels < 300_000_000 and _options.engine() == "auto"
-    return _options.options(engine="numpy" if quick else None)
+    quick = pixels < 300_000_000 and options.engine() == "auto"
+    return options.options(engine="numpy" if quick else None)

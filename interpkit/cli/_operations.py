@@ -3,62 +3,50 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
-from interpkit import _effects, _grid, _resize, maps
-from interpkit._checks import Array
+from interpkit._api import effects, resizes
+from interpkit._api.plans import Plan, plan
+from interpkit._base.checks import Array
+from interpkit._method import grids
 from interpkit._pixels import dtypes
 
 
-class Resize:
-    """``interpkit resize``."""
-
-    def shape(self, args: Namespace, source: tuple[int, int]) -> tuple[int, int]:
-        """The shape that a frame of shape `source` gets."""
-        sides = args.size or args.fit
-        if args.size and None not in sides:
-            return sides[0], sides[1]
-        if args.scale:
-            return _resize.scaled_length(source[0], args.scale[0]), _resize.scaled_length(
-                source[1], args.scale[1]
-            )
-        m, n = min(
-            ((m, n) for m, n in zip(sides, source, strict=True) if m),
-            key=lambda pair: pair[0] / pair[1],
-        )
-        height, width = (_grid.in_proportion(length, m, n) for length in source)
-        return height, width
-
-    def apply(self, args: Namespace, frame: Array, **how: Any) -> Array:
-        """Resample one frame."""
-        return _resize.resize(frame, self.shape(args, frame.shape[:2]), grid=args.grid, **how)
-
-
-@dataclass(frozen=True)
-class Effect:
+class Operation:
     """A command that passes its own options to the function of its name."""
 
-    name: str
-    keywords: tuple[str, ...]
+    def __init__(self, name: str, keywords: tuple[str, ...] = ()) -> None:
+        self.name, self.keywords = name, keywords
 
-    def shape(self, args: Namespace, source: tuple[int, int]) -> tuple[int, int]:
+    def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+        """The command's plan for frames like `frame`."""
+        own = {key: getattr(args, key) for key in self.keywords}
+        return plan(getattr(effects, self.name), frame, **own, **how)
+
+    def shape(self, args: Namespace, source: tuple[int, int]) -> tuple[int, ...]:
         """The shape that a frame of shape `source` gets."""
-        if not getattr(args, "expand", False):
-            return source
-        own = {key: getattr(args, key) for key in self.keywords if key != "expand"}
-        height, width = _effects.expanded(getattr(maps, self.name)(source, **own), source)[1]
-        return height, width
+        return self.plan(args, SimpleNamespace(shape=source, dtype=np.dtype(float))).shape
 
     def apply(self, args: Namespace, frame: Array, **how: Any) -> Array:
         """Resample one frame."""
-        own = {key: getattr(args, key) for key in self.keywords}
-        return np.asarray(getattr(_effects, self.name)(frame, **own, **how))
+        return np.asarray(self.plan(args, frame, **how)(frame))
 
 
-Operation: TypeAlias = Resize | Effect
+class Resize(Operation):
+    """``interpkit resize``."""
+
+    def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+        if args.scale:
+            return plan(resizes.rescale, frame, args.scale, grid=args.grid, **how)
+        shape = args.size
+        if args.fit:
+            sides = zip(args.fit, frame.shape, strict=False)
+            m, n = min(((m, n) for m, n in sides if m), key=lambda pair: pair[0] / pair[1])
+            shape = [grids.in_proportion(length, m, n) for length in frame.shape[:2]]
+        return plan(resizes.resize, frame, shape, grid=args.grid, **how)
 
 
 def transform(args: Namespace, frame: Array, alpha: bool) -> Array:

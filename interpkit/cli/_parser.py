@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from interpkit import __version__, _grid
-from interpkit._boundary import Mode
+from interpkit import __version__
+from interpkit._method import grids
+from interpkit._method.boundary import Mode
 from interpkit.cli import _batch, _compare, _kernels, _operations, _values
 from interpkit.cli._messages import UsageError
 
@@ -131,7 +132,7 @@ def build() -> argparse.ArgumentParser:
 
     def effect(name: str, summary: str, *keywords: str) -> Callable[..., object]:
         parser = command(name, summary)
-        _add_shared(parser, _operations.Effect(name, keywords), "constant")
+        _add_shared(parser, _operations.Operation(name, keywords), "constant")
         if "center" in keywords:
             parser.add_argument(
                 "--center",
@@ -162,12 +163,12 @@ def build() -> argparse.ArgumentParser:
     )
     parser.add_argument(
         "--grid",
-        choices=_grid.GRIDS,
+        choices=grids.GRIDS,
         default="half_pixel",
         metavar="GRID",
         help="%(choices)s (default: %(default)s)",
     )
-    _add_shared(parser, _operations.Resize(), "symmetric")
+    _add_shared(parser, _operations.Resize("resize"), "symmetric")
 
     number, positive = _values.number, _values.positive
     add = effect("rotate", "rotate images", "angle", "center", "expand")

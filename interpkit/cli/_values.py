@@ -95,10 +95,11 @@ def kernel(text: str) -> Kernel:
     """NAME or NAME:PARAMETER=VALUE,..."""
     name, _, settings = text.lower().partition(":")
     try:
-        found: Any = kernels.get({"keys": "cubic", "spline": "spline3"}.get(name, name))
+        known_as = {"keys": "cubic", "spline": "spline3"}.get(name, name)
+        found: Any = kernels.get(known_as)
         if not settings:
             return kernels.get(found)
-        adjustable = not name.startswith(("nearest", "hold", "area", "box", "linear", "bilinear"))
+        adjustable = kernels._NAMED[kernels._ALIASES.get(known_as, known_as)].adjustable
         known = [field.name for field in dataclasses.fields(found)] if adjustable else []
         changes: dict[str, float] = {}
         for setting in settings.split(","):

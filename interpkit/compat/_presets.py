@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from interpkit import _checks, _grid
-from interpkit._grid import AnyLine, Line, Listed, PeerGrid
+from interpkit._base import checks
+from interpkit._method import grids
+from interpkit._method.grids import AnyLine, CustomGrid, Line, Listed
 from interpkit.kernels import Keys
 
 
 def _opencv_area(source: Sequence[int], shape: Sequence[int]) -> list[AnyLine]:
     """True areas if no axis grows. Otherwise OpenCV blends just two samples on every axis."""
     if all(m <= n for n, m in zip(source, shape, strict=True)):
-        return list(_grid.lines("half_pixel", source, shape))
+        return list(grids.lines("half_pixel", source, shape))
     lines: list[AnyLine] = []
     for n, m in zip(source, shape, strict=True):
         i = np.arange(m)
@@ -88,19 +89,19 @@ def preset(
     >>> ik.resize([[0, 1, 2, 3]], (1, 2), **ik.compat.preset("torch", "nearest"))
     array([[0, 2]])
     """
-    methods = _KERNELS[_checks.choice("library", library, _KERNELS)]
-    kernel = methods[_checks.choice(f"method, for {library},", method, methods)]
+    methods = _KERNELS[checks.choice("library", library, _KERNELS)]
+    kernel = methods[checks.choice(f"method, for {library},", method, methods)]
     for name, value in (("antialias", antialias), ("align_corners", align_corners)):
-        if _checks.flag(name, value) and (library != "torch" or method.startswith("nearest")):
+        if checks.flag(name, value) and (library != "torch" or method.startswith("nearest")):
             raise ValueError(
                 f"{name}=True is for torch's bilinear and bicubic, not {library}'s {method}"
             )
 
-    grid: str | PeerGrid = "asymmetric" if kernel == "hold" else "half_pixel"
+    grid: str | CustomGrid = "asymmetric" if kernel == "hold" else "half_pixel"
     if kernel == "area":
-        grid = PeerGrid("opencv area", _opencv_area)
+        grid = CustomGrid("opencv area", _opencv_area)
     elif align_corners:
-        grid = PeerGrid("torch corners", _torch_corners) if antialias else "align_corners"
+        grid = CustomGrid("torch corners", _torch_corners) if antialias else "align_corners"
     if antialias or library == "pillow":
         kernel = "cubic" if method == "bicubic" else kernel
         return {"kernel": kernel, "grid": grid, "mode": "renormalize", "antialias": True}

@@ -5,15 +5,21 @@ from __future__ import annotations
 import ctypes
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from interpkit import _boundary, _call, _checks, _matrix, kernels
-from interpkit._checks import Array
-from interpkit._engines.geometry import Geometry, Mapped, Sampled, Separable
-from interpkit._grid import AnyLine, Line, Listed
+from interpkit import kernels
+from interpkit._api import settings
+from interpkit._arrays import Spec, memory
+from interpkit._base import cache, checks
+from interpkit._base.checks import Array
+from interpkit._method.boundary import Confine
+from interpkit._method.geometry import Geometry, Projected, Sampled, Separable
+from interpkit._method.grids import Line
+from interpkit._plan.execute import execute
+from interpkit._plan.plan import Plan
+from interpkit._plan.request import Request, Settings
 
 # How each mode extends the samples. ``constant`` and ``wrap`` move the coordinates as well.
 MODES = {
@@ -30,11 +36,13 @@ MODES = {
 
 def checked_order(order: Any, lowest: int = 0) -> int:
     """Return a spline order."""
+    if type(order) is int and lowest <= order <= 5:
+        return order
     if not lowest <= order <= 5:
         raise RuntimeError(
             f"spline order not supported: it must be from {lowest} to 5, got {order}"
         )
-    return _checks.integer("order", int(order) if isinstance(order, bool) else order)
+    return checks.integer("order", int(order) if isinstance(order, bool) else order)
 
 
 def checked_mode(mode: Any) -> str:
@@ -58,7 +66,9 @@ def checked_input(value: Any, least: int = 1) -> Array:
 
 def per_axis(name: str, value: Any, ndim: int) -> list[Any]:
     """One entry for each axis."""
-    values = list(value) if np.iterable(value) else [value] * ndim
+    values = (
+        list(value) if not isinstance(value, int | float) and np.iterable(value) else [value] * ndim
+    )
     if len(values) != ndim:
         raise RuntimeError(f"{name} must be a scalar or have {ndim} entries, got {len(values)}")
     return values
@@ -66,9 +76,10 @@ def per_axis(name: str, value: Any, ndim: int) -> list[Any]:
 
 def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
     """The array that an ``output=`` argument stands for."""
-    is_complex = image.dtype.kind == "c"
     if output is None:
-        return _call.allocate(shape, image.dtype.newbyteorder("="))
+        dtype = image.dtype
+        return memory.allocate(shape, dtype if dtype.isnative else dtype.newbyteorder("="))
+    is_complex = image.dtype.kind == "c"
     if isinstance(output, type | np.dtype | str):
         dtype = np.dtype(output)
         if dtype.kind not in ("iufc" if isinstance(output, str) else "biufc"):
@@ -76,7 +87,7 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
         if is_complex and dtype.kind != "c" and not isinstance(output, str):
             warnings.warn("promoting specified output dtype to complex", stacklevel=3)
             dtype = np.promote_types(dtype, np.complex64)
-        out = _call.allocate(shape, dtype)
+        out = memory.allocate(shape, dtype)
     else:
         out = np.asarray(output)
     if out.shape != tuple(shape):
@@ -86,131 +97,75 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
     return out
 
 
-@dataclass(frozen=True)
+def _settings(spec: Spec, axes: Any, order: int, mode: str, cval: Any, prefilter: bool) -> Settings:
+    """SciPy's arguments as ours."""
+    is_integer = spec.out is not None and spec.out.kind in "iu"
+    family = kernels.Spline if prefilter and order > 1 else kernels.BSpline
+    axes = axes or range(len(spec.shape))
+    confine = {"constant": Confine.CUT, "wrap": Confine.CYCLE}.get(mode)
+    if mode in ("mirror", "reflect", "grid-mirror") and order == 0:
+        confine = Confine.MIRROR
+    keywords = {
+        "axes": axes,
+        "kernel": family(order) if order else "nearest",
+        "mode": MODES[mode],
+        "cval": 0 if is_integer and cval != cval else cval,
+        "nan_policy": "omit" if is_integer else "propagate",
+    }
+    # An integer must come out the same, which takes SciPy's precision. And strong prefilters
+    # magnify float32's rounding errors too much to pass for SciPy.
+    wide = is_integer or (family is kernels.Spline and (order > 3 or len(axes) > 3))
+    return settings.checked(
+        spec, keywords, wide=wide, rounding="away" if is_integer else "even", confine=confine
+    )
+
+
+def by_matrix(matrix: Array, offset: Array, shape: Sequence[int]) -> Geometry:
+    """The outputs at ``matrix @ output + offset``; the matrix need not be square."""
+    rows, columns = matrix.shape
+    if rows == columns and np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
+        axes = zip(shape, matrix.diagonal().tolist(), offset.tolist(), strict=True)
+        return Separable([Line(m, step, start, exact=False) for m, step, start in axes])
+    full = np.zeros((rows + 1, columns + 1))
+    full[:-1, :-1], full[:-1, -1], full[-1, -1] = matrix, offset, 1
+    return Projected(full, shape)
+
+
 class Interpolator:
-    """An input, and how SciPy would interpolate it along `axes`."""
+    """An input, and the arguments that SciPy's functions share, checked."""
 
-    image: Array
-    axes: tuple[int, ...]
-    order: int
-    mode: str
-    cval: Any
-    prefilter: bool
-
-    @classmethod
-    def of(cls, image: Any, order: Any, mode: Any, cval: Any, prefilter: Any) -> Interpolator:
-        """Check the arguments that SciPy's functions share."""
-        order, array = checked_order(order), checked_input(image)
-        return cls(
-            array, tuple(range(array.ndim)), order, checked_mode(mode), cval, bool(prefilter)
-        )
-
-    @property
-    def shape(self) -> list[int]:
-        """The lengths of the interpolated axes."""
-        return [self.image.shape[axis] for axis in self.axes]
-
-    @property
-    def _moves(self) -> bool:
-        mirrors = self.mode in ("mirror", "reflect", "grid-mirror")
-        return self.mode in ("constant", "wrap") or (mirrors and self.order == 0)
-
-    def _moved(self, at: Array, n: int) -> Array:
-        """Bring coordinates inside as SciPy does. Mirroring them first decides ties its way."""
-        outside = (at < 0) | (at > n - 1)
-        if not self._moves or not outside.any():
-            return at
-        if self.mode == "constant":
-            return np.where(outside, np.nan, at)
-        with np.errstate(invalid="ignore"):
-            if n == 1:
-                inside = at * 0
-            elif self.mode == "wrap":
-                inside = np.fmod(at, n - 1) + (n - 1) * (at < 0)
-            else:
-                length = _boundary.period(n, _boundary.get(MODES[self.mode]))
-                if self.mode == "mirror":
-                    y = np.abs(at) % length
-                    inside = np.where(y >= n - (at < 0), length - y, y)
-                else:
-                    y = at % length
-                    inside = np.where(y >= n, length - 1 - y, y)
-        return np.where(outside, inside, at)
-
-    def _all_moved(self, at: Array) -> Array:
-        return np.stack(list(map(self._moved, at, self.shape)))
-
-    def line(self, even: Line, at: Array, n: int) -> AnyLine:
-        """The evenly spaced line, unless ties or the mode need SciPy's own coordinates `at`."""
-        moved = self._moved(at, n)
-        return even if moved is at and self.order else Listed(moved, even.spacing)
-
-    def on_lines(self, lines: Sequence[AnyLine], out: Array) -> Array:
-        """Resample each axis on its own."""
-        return self._run(Separable(tuple(lines)), out)
+    def __init__(
+        self, image: Any, order: Any, mode: Any, cval: Any, prefilter: Any, axes: Any = None
+    ) -> None:
+        order, self.image = checked_order(order), checked_input(image)
+        self.cval = cval
+        self._arguments = axes, order, checked_mode(mode), cval, bool(prefilter)
 
     def at_points(self, at: Array, out: Array) -> Array:
         """Interpolate at coordinates [axis, outputs...]."""
-        if np.may_share_memory(at, out):
-            at = at.copy()
-        return self._run(
-            Sampled(self._all_moved(at.astype(np.float64)) if self._moves else at), out
-        )
+        return self.run(out, Sampled(at.copy() if np.may_share_memory(at, out) else at))
 
-    def by_matrix(self, matrix: Array, offset: Array, out: Array) -> Array:
-        """Interpolate at ``matrix @ output + offset``; the matrix need not be square."""
-        shape = (
-            out.shape
-            if len(self.axes) == self.image.ndim
-            else tuple(out.shape[a] for a in self.axes)
-        )
-        rows = np.column_stack([matrix, offset])
-        if len(shape) != len(self.axes):
-            grid = np.ix_(*map(np.arange, shape))
-            return self.at_points(np.stack([_matrix.partial_dot(row, grid) for row in rows]), out)
-        if not (matrix - np.diag(np.diag(matrix))).any():
-            lines = [
-                self.line(Line(m, step, start), start + step * np.arange(m), n)
-                for step, start, m, n in zip(
-                    np.diag(matrix), offset, shape, self.shape, strict=True
-                )
-            ]
-            return self.on_lines(lines, out)
-        full = np.vstack([rows, np.eye(len(shape) + 1)[-1]])
-        if not self._moves:
-            return self._run(Mapped(full, shape), out)
-        return self._run(
-            Mapped(lambda at: self._all_moved(_matrix.apply(full, list(at))), shape), out
-        )
-
-    def _run(self, geometry: Geometry, out: Array) -> Array:
-        image, cval = self.image, self.cval
+    def run(self, out: Array, where: Geometry | Callable[..., Geometry], *numbers: Any) -> Array:
+        """Fill `out`, by a geometry. If that is ``where(*numbers)``, its plan is cached."""
+        image = self.image
         if not out.size or not image.size:
-            out[...] = cval if out.size else 0
+            out[...] = self.cval if out.size else 0
             return out
         if out.dtype.kind == "b":
             # SciPy truncates to bool; the margin keeps rounding noise from making holes.
-            out[...] = np.abs(self._run(geometry, np.empty(out.shape))) >= 1 - 1e-9
+            out[...] = np.abs(self.run(np.empty(out.shape), where, *numbers)) >= 1 - 1e-9
             return out
-        if out.dtype.kind in "biu" and cval != cval:
-            cval = 0
-        family = kernels.Spline if self.prefilter and self.order > 1 else kernels.BSpline
-        call = _call.Call.plain(
-            image.copy() if np.may_share_memory(image, out) else image,
-            axes=self.axes,
-            kernel=family(self.order) if self.order else "nearest",
-            mode=MODES[self.mode],
-            cval=cval,
-            out=out,
-            nan_policy="omit" if out.dtype.kind in "biu" else "propagate",
-        )
-        if out.dtype.kind in "biu":
-            # An integer must come out the same, which takes SciPy's precision.
-            call.values = replace(call.values, work=np.dtype(np.float64), away=True)
-        elif family is kernels.Spline and (self.order > 3 or len(self.axes) > 3):
-            # These prefilters magnify float32's rounding errors too much to pass for SciPy.
-            call.values = replace(call.values, work=np.dtype(np.float64))
-        return call.run(geometry)
+        if not out.flags.writeable:
+            raise ValueError("output must be writable, got a read-only array")
+        spec, key = Spec(image.shape, image.dtype, False, out.dtype), cache.key(*self._arguments)
+        how = cache.cached(key and (_settings, spec, key), _settings, spec, *self._arguments)
+        if isinstance(where, Geometry):
+            plan = Plan(Request(where, how))
+        else:
+            plan = cache.cached((where, how, numbers), lambda: Plan(Request(where(*numbers), how)))
+        image = image.copy() if np.may_share_memory(image, out) else image
+        execute(plan, image, out, memory.holding(image))
+        return out
 
 
 def point_function(

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _checks, _map
-from interpkit._checks import Array
+from interpkit._base import checks
+from interpkit._base.checks import Array
 from interpkit._pixels import survey
 from interpkit.compat._scipy import Interpolator
+from interpkit.maps import _map
 
 _MODES = {
     "constant": "grid-constant",
@@ -26,7 +26,7 @@ _MODES = {
 
 def scipy_mode(mode: str) -> str:
     """SciPy's name for a mode."""
-    return _MODES[_checks.choice("mode", str(mode), _MODES)]
+    return _MODES[checks.choice("mode", str(mode), _MODES)]
 
 
 def checked_order(image: Array, order: int | None) -> int:
@@ -66,8 +66,10 @@ def matched(image: Array, output_shape: Iterable[Any]) -> tuple[Array, tuple[Any
     return image, shape + image.shape[len(shape) :]
 
 
-def whole_numbers(shape: ArrayLike) -> tuple[int, ...]:
+def whole_numbers(shape: Any) -> tuple[int, ...]:
     """A shape that may be given in floats."""
+    if type(shape) is tuple and all(type(n) is int for n in shape):
+        return shape
     rounded = np.round(np.asarray(shape, float))
     if not np.allclose(shape, rounded, rtol=0, atol=1e-3):
         raise ValueError(f"Integer argument required for output_shape, got {shape!r}")
@@ -141,7 +143,7 @@ def by_points(
         at = np.stack(np.broadcast_arrays(*at[..., None], np.arange(shape[2])))
         if image.ndim == 2:
             raise RuntimeError(f"output_shape {tuple(shape)} has too many entries for a grey image")
-    how = replace(Interpolator.of(image, order, mode, cval, True), axes=tuple(range(len(at))))
+    how = Interpolator(image, order, mode, cval, True, tuple(range(len(at))))
     return how.at_points(
         at, np.empty(at.shape[1:] + image.shape[len(at) :], image.dtype.newbyteorder("="))
     )

@@ -8,19 +8,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _grid, _prefilter
-from interpkit._checks import Array
-from interpkit._grid import Line
+from interpkit._api.keywords import documented
+from interpkit._api.resizes import resize
+from interpkit._base.checks import Array
+from interpkit._method import grids
+from interpkit._method.geometry import Separable
+from interpkit._method.grids import Line, Listed
+from interpkit._method.prefilter import inverse_kernel
 from interpkit._pixels import dtypes
-from interpkit._resize import resize
 from interpkit.compat import _scipy
 from interpkit.compat._scipy import Interpolator
+from interpkit.kernels import BSpline
 
 __all__ = [
     "affine_transform",
@@ -32,11 +35,39 @@ __all__ = [
     "spline_filter1d",
     "zoom",
 ]
+_documented = documented(
+    {
+        "input": """\
+input : array_like
+    The array.""",
+        "interpolation": """\
+output : ndarray or dtype, optional
+    Where to write the result, or its dtype.
+order : int
+    The spline's order, from 0 to 5.
+mode : str
+    One of SciPy's eight mode names.
+cval : scalar
+    The value outside, in the two constant modes.
+prefilter : bool
+    Whether to filter the input into spline coefficients first.""",
+        "filtering": """\
+output : ndarray or dtype
+    Where to write the result, or its dtype.
+mode : str
+    One of SciPy's eight mode names.""",
+        "result": """\
+Returns
+-------
+ndarray
+    The result.""",
+    }
+)
 
 
 def _filtered(image: Array, order: int, axes: Sequence[int], mode: str, out: Array) -> Array:
     extension = {"nearest": "symmetric", "grid-constant": "reflect"}.get(mode, _scipy.MODES[mode])
-    kernel = _prefilter.inverse_kernel(order, np.dtype(np.float64))
+    kernel = inverse_kernel(BSpline(order), np.dtype(np.float64))
     wide = np.promote_types(out.dtype.newbyteorder("="), np.float64)
     # SciPy stores each pass in the output's dtype, which matters if that truncates.
     for group in [axes] if out.dtype.kind in "fc" else [[axis] for axis in axes]:
@@ -50,6 +81,7 @@ def _filtered(image: Array, order: int, axes: Sequence[int], mode: str, out: Arr
     return out
 
 
+@_documented
 def spline_filter1d(
     input: ArrayLike, order: int = 3, axis: int = -1, output: Any = np.float64, mode: str = "mirror"
 ) -> Array:
@@ -57,21 +89,14 @@ def spline_filter1d(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     order : int
         The spline's order, from 0 to 5.
     axis : int
         The axis to filter.
-    output : ndarray or dtype
-        Where to write the result, or its dtype.
-    mode : str
-        One of SciPy's eight mode names.
+    <filtering>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -90,6 +115,7 @@ def spline_filter1d(
     return _filtered(image, order, [axis], mode, out)
 
 
+@_documented
 def spline_filter(
     input: ArrayLike, order: int = 3, output: Any = np.float64, mode: str = "mirror"
 ) -> Array:
@@ -97,19 +123,12 @@ def spline_filter(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     order : int
         The spline's order, from 2 to 5.
-    output : ndarray or dtype
-        Where to write the result, or its dtype.
-    mode : str
-        One of SciPy's eight mode names.
+    <filtering>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -125,6 +144,7 @@ def spline_filter(
     return _filtered(image, order, range(image.ndim), _scipy.checked_mode(mode), out)
 
 
+@_documented
 def map_coordinates(
     input: ArrayLike,
     coordinates: ArrayLike,
@@ -138,25 +158,12 @@ def map_coordinates(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     coordinates : array_like, shape (input.ndim, ...)
         Where to interpolate.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -164,7 +171,7 @@ def map_coordinates(
     >>> ndimage.map_coordinates([10.0, 20.0], [[0.5, 1.1]], order=1)
     array([15.,  0.])
     """
-    how = Interpolator.of(input, order, mode, cval, prefilter)
+    how = Interpolator(input, order, mode, cval, prefilter)
     at = np.asarray(coordinates)
     if at.dtype.kind == "c":
         raise TypeError(f"coordinates must be real, got dtype {at.dtype}")
@@ -175,6 +182,7 @@ def map_coordinates(
     return how.at_points(at, _scipy.output_for(output, how.image, at.shape[1:]))
 
 
+@_documented
 def geometric_transform(
     input: ArrayLike,
     mapping: Any,
@@ -194,31 +202,18 @@ def geometric_transform(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     mapping : callable or scipy.LowLevelCallable
         From a tuple of output indices to a tuple of input coordinates.
     output_shape : tuple of int, optional
         By default the input's.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
     extra_arguments : tuple
         Passed on to `mapping`.
     extra_keywords : dict, optional
         Passed on to `mapping`.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -226,7 +221,7 @@ def geometric_transform(
     >>> ndimage.geometric_transform([1, 2, 3], lambda at: (2 - at[0],))
     array([3, 2, 1])
     """
-    how = Interpolator.of(input, order, mode, cval, prefilter)
+    how = Interpolator(input, order, mode, cval, prefilter)
     ndim = how.image.ndim
     out = _scipy.output_for(output, how.image, _output_shape(output_shape, how.image))
     function = _scipy.point_function(mapping, extra_arguments, extra_keywords or {}, ndim)
@@ -241,6 +236,7 @@ def _output_shape(shape: Sequence[int] | None, default: Array) -> tuple[int, ...
     return default.shape if shape is None else tuple(shape)
 
 
+@_documented
 def affine_transform(
     input: ArrayLike,
     matrix: ArrayLike,
@@ -256,29 +252,16 @@ def affine_transform(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     matrix : array_like
         The linear part, its diagonal alone, or a homogeneous matrix.
     offset : float or sequence of float
         Ignored if the matrix is homogeneous.
     output_shape : tuple of int, optional
         By default that of `output`, or else of the input.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -286,7 +269,7 @@ def affine_transform(
     >>> ndimage.affine_transform([1, 2, 3, 4], [[2]], 1)
     array([2, 4, 0, 0])
     """
-    how = Interpolator.of(input, order, mode, cval, prefilter)
+    how = Interpolator(input, order, mode, cval, prefilter)
     ndim = how.image.ndim
     shape = _output_shape(output_shape, output if isinstance(output, np.ndarray) else how.image)
     out = _scipy.output_for(output, how.image, shape)
@@ -304,15 +287,18 @@ def affine_transform(
     if start.ndim != 1:
         raise RuntimeError(f"offset must be a scalar or 1-D, got shape {start.shape}")
     if linear.ndim == 2 or not linear.all():
-        return how.by_matrix(linear if linear.ndim == 2 else np.diag(linear), start, out)
+        return how.run(
+            out, _scipy.by_matrix(linear if linear.ndim == 2 else np.diag(linear), start, shape)
+        )
     lines = [
         # SciPy's order of operations, which decides what falls outside by a rounding error.
-        how.line(Line(m, step, first), (np.arange(m) + first / step) * step, n)
-        for step, first, m, n in zip(linear, start, shape, how.shape, strict=True)
+        Listed((np.arange(m) + first / step) * step, abs(step), Line(m, step, first, exact=False))
+        for step, first, m in zip(linear, start, shape, strict=True)
     ]
-    return how.on_lines(lines, out)
+    return how.run(out, Separable(lines))
 
 
+@_documented
 def shift(
     input: ArrayLike,
     shift: ArrayLike,
@@ -326,25 +312,12 @@ def shift(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     shift : float or sequence of float
         The distance along each axis.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -352,12 +325,28 @@ def shift(
     >>> ndimage.shift([10.0, 20.0, 30.0], 0.1, order=1)
     array([ 0., 19., 29.])
     """
-    how = Interpolator.of(input, order, mode, cval, prefilter)
+    how = Interpolator(input, order, mode, cval, prefilter)
     out = _scipy.output_for(output, how.image, how.image.shape)
-    offset = -np.asarray(_scipy.per_axis("shift", shift, out.ndim), np.float64)
-    return how.by_matrix(np.eye(out.ndim), offset, out)
+    offsets = np.asarray(_scipy.per_axis("shift", shift, out.ndim), np.float64).tolist()
+    axes = zip(out.shape, offsets, strict=True)
+    return how.run(out, Separable([Line(m, 1.0, -by, exact=False) for m, by in axes]))
 
 
+def _zoomed(source: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Separable:
+    lines = []
+    for n, m in zip(source, shape, strict=True):
+        i = np.arange(m)
+        if grid_mode:
+            at = (i + 0.5) * (n / m) - 0.5
+        else:
+            # Without the limit, rounding can push the last output outside.
+            at = np.minimum(i * ((n - 1) / max(m - 1, 1)), n - 1)
+        even = grids.line("half_pixel" if grid_mode else "align_corners", n, m)
+        lines.append(Listed(at, even.spacing, even))
+    return Separable(lines)
+
+
+@_documented
 def zoom(
     input: ArrayLike,
     zoom: ArrayLike,
@@ -373,27 +362,14 @@ def zoom(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     zoom : float or sequence of float
         The factor along each axis.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
     grid_mode : bool
         Align the pixels' outer edges, instead of the outer pixels' centres.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -401,9 +377,9 @@ def zoom(
     >>> ndimage.zoom([0.0, 6.0], 2, order=1)
     array([0., 2., 4., 6.])
     """
-    how = Interpolator.of(input, order, mode, cval, prefilter)
+    how = Interpolator(input, order, mode, cval, prefilter)
     factors = _scipy.per_axis("zoom", zoom, how.image.ndim)
-    shape = [round(n * factor) for n, factor in zip(how.shape, factors, strict=True)]
+    shape = [round(n * factor) for n, factor in zip(how.image.shape, factors, strict=True)]
     out = _scipy.output_for(output, how.image, shape)
     if prefilter and all(factor == 1 for factor in factors):
         out[...] = how.image
@@ -414,21 +390,10 @@ def zoom(
             f"{mode} ends the image at its outer pixels' centres.",
             stacklevel=2,
         )
-    if not out.size:
-        return out
-    lines = []
-    for n, m in zip(how.shape, shape, strict=True):
-        i = np.arange(m)
-        if grid_mode:
-            at = (i + 0.5) * (n / m) - 0.5
-        else:
-            # Without the limit, rounding can push the last output outside.
-            at = np.minimum(i * ((n - 1) / max(m - 1, 1)), n - 1)
-        even = _grid.line("half_pixel" if grid_mode else "align_corners", n, m)
-        lines.append(how.line(even, at, n))
-    return how.on_lines(lines, out)
+    return how.run(out, _zoomed, how.image.shape, out.shape, bool(grid_mode))
 
 
+@_documented
 def rotate(
     input: ArrayLike,
     angle: float,
@@ -444,29 +409,16 @@ def rotate(
 
     Parameters
     ----------
-    input : array_like
-        The array.
+    <input>
     angle : float
         In degrees.
     axes : (int, int)
         The plane of the rotation.
     reshape : bool
         Size the output to hold the whole input.
-    output : ndarray or dtype, optional
-        Where to write the result, or its dtype.
-    order : int
-        The spline's order, from 0 to 5.
-    mode : str
-        One of SciPy's eight mode names.
-    cval : scalar
-        The value outside, in the two constant modes.
-    prefilter : bool
-        Whether to filter the input into spline coefficients first.
+    <interpolation>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -486,10 +438,12 @@ def rotate(
     plane = sorted(int(axis) % ndim for axis in plane)
     if plane[0] == plane[1]:
         raise RuntimeError(f"axes must differ, got {axes!r}")
-    how = replace(Interpolator.of(input, order, mode, cval, prefilter), axes=tuple(plane))
-    turn = np.array([[cosdg(angle), sindg(angle)], [-sindg(angle), cosdg(angle)]])
-    before = np.array(how.shape)
+    how = Interpolator(input, order, mode, cval, prefilter, plane)
+    cosine, sine = cosdg(angle), sindg(angle)
+    turn = np.array([[cosine, sine], [-sine, cosine]])
+    before = np.array([how.image.shape[axis] for axis in plane])
     after = (np.abs(turn) @ before + 0.5).astype(int) if reshape else before
     shape = [int(after[plane.index(a)]) if a in plane else n for a, n in enumerate(how.image.shape)]
     out = _scipy.output_for(output, how.image, shape)
-    return how.by_matrix(turn, (before - 1) / 2 - turn @ ((after - 1) / 2), out)
+    offset = (before - 1) / 2 - turn @ ((after - 1) / 2)
+    return how.run(out, _scipy.by_matrix(turn, offset, after.tolist()))

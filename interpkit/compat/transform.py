@@ -10,16 +10,20 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _grid, _matrix, _warp
-from interpkit._call import Call
-from interpkit._checks import Array
-from interpkit._engines.geometry import Separable
-from interpkit._grid import AnyLine, Line, Listed
+from interpkit import _arrays
+from interpkit._api import settings, warps
+from interpkit._api.keywords import documented
+from interpkit._base.checks import Array
+from interpkit._method import grids, matrices
+from interpkit._method.geometry import Separable
+from interpkit._method.grids import AnyLine, Line, Listed
+from interpkit._plan.plan import Plan
+from interpkit._plan.request import Request
 from interpkit.compat import _skimage, ndimage
 
 __all__ = [
@@ -32,8 +36,38 @@ __all__ = [
     "warp",
     "warp_polar",
 ]
+_documented = documented(
+    {
+        "image": """\
+image : ndarray
+    The image.""",
+        "interpolation": """\
+order : int, optional
+    From 0 to 5. The default is 0 for bool images and otherwise 1.
+mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
+    As in `numpy.pad`.
+cval : float
+    The value outside the image in constant mode.
+clip : bool
+    Limit the result to the input's range.""",
+        "preserve_range": """\
+preserve_range : bool
+    Keep integers' values, instead of scaling them to floats of at most 1.""",
+        "anti_aliasing": """\
+anti_aliasing : bool, optional
+    Blur before shrinking. By default it does, except for masks and labels.
+anti_aliasing_sigma : float or sequence of float, optional
+    The Gaussian's width; by default ``(factor - 1) / 2``.""",
+        "result": """\
+Returns
+-------
+ndarray
+    The result.""",
+    }
+)
 
 
+@_documented
 def resize(
     image: Array,
     output_shape: Sequence[float] | Array,
@@ -49,29 +83,14 @@ def resize(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     output_shape : sequence of int
         The new shape. A last axis of channels may be left out.
-    order : int, optional
-        From 0 to 5. The default is 0 for bool images and otherwise 1.
-    mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
-        As in `numpy.pad`.
-    cval : float
-        The value outside the image in constant mode.
-    clip : bool
-        Limit the result to the input's range.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
-    anti_aliasing : bool, optional
-        Blur before shrinking. By default it does, except for masks and labels.
-    anti_aliasing_sigma : float or sequence of float, optional
-        The Gaussian's width; by default ``(factor - 1) / 2``.
+    <interpolation>
+    <preserve_range>
+    <anti_aliasing>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -99,6 +118,7 @@ def resize(
     return _skimage.clipped(out, image, mode, cval) if clip else out
 
 
+@_documented
 def rescale(
     image: Array,
     scale: ArrayLike,
@@ -116,31 +136,16 @@ def rescale(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     scale : float or sequence of float
         One factor, or one for each spatial axis.
-    order : int, optional
-        From 0 to 5. The default is 0 for bool images and otherwise 1.
-    mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
-        As in `numpy.pad`.
-    cval : float
-        The value outside the image in constant mode.
-    clip : bool
-        Limit the result to the input's range.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
-    anti_aliasing : bool, optional
-        Blur before shrinking. By default it does, except for masks and labels.
-    anti_aliasing_sigma : float or sequence of float, optional
-        The Gaussian's width; by default ``(factor - 1) / 2``.
+    <interpolation>
+    <preserve_range>
+    <anti_aliasing>
     channel_axis : int, optional
         The axis of channels, if there is one.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -160,6 +165,7 @@ def rescale(
     return out if channel_axis is None else np.moveaxis(out, -1, channel_axis)
 
 
+@_documented
 def warp(
     image: Array,
     inverse_map: Any,
@@ -177,8 +183,7 @@ def warp(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     inverse_map : transform, callable or ndarray
         A transform or function from output points (N, 2), as (x, y), to input points; a
         3 x 3 matrix for such points; or an array of coordinates in array-axis order.
@@ -186,21 +191,10 @@ def warp(
         Keywords for the function.
     output_shape : (int, int), optional
         By default the image's.
-    order : int, optional
-        From 0 to 5. The default is 0 for bool images and otherwise 1.
-    mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
-        As in `numpy.pad`.
-    cval : float
-        The value outside the image in constant mode.
-    clip : bool
-        Limit the result to the input's range.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
+    <interpolation>
+    <preserve_range>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -222,9 +216,9 @@ def warp(
         )
     scipy_mode, matrix = _skimage.scipy_mode(mode), _skimage.homography(inverse_map)
     if matrix is not None and order in (1, 3) and not map_args and image.ndim in (2, 3):
-        out = _warp.warp(
+        out = warps.warp(
             image,
-            _matrix.from_xy(matrix),
+            matrices.from_xy(matrix),
             shape[:2],
             axes=(0, 1),
             kernel="linear" if order == 1 else "cubic",
@@ -244,6 +238,7 @@ def _translation(offset: ArrayLike) -> Array:
     return matrix
 
 
+@_documented
 def rotate(
     image: Array,
     angle: float,
@@ -259,29 +254,17 @@ def rotate(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     angle : float
         Degrees, anticlockwise.
     resize : bool
         Size the output to hold the whole result.
     center : (float, float), optional
         As (x, y); by default the middle.
-    order : int, optional
-        From 0 to 5. The default is 0 for bool images and otherwise 1.
-    mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
-        As in `numpy.pad`.
-    cval : float
-        The value outside the image in constant mode.
-    clip : bool
-        Limit the result to the input's range.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
+    <interpolation>
+    <preserve_range>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -305,6 +288,7 @@ def rotate(
     return warp(image, matrix, None, shape, order, mode, cval, clip, preserve_range)
 
 
+@_documented
 def swirl(
     image: Array,
     center: ArrayLike | None = None,
@@ -324,8 +308,7 @@ def swirl(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     center : (float, float), optional
         As (x, y); by default half the width and height.
     strength : float
@@ -336,21 +319,10 @@ def swirl(
         A further turn of the whole, in radians.
     output_shape : (int, int), optional
         By default the image's.
-    order : int, optional
-        From 0 to 5. The default is 0 for bool images and otherwise 1.
-    mode : {"constant", "edge", "symmetric", "reflect", "wrap"}
-        As in `numpy.pad`.
-    cval : float
-        The value outside the image in constant mode.
-    clip : bool
-        Limit the result to the input's range.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
+    <interpolation>
+    <preserve_range>
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -369,6 +341,7 @@ def swirl(
     return warp(image, twist, None, output_shape, order, mode, cval, clip, preserve_range)
 
 
+@_documented
 def warp_polar(
     image: Array,
     center: ArrayLike | None = None,
@@ -383,8 +356,7 @@ def warp_polar(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     center : (float, float), optional
         As (row, column); by default the middle.
     radius : float, optional
@@ -398,10 +370,7 @@ def warp_polar(
     **kwargs
         Passed on to `warp`.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -438,8 +407,10 @@ def warp_polar(
 
 
 def _means(image: Array, lines: Sequence[AnyLine], **keywords: Any) -> Array:
-    axes = tuple(range(image.ndim))
-    return Call.plain(image, axes=axes, kernel="area", **keywords).run(Separable(tuple(lines)))
+    array, spec = _arrays.adapt(image)
+    keywords.update(axes=range(array.ndim), kernel="area")
+    how = settings.checked(_arrays.checked(spec), keywords)
+    return cast(Array, _arrays.apply(Plan(Request(Separable(lines), how)), array))
 
 
 def _between_centres(n: int, m: int) -> Listed:
@@ -448,6 +419,7 @@ def _between_centres(n: int, m: int) -> Listed:
     return Listed((edges[:-1] + edges[1:]) / 2, np.diff(edges))
 
 
+@_documented
 def resize_local_mean(
     image: Array,
     output_shape: Sequence[int],
@@ -460,21 +432,16 @@ def resize_local_mean(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     output_shape : sequence of int
         The new shape, with or without the channels.
     grid_mode : bool
         Align the pixels' outer edges, instead of the outer pixels' centres.
-    preserve_range : bool
-        Keep integers' values, instead of scaling them to floats of at most 1.
+    <preserve_range>
     channel_axis : int, optional
         The axis of channels, if there is one.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------
@@ -495,12 +462,13 @@ def resize_local_mean(
             )
     image, shape = _skimage.matched(image, wanted)
     lines = [
-        _grid.line("half_pixel", n, m) if grid_mode or n == m else _between_centres(n, m)
+        grids.line("half_pixel", n, m) if grid_mode or n == m else _between_centres(n, m)
         for n, m in zip(image.shape, _skimage.whole_numbers(shape), strict=True)
     ]
     return _means(_skimage.as_float(image, preserve_range), lines, mode="edge")
 
 
+@_documented
 def downscale_local_mean(
     image: Array, factors: int | Sequence[int], cval: float = 0, clip: bool = True
 ) -> Array:
@@ -508,8 +476,7 @@ def downscale_local_mean(
 
     Parameters
     ----------
-    image : ndarray
-        The image.
+    <image>
     factors : int or sequence of int
         The block's length along each axis.
     cval : float
@@ -517,10 +484,7 @@ def downscale_local_mean(
     clip : bool
         Unused, as in scikit-image.
 
-    Returns
-    -------
-    ndarray
-        The result.
+    <result>
 
     Examples
     --------

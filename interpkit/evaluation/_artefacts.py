@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from interpkit import data
-from interpkit._checks import Array
-from interpkit._keywords import Kernels
-from interpkit._resize import resize
+from interpkit._api.keywords import Kernels
+from interpkit._api.resizes import resize
+from interpkit._base.checks import Array
 
 _SIDE, _TILT, _ZOOM = 48, 5.0, 8
 

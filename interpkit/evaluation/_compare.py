@@ -12,10 +12,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from interpkit import _atomic, _checks
 from interpkit import kernels as _kernels
-from interpkit._checks import Array
-from interpkit._resize import rescale
+from interpkit._api.resizes import rescale
+from interpkit._base import atomic, checks
+from interpkit._base.checks import Array
 from interpkit.evaluation import _artefacts, _metrics, _trips
 from interpkit.kernels import Kernel
 
@@ -97,7 +97,7 @@ class Table:
             risky = row["kernel"].lstrip().startswith(("=", "+", "-", "@"))
             writer.writerow({**row, "kernel": "'" * risky + row["kernel"]})
         if path is not None:
-            with _atomic.replacing(path) as stream:
+            with atomic.replacing(path) as stream:
                 stream.write(text.getvalue().encode(errors="replace"))
         return text.getvalue()
 
@@ -153,7 +153,7 @@ def compare(
     >>> table["ringing"] == sorted(table["ringing"], reverse=True)
     True
     """
-    array = _checks.real_array("image", image)
+    array = checks.real_array("image", image)
     channel = _metrics.colour_axis(array, channel_axis)
     if isinstance(kernels, Mapping):
         chosen = [(str(label), _kernels.get(kernel)) for label, kernel in kernels.items()]

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _checks
-from interpkit._checks import Array
+from interpkit._base import checks
+from interpkit._base.checks import Array
 
 _SIGMA, _RADIUS = 1.5, 5
 WINDOW = 2 * _RADIUS + 1
 
 
 def _pair(reference: ArrayLike, image: ArrayLike) -> tuple[Array, Array]:
-    first, second = _checks.real_array("reference", reference), _checks.real_array("image", image)
+    first, second = checks.real_array("reference", reference), checks.real_array("image", image)
     if first.shape != second.shape or not first.size:
         raise ValueError(
             f"reference and image must have one shape, not empty; "
@@ -28,7 +28,7 @@ def _pair(reference: ArrayLike, image: ArrayLike) -> tuple[Array, Array]:
 def span(dtype: np.dtype[Any], data_range: float | None) -> float:
     """The range to score against: the one given, or else the dtype's."""
     if data_range is not None:
-        return _checks.number("data_range", data_range, positive=True)
+        return checks.number("data_range", data_range, positive=True)
     return float(2 ** (8 * dtype.itemsize) - 1) if dtype.kind in "iu" else 1.0
 
 
@@ -36,7 +36,7 @@ def colour_axis(image: Array, channel_axis: int | None) -> int | None:
     """The channel axis: the one given, or else a third axis too short to be anything else."""
     if channel_axis is not None:
         return (
-            _checks.integer("channel_axis", channel_axis, -image.ndim, image.ndim - 1) % image.ndim
+            checks.integer("channel_axis", channel_axis, -image.ndim, image.ndim - 1) % image.ndim
         )
     return 2 if image.ndim == 3 and image.shape[2] <= 4 else None
 

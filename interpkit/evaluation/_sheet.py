@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit.evaluation import _metrics, _trips
 from interpkit.evaluation._compare import Table
 from interpkit.kernels import Kernel

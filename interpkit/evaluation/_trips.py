@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import _checks
-from interpkit._checks import Array
-from interpkit._effects import rotate
-from interpkit._keywords import Kernels
-from interpkit._resize import rescale, resize
+from interpkit._api.effects import rotate
+from interpkit._api.keywords import Kernels
+from interpkit._api.resizes import rescale, resize
+from interpkit._base import checks
+from interpkit._base.checks import Array
 from interpkit.evaluation import _metrics
 
 
@@ -101,11 +101,11 @@ def round_trip(
     >>> once.psnr > often.psnr
     True
     """
-    original = _checks.real_array("image", image)
+    original = checks.real_array("image", image)
     channel = _metrics.colour_axis(original, channel_axis)
     axes = [axis for axis in range(original.ndim) if axis != channel]
     result = original.astype(np.float64)
-    for _ in range(_checks.integer("repeats", repeats, 1)):
+    for _ in range(checks.integer("repeats", repeats, 1)):
         there = rescale(result, scale, axes=axes, kernel=kernel, antialias=antialias)
         result = resize(
             there, [original.shape[a] for a in axes], axes=axes, kernel=kernel, antialias=antialias
@@ -148,10 +148,10 @@ def full_turn(
     >>> ik.evaluation.full_turn(ik.data.zoneplate(32), steps=4).psnr
     inf
     """
-    original = _checks.real_array("image", image)
+    original = checks.real_array("image", image)
     channel = _metrics.colour_axis(original, channel_axis)
     result = original.astype(np.float64)
-    for _ in range(_checks.integer("steps", steps, 1)):
+    for _ in range(checks.integer("steps", steps, 1)):
         result = rotate(result, 360 / steps, kernel=kernel, mode="symmetric", channel_axis=channel)
     plane = [axis for axis in range(original.ndim) if axis != channel][:2]
     side = max(int(min(original.shape[axis] for axis in plane) / math.sqrt(2)), 1)

@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 from PIL import ExifTags, Image
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit.io._picture import lost
 
 _TAG = ExifTags.Base

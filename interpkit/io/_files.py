@@ -9,7 +9,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from interpkit import _atomic, _checks
+from interpkit._base import atomic, checks
 from interpkit.io import _formats, _picture, _pillow, _png, _raw, _tiff
 from interpkit.io._formats import Format
 from interpkit.io._picture import LossWarning, Picture, Shapes, Vet
@@ -60,7 +60,7 @@ def save(
     picture = _formats.fitted(picture, target)
     writers = {"PNG": _png.write, "TIFF": _tiff.write, "NPY": _raw.write_npy}
     writers |= dict.fromkeys(["PNM", "PPM", "PGM"], _raw.write_netpbm)
-    with _atomic.replacing(path) as stream, _pillow.unlimited():
+    with atomic.replacing(path) as stream, _pillow.unlimited():
         if target.name in writers:
             writers[target.name](stream, picture)
         else:
@@ -106,7 +106,7 @@ def read(path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS) -> Pic
     >>> ik.io.read("deep.png").pixels
     array([[[1000, 2000, 3000]]], dtype=uint16)
     """
-    limit = _checks.number("max_pixels", max_pixels, positive=True)
+    limit = checks.number("max_pixels", max_pixels, positive=True)
     with _naming(path):
         return load(path, lambda shapes: check_size("it", shapes, limit, "max_pixels"))[0]
 
@@ -142,7 +142,7 @@ def write(
     5
     """
     if quality is not None:
-        _checks.integer("quality", quality, 1, 100)
+        checks.integer("quality", quality, 1, 100)
     with _naming(path):
         if not isinstance(picture, Picture):
             picture = _picture.of_array(picture)

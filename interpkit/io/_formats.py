@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io._picture import Picture, channels, lost
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 
 #: How many frames there are of each (height, width).

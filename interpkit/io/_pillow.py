@@ -16,7 +16,7 @@ import imageio.v3 as iio
 import numpy as np
 from PIL import Image
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit.io import _exif
 from interpkit.io._picture import Picture, Vet, channels, lost
 

@@ -12,7 +12,7 @@ import numpy as np
 import png
 from PIL import Image
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit.io import _exif, _pillow
 from interpkit.io._picture import Picture, Vet, channels
 

@@ -16,7 +16,7 @@ import tifffile
 from imageio.plugins.tifffile_v3 import TifffilePlugin
 from PIL import Image, UnidentifiedImageError
 
-from interpkit._checks import Array
+from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io import _exif, _pillow
 from interpkit.io._picture import Picture, Vet, channels, lost, to_full_scale

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import interpkit as ik
-from tests.pixels.test_policy import paths
+from tests.pixels.test_model import paths
 from tests.reference import KERNELS, MODES, noise, shapes
 
 pytestmark = pytest.mark.usefixtures("engine")

@@ -1,0 +1,1 @@
+"""The public functions. Each only describes its request; `public` plans and runs it."""

@@ -1,0 +1,117 @@
+"""The types and documentation of the keywords that the public functions share."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, TypedDict, TypeVar
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from interpkit._base.checks import Array
+from interpkit.kernels import Kernel
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Kernels: TypeAlias = str | Kernel | Sequence[str | Kernel]
+Modes: TypeAlias = str | Sequence[str]
+
+
+class Shared(TypedDict, total=False):
+    """The keywords of every function but `resample_forward`."""
+
+    mode: Modes
+    kernel: Kernels
+    cval: ArrayLike
+    channel_axis: int | None
+    axes: int | Sequence[int] | None
+    dtype: DTypeLike | None
+    out: Array | None
+    clip: bool
+    nan_policy: str
+    labels: bool
+    alpha: bool
+    gamma: str | float | None
+
+
+class Sized(Shared, total=False):
+    """Those, for a function whose outputs have a size."""
+
+    antialias: bool
+
+
+SAMPLING: dict[str, Any] = {
+    "mode": "constant", "kernel": "cubic", "cval": 0, "channel_axis": None, "axes": None,
+    "dtype": None, "out": None, "clip": False, "nan_policy": "propagate", "labels": False,
+    "alpha": False, "gamma": None,
+}  # fmt: skip
+WARPING = {"antialias": False, **SAMPLING}
+RESIZING = {**WARPING, "antialias": True, "mode": "symmetric"}
+
+_PARTS = {
+    "image": """\
+image : array_like
+    Of any bool, integer, float or complex dtype. It is never changed. A masked array
+    comes back masked, and a dask array comes back lazy.""",
+    "grid": """\
+grid : {"half_pixel", "align_corners", "asymmetric"}
+    Where output ``i`` of ``m`` lies among ``n`` inputs: at ``(i + 0.5) n/m - 0.5``, at
+    ``i (n - 1)/(m - 1)``, or at ``i n/m``.""",
+    "center": """\
+center : (float, float), optional
+    The fixed point, as (row, column). The default is ``(shape - 1) / 2``.""",
+    "expand": """\
+expand : bool
+    Size the output to hold the whole result, centred.""",
+    "transformed": """\
+Returns
+-------
+ndarray
+    The transformed image.""",
+    "antialias": """\
+antialias : bool
+    Widen the kernel along the directions that shrink.""",
+    "shared": """\
+mode : str or one per axis
+    How the samples extend outside the image: ``constant``, ``edge``, ``symmetric``,
+    ``reflect`` or ``wrap``, as in `numpy.pad`; or ``renormalize``, which drops the
+    outside taps and gives `cval` outside the image.
+kernel : str, Kernel, or one per axis
+    See `interpkit.kernels`.
+cval : scalar or one per channel
+    The value outside the image, and at coordinates that are NaN or infinite.
+channel_axis : int, optional
+    The axis of colour, which is carried along. With `alpha` or a per-channel `cval`
+    it defaults to the last.
+axes : int or sequence of int, optional
+    The axes to resample. The default is the leading axes other than `channel_axis`.
+dtype : dtype, optional
+    The result's dtype, by default the image's. Values keep their units; integers are
+    rounded and saturated once, at the end.
+out : ndarray, optional
+    Where to write the result. It must not overlap the input.
+clip : bool
+    Limit the result to the range of the image, and of `cval` if any output uses it.
+nan_policy : {"propagate", "omit", "raise"}
+    ``propagate`` spoils the outputs whose kernel reaches a NaN. ``omit`` renormalises
+    over the valid samples, and gives NaN where they hold under half the weight.
+labels : bool
+    Give each output the label with the greatest total weight, the lowest on a tie.
+alpha : bool
+    The last channel is straight alpha, and colour is weighted by it.
+gamma : "srgb" or float, optional
+    Resample in linear light. Full scale is an integer dtype's maximum, or 1 for floats.""",
+}
+
+
+def documented(parts: Mapping[str, str] = _PARTS) -> Callable[[F], F]:
+    """A decorator that replaces each ``<name>`` line of a docstring with that shared text."""
+
+    def decorate(function: F) -> F:
+        if function.__doc__:
+            text = inspect.cleandoc(function.__doc__)
+            function.__doc__ = re.sub(r"^<(\w+)>$", lambda found: parts[found[1]], text, flags=re.M)
+        return function
+
+    return decorate

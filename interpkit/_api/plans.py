@@ -1,0 +1,181 @@
+"""Plans as users hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from interpkit import _arrays
+from interpkit._api.public import Call, Function, planned, snapshot
+from interpkit._arrays import Spec
+from interpkit._base.checks import Array
+from interpkit._method.geometry import Mapped, Separable
+from interpkit._method.grids import Line
+from interpkit._plan import explain
+from interpkit._plan.plan import Plan as Decided
+from interpkit.maps import Map
+
+
+def _between(positions: Sequence[Array], at: Array) -> Array:
+    """The map of outputs that lie at listed positions: linear between them, and beyond."""
+    source = np.empty(at.shape)
+    for axis, known in enumerate(positions):
+        known = known if len(known) > 1 else known + np.arange(2)
+        left = np.clip(np.nan_to_num(at[axis]), 0, len(known) - 2).astype(np.intp)
+        source[axis] = known[left] + (at[axis] - left) * np.diff(known)[left]
+    return source
+
+
+class Plan:
+    """A resampling that has been checked and decided. `interpkit.plan` makes one.
+
+    It holds no pixels, may be shared by threads, and pickles as the arguments that made it.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        The shape of the output.
+    dtype : dtype
+        The dtype of the output.
+
+    Examples
+    --------
+    >>> double = ik.plan(ik.rescale, np.empty(2), 2, kernel="linear")
+    >>> double.shape, double([0.0, 8.0])
+    ((4,), array([0., 2., 6., 8.]))
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], image: Any, /, *arguments: Any, **keywords: Any
+    ) -> None:
+        if not isinstance(getattr(function, "_function", None), Function):
+            raise TypeError(
+                f"function must be one of interpkit's own, such as resize; got {function!r}"
+            )
+        if keywords.pop("out", None) is not None:
+            raise TypeError(
+                "a plan holds no arrays; pass out when calling it: plan(image, out=out)"
+            )
+        self._function, self._spec = function, _arrays.described(image)
+        self._arguments, self._keywords = snapshot((arguments, keywords))
+        self._variants: dict[Spec, Decided] = {}
+        self._plan = self._decided(self._spec)
+        self.shape: tuple[int, ...] = self._plan.shape
+        self.dtype: np.dtype[Any] = self._plan.settings.pixels.result
+
+    def _decided(self, spec: Spec) -> Decided:
+        """The plan for an array with or without a mask, and for the dtype of ``out``."""
+        if spec not in self._variants:
+            call = Call(vars(self._function)["_function"], spec)
+            self._variants[spec] = planned(call, self._arguments, self._keywords)
+        return self._variants[spec]
+
+    def __call__(self, image: Any, out: Array | None = None) -> Any:
+        """Resample an image, giving the same bits as the direct call.
+
+        Parameters
+        ----------
+        image : array_like
+            Of the shape and dtype that the plan was made for.
+        out : ndarray, optional
+            Where to write the result.
+
+        Returns
+        -------
+        ndarray
+            The result.
+
+        Examples
+        --------
+        >>> ik.plan(ik.shift, [0, 0, 0], 1)([1, 2, 3])
+        array([0, 1, 2])
+        """
+        array, spec = _arrays.adapt(image, out)
+        if spec[:2] != self._spec[:2]:
+            raise ValueError(
+                f"the plan is for shape {self._spec.shape} and dtype {self._spec.dtype}, "
+                f"but image has shape {spec.shape} and dtype {spec.dtype}"
+            )
+        return _arrays.apply(self._decided(spec), array, out)
+
+    def explain(self) -> str:
+        """Say how the plan runs under the present `interpkit.options`.
+
+        Returns
+        -------
+        str
+            The method, kernels, taps, engine and steps for a contiguous array, and why any
+            faster engine declined. It is for people; its wording may change.
+
+        Examples
+        --------
+        >>> print(ik.plan(ik.resize, np.empty(8), 4).explain())  # doctest: +ELLIPSIS
+        float64 (8,) -> float64 (4,)
+        method separable: one table of taps for each axis
+        axis 0 of 8: cubic, symmetric, 8 taps
+        engine numpy...
+        """
+        return explain.explain(self._plan)
+
+    @property
+    def map(self) -> Map | None:
+        """The `~interpkit.maps.Map` from output to source coordinates, over the resampled axes.
+
+        It is None for `~interpkit.sample` and `~interpkit.resample_forward`.
+        """
+        geometry, settings, _ = self._plan.request
+        known = len(geometry.shape), geometry.shape, settings.shape
+        if isinstance(geometry, Mapped):
+            return Map(snapshot(geometry.function).function, None, *known)
+        if not isinstance(geometry, Separable):
+            return None if geometry.matrix is None else Map(None, geometry.matrix, *known)
+        even = [line for line in geometry.lines if isinstance(line, Line)]
+        if len(even) < len(geometry.lines):
+            listed = [line.positions(0, line.size) for line in geometry.lines]
+            return Map(partial(_between, [at / unit for at, _, unit in listed]), None, *known)
+        matrix = np.diag([*(line.step / line.unit for line in even), 1])
+        matrix[:-1, -1] = [line.offset / line.unit for line in even]
+        return Map(None, matrix, *known)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        like = SimpleNamespace(shape=self._spec.shape, dtype=self._spec.dtype)
+        if self._spec.masked:
+            like.mask = True
+        return partial(plan, self._function, like, *self._arguments, **self._keywords), ()
+
+    def __repr__(self) -> str:
+        shape, dtype = self._spec[:2]
+        return f"<plan to {self._function.__name__} {dtype} {shape} -> {self.dtype} {self.shape}>"
+
+
+def plan(function: Callable[..., Any], image: Any, *arguments: Any, **keywords: Any) -> Plan:
+    """Check and decide a resampling once, to run it on many arrays or to ask about it.
+
+    Parameters
+    ----------
+    function : callable
+        Any of interpkit's resampling functions, such as `resize` or `rotate`.
+    image : array_like
+        Only its ``shape`` and ``dtype`` are read, so anything that has them will do.
+    *arguments, **keywords
+        The rest of the call, but for ``out``. Arrays among them are copied.
+
+    Returns
+    -------
+    Plan
+        A callable.
+
+    Examples
+    --------
+    >>> frame = np.zeros((300, 400, 3), np.uint8)
+    >>> turn = ik.plan(ik.rotate, frame, 90, expand=True)
+    >>> turn(frame).shape
+    (400, 300, 3)
+    >>> turn.map.inverse([0, 0])
+    array([399.,   0.])
+    """
+    return Plan(function, image, *arguments, **keywords)

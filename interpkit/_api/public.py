@@ -1,0 +1,98 @@
+"""From a function that describes a request to one that resamples."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpkit import _arrays
+from interpkit._api.keywords import documented
+from interpkit._arrays import Spec
+from interpkit._base import cache
+from interpkit._base.checks import Array
+from interpkit._plan.plan import Plan
+from interpkit._plan.request import Request
+from interpkit.maps import Map
+
+P = ParamSpec("P")
+
+
+class Resampler(Protocol[P]):
+    """A public function."""
+
+    __name__: str
+
+    def __call__(self, image: ArrayLike, *args: P.args, **kwargs: P.kwargs) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """What stands behind a public function: its description, and its shared keywords' defaults."""
+
+    describe: Callable[..., Request]
+    defaults: Mapping[str, Any]
+
+
+class Call(NamedTuple):
+    """A function and the arrays that it was given, but not their pixels."""
+
+    function: Function
+    spec: Spec
+
+
+def planned(call: Call, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Plan:
+    """Check a call, and decide it."""
+    _arrays.checked(call.spec)
+    return Plan(call.function.describe(call, *arguments, **keywords))
+
+
+def snapshot(value: Any) -> Any:
+    """An argument that later changes to the caller's arrays and lists will not reach."""
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if type(value) in (tuple, list):
+        return type(value)(map(snapshot, value))
+    if type(value) is dict:
+        return {name: snapshot(one) for name, one in value.items()}
+    if type(value) is functools.partial:
+        return functools.partial(value.func, *snapshot(value.args), **snapshot(value.keywords))
+    return replace(value, function=snapshot(value.function)) if isinstance(value, Map) else value
+
+
+def public(
+    defaults: Mapping[str, Any],
+) -> Callable[[Callable[Concatenate[Call, P], Request]], Resampler[P]]:
+    """Make a function of a `Call` one of an image. Its ``**keywords`` have these `defaults`."""
+
+    def decorate(describe: Callable[Concatenate[Call, P], Request]) -> Resampler[P]:
+        function = Function(describe, defaults)
+
+        @functools.wraps(documented()(describe))
+        def resample(image: Any, *arguments: Any, **keywords: Any) -> Any:
+            out = keywords.pop("out", None) if "out" in defaults else None
+            array, spec = _arrays.adapt(image, out)
+            if not isinstance(array, np.ndarray):
+                # The result is computed later.
+                arguments, keywords = snapshot((arguments, keywords))
+            call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())
+            plan = cache.cached(key and (call, key), planned, call, arguments, keywords)
+            return _arrays.apply(plan, array, out)
+
+        first, *own = inspect.signature(describe).parameters.values()
+        parameters = [
+            first.replace(name="image", annotation="ArrayLike"),
+            *(one for one in own if one.kind != one.VAR_KEYWORD),
+            *(inspect.Parameter(k, first.KEYWORD_ONLY, default=v) for k, v in defaults.items()),
+        ]
+        del resample.__wrapped__
+        resample.__annotations__ = {}
+        vars(resample).update(__signature__=inspect.Signature(parameters), _function=function)
+        return cast(Resampler[P], resample)
+
+    return decorate

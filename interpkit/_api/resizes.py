@@ -1,0 +1,110 @@
+"""Changing an image's size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Unpack
+
+from interpkit._api import settings
+from interpkit._api.keywords import RESIZING, Sized
+from interpkit._api.public import Call, public
+from interpkit._base import checks
+from interpkit._method import grids
+from interpkit._method.geometry import Separable
+from interpkit._plan.request import Request
+
+
+@public(RESIZING)
+def resize(
+    call: Call,
+    shape: int | Sequence[int | None],
+    *,
+    grid: str = "half_pixel",
+    **keywords: Unpack[Sized],
+) -> Request:
+    """Resize an image to a shape.
+
+    Parameters
+    ----------
+    <image>
+    shape : sequence of int or None
+        The new length of each resampled axis. None keeps the aspect ratio.
+    <grid>
+    <antialias>
+    <shared>
+
+    Returns
+    -------
+    ndarray
+        The resized image.
+
+    Examples
+    --------
+    >>> ik.resize([0.0, 8.0], (4,), kernel="linear")
+    array([0., 2., 6., 8.])
+    >>> ik.resize(np.zeros((300, 400, 3), np.uint8), (150, None)).shape
+    (150, 200, 3)
+    """
+    fills = getattr(grid, "fills_outside", True)
+    how = settings.of(call, keywords, checks.count(shape, 1), lambda: f"shape {shape!r}", fills)
+    lines = grids.lines(grid, how.shape, settings.output_shape(shape, how.shape))
+    return Request(Separable(lines), how)
+
+
+def scaled_length(length: int, scale: float) -> int:
+    """The length that `rescale` gives an axis."""
+    if not math.isfinite(length * scale):
+        raise ValueError(f"scale is too large, got {scale!r}")
+    return max(1, math.floor(length * scale + 0.5))
+
+
+@public(RESIZING)
+def rescale(
+    call: Call,
+    scale: float | Sequence[float],
+    *,
+    exact_scale: bool = False,
+    grid: str = "half_pixel",
+    **keywords: Unpack[Sized],
+) -> Request:
+    """Resize an image by a factor.
+
+    Parameters
+    ----------
+    <image>
+    scale : float or one per axis
+        An axis of length ``n`` becomes ``max(1, floor(n * scale + 0.5))`` long.
+    exact_scale : bool
+        Space the outputs exactly ``1 / scale`` apart, instead of stretching them to fit
+        the rounded length. That keeps a physical spacing exact. It does not affect
+        ``align_corners``, whose spacing follows from the corners.
+    <grid>
+    <antialias>
+    <shared>
+
+    Returns
+    -------
+    ndarray
+        The resized image.
+
+    Examples
+    --------
+    >>> ik.rescale([[0.0, 2.0, 4.0, 6.0]], 0.5, kernel="area")
+    array([[1., 5.]])
+    >>> ik.rescale(np.zeros((30, 40, 3)), 2, channel_axis=-1).shape
+    (60, 80, 3)
+    """
+    fills = getattr(grid, "fills_outside", True)
+    how = settings.of(call, keywords, checks.count(scale), lambda: f"scale {scale!r}", fills)
+    scales = [
+        checks.number("scale", value, positive=True)
+        for value in checks.per_axis("scale", scale, len(how.shape))
+    ]
+    shape = list(map(scaled_length, how.shape, scales))
+    exact = checks.flag("exact_scale", exact_scale)
+    if exact and any(0 < n * s < 1e-4 for n, s in zip(how.shape, scales, strict=True)):
+        raise ValueError(
+            f"with exact_scale=True, scale {scale!r} makes one pixel over 10,000 times the image"
+        )
+    return Request(Separable(grids.lines(grid, how.shape, shape, scales if exact else None)), how)

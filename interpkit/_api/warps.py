@@ -1,0 +1,105 @@
+"""Resampling at any coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpkit._api import settings
+from interpkit._api.keywords import SAMPLING, WARPING, Shared, Sized
+from interpkit._api.public import Call, public
+from interpkit._base import checks
+from interpkit._method.geometry import Mapped, Projected, Sampled
+from interpkit._plan.request import Request, Settings
+from interpkit.maps import _map
+from interpkit.maps._map import Map, MapLike
+
+
+@public(SAMPLING)
+def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Request:
+    """Interpolate an image at coordinates.
+
+    Parameters
+    ----------
+    <image>
+    coordinates : array_like, shape (n_axes, ...)
+        Positions in array-axis order. Pixel ``i`` is centred on ``i``. Positions that are
+        NaN, infinite or masked give `cval`.
+    <shared>
+
+    Returns
+    -------
+    ndarray
+        The values. The axes of ``coordinates[0]`` stand where the first resampled axis was.
+
+    Examples
+    --------
+    >>> ik.sample([[91.0, 210.0], [162.0, 95.0]], [[0.2], [0.5]], kernel="linear")
+    array([146.1])
+    """
+    at = checks.real_array("coordinates", coordinates)
+    if isinstance(coordinates, np.ma.MaskedArray):
+        at = np.where(coordinates.mask, np.nan, at)
+    if at.ndim == 0:
+        raise ValueError(f"coordinates must have shape (n_axes, ...), got {coordinates!r}")
+    how = settings.of(
+        call, keywords, len(at), lambda: f"coordinates, of shape {at.shape} = (n_axes, ...),"
+    )
+    return Request(Sampled(at[:, None] if at.ndim == 1 else at), how, scalar=at.ndim == 1)
+
+
+def by_map(inverse_map: Map, how: Settings, shape: Sequence[int] | None = None) -> Request:
+    """The request to warp by a map, to `shape` or else to the map's or the image's."""
+    shape = shape or inverse_map.shape or how.shape
+    if inverse_map.matrix is None:
+        return Request(Mapped(inverse_map, shape), how)
+    return Request(Projected(inverse_map.matrix, shape), how)
+
+
+@public(WARPING)
+def warp(
+    call: Call,
+    inverse_map: MapLike,
+    shape: int | Sequence[int | None] | None = None,
+    **keywords: Unpack[Sized],
+) -> Request:
+    """Warp an image by a map from output to source coordinates.
+
+    Parameters
+    ----------
+    <image>
+    inverse_map : callable or array_like
+        A function from output coordinates of shape ``(n_axes, ...)`` to source coordinates
+        of the same shape, both in array-axis order. It is called tile by tile, maybe on
+        several threads at once. Or a homogeneous matrix, affine or projective. See
+        `interpkit.maps`.
+    shape : sequence of int, optional
+        The output's length on each resampled axis. The default is the image's, or a
+        displacement field's.
+    <antialias>
+    <shared>
+
+    Returns
+    -------
+    ndarray
+        The warped image.
+
+    Examples
+    --------
+    >>> ik.warp([[1, 2, 3], [4, 5, 6]], [[1, 0, 0], [0, -1, 2]])
+    array([[3, 2, 1],
+           [6, 5, 4]])
+    >>> ik.warp([0.0, 10.0, 20.0], lambda at: at / 2, (5,), kernel="linear")
+    array([ 0.,  5., 10., 15., 20.])
+    """
+    checked = _map.checked("inverse_map", inverse_map)
+    if shape is None:
+        return by_map(checked, settings.of(call, keywords, checked.ndim, lambda: "inverse_map"))
+    count = checks.count(shape, 1)
+    if checked.ndim not in (None, count):
+        raise ValueError(f"inverse_map is for {checked.ndim} axes, but shape is {shape!r}")
+    how = settings.of(call, keywords, count, lambda: f"shape {shape!r}")
+    return by_map(checked, how, settings.output_shape(shape, how.shape))

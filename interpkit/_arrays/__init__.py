@@ -1,0 +1,70 @@
+"""One adapter for each kind of array: it hands the pixels to a plan, and returns its own kind."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interpkit._arrays import memory
+from interpkit._pixels import dtypes
+from interpkit._plan.plan import Plan
+
+
+class Spec(NamedTuple):
+    """All that a plan knows of its arrays."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    masked: bool = False
+    #: The dtype of ``out``, if that is given.
+    out: np.dtype[Any] | None = None
+
+
+def is_dask(array: object) -> bool:
+    """Whether `array` is a dask array. If dask is not imported, it cannot be."""
+    module = sys.modules.get("dask.array")
+    return module is not None and isinstance(array, module.Array)
+
+
+def checked(spec: Spec) -> Spec:
+    """Return the description of an array of numbers with at least one axis."""
+    dtypes.checked("image", spec.dtype)
+    if not spec.shape:
+        raise ValueError("image must have at least one axis, got a scalar")
+    if any(map(math.isnan, spec.shape)):
+        raise ValueError("image has chunks of unknown size; call its compute_chunk_sizes() first")
+    return spec
+
+
+def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
+    """The image as a plain, masked or dask array, and its description."""
+    masked = False
+    if type(image) is not np.ndarray:
+        masked = isinstance(image._meta if is_dask(image) else image, np.ma.MaskedArray)
+        image = image if masked or is_dask(image) else np.asarray(image)
+    if out is not None and not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, got {type(out).__name__}")
+    return image, Spec(image.shape, image.dtype, masked, None if out is None else out.dtype)
+
+
+def described(image: Any) -> Spec:
+    """The description alone, without reading an array that can give it."""
+    if is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
+        return adapt(image)[1]
+    return Spec(
+        tuple(image.shape), image.dtype, hasattr(image, "mask") and not callable(image.mask)
+    )
+
+
+def apply(plan: Plan, image: Any, out: Any = None) -> Any:
+    """Run a plan on what `adapt` gave."""
+    if isinstance(image, np.ndarray):
+        return memory.apply(plan, image, out)
+    if out is not None:
+        raise ValueError("out cannot be used with a dask array; use dask.array.store")
+    from interpkit._arrays.dask import lazy
+
+    return lazy(plan, image)

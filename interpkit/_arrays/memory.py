@@ -1,0 +1,73 @@
+"""NumPy's arrays: plain, masked, or mapped from a file."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from interpkit._base import options
+from interpkit._base.checks import Array
+from interpkit._engines.step import Holding
+from interpkit._plan.execute import execute
+from interpkit._plan.plan import Plan
+
+
+def allocate(shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
+    """An empty output, unless it would be larger than the machine's memory."""
+    size = math.prod(shape) * dtype.itemsize
+    if size > 2**28 and hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if size > memory:
+            raise MemoryError(
+                f"the output, of shape {tuple(shape)} and dtype {dtype}, needs "
+                f"{size // 2**20 / 1024:,.1f} GiB, but this machine has {memory / 2**30:,.1f} GiB; "
+                "pass a numpy.memmap as out=, or give the image as a dask array"
+            )
+    return np.empty(shape, dtype)
+
+
+def holding(array: Any) -> Holding:
+    """Whether an array is mapped from a file."""
+    while array is not None and not isinstance(array, np.memmap):
+        array = getattr(array, "base", None)
+    return "memory" if array is None else "file"
+
+
+def _check_out(plan: Plan, image: Array, out: Array) -> None:
+    if out.shape != plan.shape:
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {plan.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out must be writable, got a read-only array")
+    inputs = [image, *(one for one in plan.request.geometry.key if isinstance(one, np.ndarray))]
+    if any(np.shares_memory(out, array) for array in inputs):
+        raise ValueError("out must not share memory with the input; pass a copy of the input")
+    if plan.settings.pixels.masked and not isinstance(out, np.ma.MaskedArray):
+        raise TypeError("out must be a masked array when image is one, or the mask would be lost")
+
+
+def apply(plan: Plan, image: Array, out: Any) -> Array:
+    """Resample into `out`, or into a new array."""
+    pixels = plan.settings.pixels
+    if out is not None:
+        _check_out(plan, image, out)
+    else:
+        out = allocate(plan.shape, pixels.result)
+        if pixels.masked:
+            same = pixels.result == pixels.source
+            out = np.ma.MaskedArray(out, fill_value=image.fill_value if same else None)  # type: ignore[attr-defined]
+    target = out
+    if type(out) is not np.ndarray:
+        if isinstance(out, np.ma.MaskedArray):
+            out.mask = np.ma.getmaskarray(out)
+        else:
+            target = np.asarray(out)
+    if out.size:
+        target = target if plan.drop is None else np.expand_dims(target, plan.drop)
+        execute(plan, image, target, holding(image))
+    else:
+        options.current()
+    return out  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""What every layer uses: checks, options, threads, tiles, sources and the cache."""

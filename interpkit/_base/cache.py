@@ -1,0 +1,66 @@
+"""One cache for plans, routes and tap tables, bounded in bytes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from interpkit._base import tuning
+
+T = TypeVar("T")
+
+# There is no lock, which a fork could leave held. A race only costs an entry made twice.
+_entries: dict[Hashable, Any] = {}
+_bytes = 0
+# No value of these types equals one of another type among them, as 1 equals True and 1.0.
+_DISTINCT = frozenset([str, int, type(None), type])
+
+
+class _UnsafeError(Exception):
+    """A value that may change, or behave differently, while its key stays the same."""
+
+
+def _key(value: Any) -> tuple[Any, ...]:
+    kind = type(value)
+    if kind is tuple or kind is list:
+        return kind, *[one if type(one) in _DISTINCT else _key(one) for one in value]
+    if kind is bool or kind is float or isinstance(value, np.number | np.bool_):
+        # Zeros of both signs are equal, and NaN is not even equal to itself.
+        return kind, value if value and value == value else str(value)
+    if isinstance(value, np.dtype):
+        return np.dtype, value.str
+    if getattr(kind, "_is_value", False):
+        return kind, value
+    raise _UnsafeError
+
+
+def key(*values: Any) -> Hashable | None:
+    """A key that tells types apart, or None if a value is a function, an array or the like."""
+    try:
+        return _key(values)
+    except _UnsafeError:
+        return None
+
+
+def cached(name: Hashable | None, make: Callable[..., T], *arguments: Any) -> T:
+    """What is kept under `name`, or else ``make(*arguments)``. An entry may have ``nbytes``."""
+    global _bytes
+    entry: T | None = _entries.get(name)
+    if entry is None:
+        entry = make(*arguments)
+        size = getattr(entry, "nbytes", 0) + 2048
+        if name is not None and size <= tuning.CACHE:
+            if _bytes + size > tuning.CACHE:
+                clear()
+            _entries[name] = entry
+            _bytes += size
+    return entry
+
+
+def clear() -> None:
+    """Forget everything."""
+    global _bytes
+    _entries.clear()
+    _bytes = 0

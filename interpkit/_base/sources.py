@@ -1,0 +1,167 @@
+"""Sources: samples that an engine reads region by region."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.tiling import Tile
+
+Region: TypeAlias = Sequence[slice | Array]
+
+
+class Source(ABC):
+    """Samples of shape ``batch + shape``, to be combined in the dtype of `cval`.
+
+    The batch is the carried axes, of which the first is the channel axis. `cval` has one axis
+    for each of them, and broadcasts against them. Sources stack: each may read another.
+    """
+
+    #: Whether single samples are cheap to reach.
+    direct = False
+    #: Whether a full-size copy, such as spline coefficients, may be held in memory.
+    copyable = False
+    #: The threads that may be used to compute a source from this one.
+    workers = 1
+
+    def __init__(self, batch: tuple[int, ...], shape: tuple[int, ...], cval: Array) -> None:
+        self.batch, self.shape, self.cval, self.dtype = batch, shape, cval, cval.dtype
+        self._derived: dict[Hashable, Source] = {}
+        self._lock = threading.RLock()
+
+    @abstractmethod
+    def read(self, region: Region) -> Array:
+        """The samples at every combination of the indices given for each axis."""
+
+    def take(self, indices: Sequence[Array]) -> Array:
+        """The samples at indices that broadcast together."""
+        region, local = zip(*map(needed, indices), strict=True)
+        samples: Array = self.read(region)[tiling.trailing(local)]
+        return samples
+
+    def select(self, group: Tile) -> Source:
+        """Some of the batch. Only the sources at the bottom of a stack have this."""
+        raise NotImplementedError
+
+    def derived(self, key: Hashable, make: Callable[[], Source]) -> Source:
+        """A source made from this one, once however many tiles and threads ask."""
+        with self._lock:
+            if key not in self._derived:
+                self._derived[key] = make()
+            return self._derived[key]
+
+    def flat_cval(self) -> Array:
+        """`cval` as a column with one row for each image of the batch."""
+        return np.broadcast_to(self.cval, self.batch).reshape(-1, 1)
+
+
+class Stored(Source):
+    """An array, in memory or mapped from a file. Its last `ndim` axes are resampled."""
+
+    direct = True
+
+    def __init__(self, array: Array, ndim: int, cval: Array, copyable: bool = True) -> None:
+        shape = array.shape
+        Source.__init__(self, shape[:-ndim], shape[-ndim:], cval)
+        self.array, self.copyable = array, copyable
+
+    def read(self, region: Region) -> Array:
+        return outer(self.array, region)
+
+    def take(self, indices: Sequence[Array]) -> Array:
+        samples: Array = self.array[tiling.trailing(indices)]
+        return samples
+
+    def select(self, group: Tile) -> Source:
+        return Stored(self.array[group], len(self.shape), self.cval[group[0]], self.copyable)
+
+
+class Encoded(Source):
+    """Another source seen through a function of each pixel, which may add channels."""
+
+    def __init__(self, inner: Source, encode: Callable[[Array], Array], cval: Array) -> None:
+        super().__init__((len(cval), *inner.batch[1:]), inner.shape, cval)
+        self._inner, self._encode = inner, encode
+        self.direct, self.workers = inner.direct, inner.workers
+        self.copyable = inner.copyable and self.batch == inner.batch
+
+    def read(self, region: Region) -> Array:
+        return self._encode(self._inner.read(region))
+
+    def take(self, indices: Sequence[Array]) -> Array:
+        return self._encode(self._inner.take(indices))
+
+
+def memory_order(array: Array) -> list[int]:
+    """The axes from the outermost in memory to the innermost."""
+    return stride_order(array.shape, array.strides)
+
+
+def stride_order(shape: Sequence[int], strides: Sequence[int]) -> list[int]:
+    """`memory_order` for an array that is only described."""
+    return sorted(range(len(shape)), key=lambda axis: (shape[axis] > 1, -abs(strides[axis])))
+
+
+def inverse(order: Sequence[int]) -> list[int]:
+    """The permutation that undoes `order`."""
+    return sorted(range(len(order)), key=order.__getitem__)
+
+
+def outer(array: Array, region: Region) -> Array:
+    """Index each trailing axis on its own, keeping the order of the axes in memory."""
+    block: Array = array[
+        tiling.trailing(part if isinstance(part, slice) else slice(None) for part in region)
+    ]
+    lead = array.ndim - len(region)
+    picks = {lead + i: part for i, part in enumerate(region) if not isinstance(part, slice)}
+    if not picks:
+        return block
+    order = memory_order(block)
+    block = block.transpose(order)
+    picks = {order.index(axis): part for axis, part in picks.items()}
+    first = min(picks)
+    if len(picks) > 1 and block.size // block.shape[first] * len(picks[first]) > 2**21:
+        # Axis by axis is quicker, but here it would copy far more than it keeps.
+        spans = [picks.get(axis, np.arange(block.shape[axis])) for axis in range(max(picks) + 1)]
+        return block[np.ix_(*spans)].transpose(inverse(order))
+    for axis, part in sorted(picks.items()):
+        # `take` would first copy the whole of a strided block.
+        contiguous = block.flags.c_contiguous
+        block = block.take(part, axis) if contiguous else block[(slice(None),) * axis + (part,)]
+    return block.transpose(inverse(order))
+
+
+def needed(indices: Array) -> tuple[slice | Array, Array]:
+    """The samples to read along an axis, and `indices` renumbered to match."""
+    low, high = int(indices.min()), int(indices.max()) + 1
+    local = indices - low
+    if high - low > 2 * indices.size + 16:
+        used, local = np.unique(indices, return_inverse=True)
+        return used, local.reshape(indices.shape)
+    if high - low > 512:
+        seen = np.zeros(high - low, bool)
+        seen[local] = True
+        if 2 * np.count_nonzero(seen) < high - low:
+            return np.flatnonzero(seen) + low, (np.cumsum(seen) - 1)[local]
+    return slice(low, high), local
+
+
+def length(part: slice | Array) -> int:
+    """How many samples one axis of a region holds."""
+    return int(part.stop - part.start) if isinstance(part, slice) else len(part)
+
+
+def expanded(part: slice | Array) -> Array:
+    """One axis of a region as an array of indices."""
+    return np.arange(part.start, part.stop) if isinstance(part, slice) else part
+
+
+def condensed(indices: Array) -> slice | Array:
+    """Indices as one axis of a region: a slice, if they are consecutive."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices

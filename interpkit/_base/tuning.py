@@ -1,0 +1,15 @@
+"""The sizes at which one way of working overtakes another. All count values, unless they say."""
+
+#: Below this, starting a thread costs more than it saves. Compiled loops need four times as many.
+THREADED = 2**19
+#: Under this NumPy takes about a millisecond, which no compilation would repay.
+COMPILED = 2**17
+#: The most in one stack of neighbours, and in one group of the batch.
+STACK = 2**18
+#: The most in one block that is read from a source, or computed whole and kept.
+BLOCK = 2**20
+#: BLAS starts threads of its own above this many multiplications. Below it, ours are the only
+#: ones, and the rounding does not depend on how many it has.
+SERIAL = 2**18
+#: The cache's limit, in bytes.
+CACHE = 12 * 2**20

@@ -1,5 +1,0 @@
-"""Lazy resampling of dask arrays. Importing this package imports dask."""
-
-from interpkit._dask.graph import lazy
-
-__all__ = ["lazy"]

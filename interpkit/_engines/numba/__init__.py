@@ -1,0 +1,44 @@
+"""The compiled engine. Importing this package imports Numba.
+
+`simd` is a small notation for vector code. Each ``*_loops`` module holds the machine code of
+one kind of job, and its sibling makes the steps and says what they cannot take.
+"""
+
+from __future__ import annotations
+
+import math
+
+from interpkit._engines import numpy
+from interpkit._engines.numba import blocks, footprints, resize, warp
+from interpkit._engines.numpy.places import Placer
+from interpkit._engines.step import Declined, Job, Step
+
+
+def in_place(job: Job) -> list[Step] | Declined:
+    """Loops that read the input and write the output where they lie."""
+    build = {"separable": resize.build, "points": warp.build}.get(job.method.name)
+    if build is None:
+        return Declined(f"it has no such loop for {job.method.name}")
+    if reason := job.why_not_in_place():
+        return Declined(reason)
+    if job.pixels.rounding != "even":
+        return Declined("it rounds halves to even only")
+    return build(job)
+
+
+def on_blocks(job: Job) -> list[Step] | Declined:
+    """NumPy's steps, with each tile's sums compiled. That works for any source and policy."""
+    method, filters = job.method, job.filters
+    if method.name not in ("points", "footprints") or method.copies or not job.reduction.linear:
+        return Declined("it serves only the weighted sums of warps")
+    plain = warp.why_not(job.on_coefficients, job.pixels.work)
+    if method.name == "points":
+        if plain:
+            return Declined(plain)
+        if job.holding == "chunks" and math.prod(2 * one.kernel.radius for one in filters) <= 4:
+            return Declined("four taps gain less than loading Numba costs a worker")
+    elif (reason := footprints.why_not(filters, job.pixels.work)) and plain:
+        return Declined(reason)
+    steps = numpy.general(job, Placer(method.name, blocks.interpolate, footprints.weighted_sum))
+    steps[-1].engine = "numba"
+    return steps

@@ -1,0 +1,60 @@
+"""Cutting an output into tiles, and finding where each lies in the source."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from interpkit._base import tiling
+from interpkit._base.sources import Source
+from interpkit._base.tiling import Tile
+from interpkit._engines.numpy import footprints, points, separable
+from interpkit._engines.numpy.footprints import Footprints
+from interpkit._engines.numpy.points import Points
+from interpkit._engines.numpy.separable import Grid
+from interpkit._method.geometry import Geometry, Separable, per_axis
+from interpkit._method.grids import Listed
+from interpkit._method.taps import AxisFilter
+
+Place: TypeAlias = Grid | Points | Footprints
+
+
+@dataclass(frozen=True)
+class Placer:
+    """A method's tiles. The compiled engine may put its own sums in place of NumPy's."""
+
+    method: str
+    interpolator: points.Interpolator = points.interpolate
+    reducer: footprints.Reducer = footprints.weighted_sum
+
+    def tiles(
+        self, geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
+    ) -> list[Tile]:
+        """Cut `box` into tiles."""
+        if isinstance(geometry, Separable):
+            return separable.tiles(geometry.lines, filters, source, box)
+        most = min(max(2**17 // math.prod(source.batch), 256), 2**15)
+        return tiling.cut(box, tiling.compact(tiling.extent(box), most))
+
+    def place(
+        self, geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
+    ) -> Place:
+        """Where a tile lies in the source."""
+        shape, ndim = tiling.extent(tile), len(tile)
+        if self.method == "separable":
+            return Grid(cast(Separable, geometry).lines, tile)
+        if self.method == "points":
+            return Points(geometry.coordinates(tile), shape, self.interpolator)
+        at, slopes = geometry.differentiate(tile)
+        if geometry.seems_separable:
+            # Such footprints are tap tables, which are exact however strong the shrink.
+            rows, widths = per_axis(at), per_axis(np.abs(np.einsum("ii...->i...", slopes)))
+            fits = AxisFilter.fits_table
+            if rows and widths and all(map(fits, filters, map(np.max, widths), source.shape)):
+                return Grid(list(map(Listed, rows, widths)), tiling.whole(shape))
+        at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
+        return Footprints(at, shape, self.interpolator, slopes, self.reducer)

@@ -1,0 +1,257 @@
+"""Quick forms of `gather.interpolate`, which hold no whole stack of neighbours."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from operator import mul
+from typing import TypeAlias
+
+import numpy as np
+
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source, length, needed
+from interpkit._base.tuning import BLOCK, STACK
+from interpkit._method import boundary, gather, prefilter, taps
+from interpkit._method.boundary import Mode
+from interpkit._method.grids import Positions
+from interpkit._method.stacks import Stack, add_fill
+from interpkit._method.taps import AxisFilter
+
+#: Gives the samples, indexed [batch, point], for a tap number on each axis.
+Fetch: TypeAlias = Callable[[tuple[int, ...]], Array]
+#: `interpolate`, or a compiled stand-in for it.
+Interpolator: TypeAlias = Callable[[Source, Array, Sequence[AxisFilter]], Array]
+
+
+def neighbours(
+    source: Source, indices: Sequence[Array]
+) -> tuple[Callable[[Sequence[Array]], Array], Sequence[Array]]:
+    """Prepare to gather samples at per-axis `indices`, each indexed [tap, point].
+
+    Returns a function and a stand-in for each index array. Given any parts of the stand-ins
+    that broadcast together, the function returns the samples, after one axis of batch.
+    """
+    batch = math.prod(source.batch)
+    reads = math.prod(map(len, indices)) * indices[0].shape[1]
+
+    def prepared(samples: Array, *shape: int) -> Array:
+        return samples.astype(source.dtype, order="C", copy=False).reshape(batch, *shape)
+
+    region: Sequence[slice | Array]
+    local: Sequence[Array]
+    if source.direct:
+        region = box = [slice(i.min(), i.max() + 1) for i in indices]
+        if math.prod(map(length, box)) > min(4 * reads, BLOCK // batch):
+            return lambda at: prepared(source.take(at), *np.broadcast(*at).shape), indices
+        local = [i - part.start for i, part in zip(indices, box, strict=True)]
+    else:
+        region, local = zip(*map(needed, indices), strict=True)
+
+    # The points are close together: cast their block once, and gather by one flat index.
+    block = prepared(source.read(region), -1)
+    for axis in range(len(region) - 1):
+        local[axis][...] *= math.prod(map(length, region[axis + 1 :]))
+    return lambda at: block.take(sum(at[1:], at[0]), axis=1, mode="wrap"), local
+
+
+def clusters(
+    source: Source, at: Array, filters: Sequence[AxisFilter], window: Sequence[float]
+) -> Iterator[slice | Array]:
+    """Split points so that each group reads a small block of a source that is costly to reach."""
+    if source.direct:
+        yield slice(None)
+        return
+    pixel = np.array(
+        [
+            boundary.fold(boundary.tame(row, n, filt.mode).astype(np.intp), n, filt.mode)
+            for row, n, filt in zip(at, source.shape, filters, strict=True)
+        ]
+    )
+    groups = [np.arange(at.shape[1])]
+    while groups:
+        group = groups.pop()
+        spans = np.ptp(pixel[:, group], axis=1)
+        size = math.prod(source.batch) * np.prod(spans + np.array(window, float))
+        if size <= BLOCK or spans.max() <= max(window):
+            yield group
+        else:
+            row = pixel[spans.argmax(), group]
+            low = row <= (row.min() + row.max()) // 2
+            groups += [group[low], group[~low]]
+
+
+def _sum(
+    weights: Sequence[Array], fetch: Fetch, careful: bool, chosen: tuple[int, ...] = ()
+) -> Array:
+    """Sum the neighbours, one axis within another."""
+    if len(chosen) == len(weights):
+        return fetch(chosen)
+    total = None
+    for tap, weight in enumerate(weights[len(chosen)]):
+        term = _sum(weights, fetch, careful, (*chosen, tap))
+        if careful:
+            np.copyto(term, 0, where=weight == 0)
+        term *= weight
+        total = term if total is None else np.add(total, term, out=total)
+    return np.asarray(total)
+
+
+def _reduce(weights: Sequence[Array], fetch: Fetch) -> Array:
+    values = _sum(weights, fetch, careful=False)
+    # Only NaN and infinity can make a weight of zero count.
+    return values if np.isfinite(values).all() else _sum(weights, fetch, careful=True)
+
+
+def _by_taps(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
+    """The method in general: taps for each axis, neighbours by fancy indexing, their sum."""
+    found = [
+        prefilter.axis_taps(Positions(row), n, filt, source.dtype)
+        for row, n, filt in zip(at, source.shape, filters, strict=True)
+    ]
+    fetch, indices = neighbours(source, [one.indices for one in found])
+    values = _reduce(
+        [one.weights for one in found],
+        lambda chosen: fetch([index[tap] for index, tap in zip(indices, chosen, strict=True)]),
+    )
+    return add_fill(values, taps.joint_fill([one.fill for one in found]), source.flat_cval())
+
+
+def is_dense(source: Source, sides: Sequence[int], points: int) -> bool:
+    """Whether a block is worth copying for so many points."""
+    return math.prod(sides) <= min(16 * points + 1024, BLOCK // math.prod(source.batch))
+
+
+def _by_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
+    """The same for points that are close together, or None if they are not.
+
+    The boundary mode is applied once to their block, so a tap is one flat index plus a constant.
+    """
+    box = []
+    for row, n, filt in zip(at, source.shape, filters, strict=True):
+        low, high = row.min() - filt.kernel.radius, row.max() + filt.kernel.radius
+        if not (low > -boundary.FAR and high < boundary.FAR):
+            return None
+        box.append(slice(math.floor(low), math.floor(high) + 2))
+        # Renormalised coefficients need correcting as far in as the prefilter feels the edge.
+        corrected = filt.mode == Mode.RENORMALIZE and prefilter.has_tails(filt)
+        margin = prefilter.horizon(filt, source.dtype) if corrected else 0
+        if (low < margin or high + 1 + margin >= n) and (
+            filt.mode == Mode.RENORMALIZE
+            or prefilter.has_tails(filt)
+            or prefilter.is_spline(filt)
+            or (filt.mode.fills and (high < 0 or low >= n or not np.isfinite(source.cval).all()))
+        ):
+            return None
+    sides = tiling.extent(tuple(box))
+    if not is_dense(source, sides, at.shape[1]):
+        return None
+
+    firsts, weights = zip(
+        *(
+            taps.window(Positions(row), filt, source.dtype)
+            for row, filt in zip(at, filters, strict=True)
+        ),
+        strict=True,
+    )
+    block = boundary.extended(source, box, [filt.mode for filt in filters])
+    batch, strides = (
+        block.reshape(len(block), -1),
+        [math.prod(sides[i + 1 :]) for i in range(len(at))],
+    )
+    base = firsts[-1] - sum(part.start * stride for part, stride in zip(box, strides, strict=True))
+    for first, stride in zip(firsts[:-1], strides, strict=False):
+        base += first * stride
+
+    def fetch(chosen: tuple[int, ...]) -> Array:
+        offset = sum(map(mul, chosen, strides))
+        if len(batch) > 4:
+            return np.asarray(batch.take(base + offset, axis=1, mode="wrap"))
+        samples = np.empty((len(batch), len(base)), source.dtype)
+        for plane, target in zip(batch, samples, strict=True):
+            plane[offset:].take(base, out=target, mode="wrap")
+        return samples
+
+    values = _reduce(weights, fetch)
+    if source.cval.any():
+        for first, weight, n, filt in zip(firsts, weights, source.shape, filters, strict=True):
+            if filt.mode.fills:
+                np.copyto(values, source.flat_cval(), where=(first >= n) | (first <= -len(weight)))
+    return values
+
+
+def _within_reach(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
+    """The points that are not just ``cval``, if some lie far outside the image."""
+    near = None
+    for row, n, filt in zip(at, source.shape, filters, strict=True):
+        if filt.mode.fills:
+            reach = prefilter.horizon(filt, source.dtype)
+            inside = (row >= -reach) & (row <= n - 1 + reach)
+            near = inside if near is None else near & inside
+    return None if near is None or near.all() else np.flatnonzero(near)
+
+
+def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
+    """The source's values, indexed [batch, point], at coordinates indexed [axis, point]."""
+    values = _by_block(source, at, filters)
+    if values is not None:
+        return values
+    out = np.repeat(source.flat_cval(), at.shape[1], axis=1)
+    near = _within_reach(source, at, filters)
+    if near is not None:
+        if len(near):
+            out[:, near] = interpolate(source, at.take(near, axis=1), filters)
+        return out
+    for group in clusters(source, at, filters, [8] * len(at)):
+        out[:, group] = _by_taps(source, at[:, group], filters)
+    return out
+
+
+def stacks(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
+    """Each point's neighbours, as they are stored, and their weights."""
+    window = [2 * filt.kernel.radius for filt in filters]
+    most = max(int(STACK / math.prod([*window, *source.batch])), 1)
+    for group in clusters(source, at, filters, window):
+        members = np.arange(at.shape[1])[group]
+        for run in tiling.runs(slice(0, len(members)), most):
+            points = members[run]
+            samples, weights, fill = gather.neighbours(source, at[:, points], filters)
+            yield Stack(points, [(samples, weights)], fill)
+
+
+@dataclass(frozen=True)
+class Points:
+    """A tile of outputs at any coordinates, indexed [axis, point]."""
+
+    at: Array
+    shape: tuple[int, ...]
+    interpolator: Interpolator
+
+    def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        """The resampled tile."""
+        return self.interpolator(source, self.at, filters).reshape(source.batch + self.shape)
+
+    def copies(self, filters: Sequence[AxisFilter]) -> bool:
+        """Whether every output is a single sample, unchanged."""
+        return all(map(taps.copies, map(Positions, self.at), filters))
+
+    def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
+        """The one sample under each output, and where ``cval`` stands instead."""
+        found = list(stacks(source, self.at, filters))
+        parts = [samples[:, 0] for stack in found for samples, _ in stack.parts]
+        masked = any(isinstance(part, np.ma.MaskedArray) for part in parts)
+        values = (np.ma.empty if masked else np.empty)(
+            (len(parts[0]), self.at.shape[1]), parts[0].dtype
+        )
+        fill = np.zeros(self.at.shape[1], bool)
+        for stack, part in zip(found, parts, strict=True):
+            where = stack.points if len(found) > 1 else slice(None)
+            values[:, where] = part
+            fill[where] = False if stack.fill is None else stack.fill
+        return values.reshape(source.batch + self.shape), fill.reshape(self.shape)
+
+    def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
+        """Every output's neighbours and their weights."""
+        return stacks(source, self.at, filters)

@@ -1,0 +1,1 @@
+"""The mathematics, which fixes every result. Start with `gather`."""

@@ -1,0 +1,153 @@
+"""Geometries: where the outputs of a call lie in its source."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.tiling import Tile
+from interpkit._method import boundary, jacobian, matrices
+from interpkit._method.boundary import Confine
+from interpkit._method.grids import AnyLine, Line
+from interpkit._method.taps import AxisFilter
+
+
+class Geometry:
+    """The `shape` of the resampled axes of an output, and a `key` that tells it from others."""
+
+    shape: tuple[int, ...]
+    key: tuple[Any, ...]
+    #: The homogeneous matrix, if one gives the coordinates.
+    matrix: Array | None = None
+    #: Whether its axes take the place of the resampled ones, instead of matching them.
+    replaces_axes = False
+    #: The bytes that it holds, if a plan with it can be cached.
+    nbytes = 0
+
+    def coordinates(self, tile: Tile) -> Array:
+        """The source of each of a tile's outputs, indexed [axis, point]."""
+        return self.evaluate(_positions(tile)).reshape(len(tile), -1)
+
+    def evaluate(self, axes: Sequence[Array]) -> Array:
+        """The source [axis, outputs...] of every combination of the positions on each axis."""
+        raise NotImplementedError
+
+    def differentiate(self, tile: Tile) -> tuple[Array, Array]:
+        """A tile's coordinates [axis, outputs...] and Jacobians [row, column, outputs...]."""
+        # A map may be defined on the output alone, so leave that only if it is one pixel long.
+        grown = tuple(
+            slice(max(part.start - 1, 0), min(part.stop + 1, max(n, 2)))
+            for part, n in zip(tile, self.shape, strict=True)
+        )
+        spare = tuple(slice(part.start - 1, part.stop + 1) for part in tile)
+        padded = np.full((len(tile), *tiling.extent(spare)), np.nan)
+        padded[tiling.trailing(tiling.within(grown, spare))] = self.evaluate(_positions(grown))
+        return padded[tiling.trailing(tiling.within(tile, spare))], jacobian.by_differences(padded)
+
+    @cached_property
+    def seems_separable(self) -> bool:
+        """Whether it is a function that treats each axis alone, going by a coarse grid."""
+        axes = [np.unique(np.linspace(0, max(n - 1, 1), 7).round()) for n in self.shape]
+        return self.matrix is None and per_axis(self.evaluate(axes)) is not None
+
+
+class Separable(Geometry):
+    """Each axis is resampled on its own."""
+
+    def __init__(self, lines: Sequence[AnyLine]) -> None:
+        self.key = self.lines = tuple(lines)
+        self.shape = tuple([line.size for line in lines])
+        self.nbytes = sum(16 * line.size for line in lines if not isinstance(line, Line))
+
+
+class Sampled(Geometry):
+    """The coordinates are given, indexed [axis, outputs...]."""
+
+    replaces_axes = True
+
+    def __init__(self, at: Array) -> None:
+        self.at, self.shape, self.key = at, at.shape[1:], (at,)
+
+    def coordinates(self, tile: Tile) -> Array:
+        return np.asarray(self.at[(slice(None), *tile)], np.float64).reshape(len(self.at), -1)
+
+
+class Mapped(Geometry):
+    """A function gives the coordinates."""
+
+    def __init__(self, function: Callable[[Array], Array], shape: Sequence[int]) -> None:
+        self.key = self.function, self.shape = function, tuple(shape)
+
+    def evaluate(self, axes: Sequence[Array]) -> Array:
+        grid = np.empty((len(axes), *map(len, axes)))
+        for axis, positions in enumerate(crossed(axes)):
+            grid[axis] = positions
+        return self.function(grid)
+
+
+class Projected(Geometry):
+    """A homogeneous matrix gives the coordinates. The source may have other axes than `shape`."""
+
+    matrix: Array
+
+    def __init__(self, matrix: Array, shape: Sequence[int]) -> None:
+        self.key = self.matrix, self.shape = matrix, tuple(shape)
+        self.replaces_axes = len(matrix) != len(shape) + 1
+
+    def coordinates(self, tile: Tile) -> Array:
+        return self.evaluate(_positions(tile)).reshape(len(self.matrix) - 1, -1)
+
+    def evaluate(self, axes: Sequence[Array]) -> Array:
+        return matrices.apply(self.matrix, crossed(axes))
+
+    def differentiate(self, tile: Tile) -> tuple[Array, Array]:
+        axes = _positions(tile)
+        at = self.evaluate(axes)
+        return at, jacobian.bounded(matrices.jacobian(self.matrix, crossed(axes), at))
+
+
+class Confined(Geometry):
+    """Another geometry, with its positions beyond the outer samples moved or dropped."""
+
+    def __init__(
+        self, inner: Geometry, how: Confine, sizes: Sequence[int], filters: Sequence[AxisFilter]
+    ) -> None:
+        self.inner, self.shape, self.key = inner, inner.shape, (inner.key, how)
+        self._how, self._sizes, self._filters = how, sizes, filters
+
+    def coordinates(self, tile: Tile) -> Array:
+        axes = zip(self.inner.coordinates(tile), self._sizes, self._filters, strict=True)
+        return np.array([boundary.confined(at, n, filt.mode, self._how) for at, n, filt in axes])
+
+
+class Scanlines(Geometry):
+    """Each line's pixel edges go forward to `edges`, which broadcast as [batch..., edge]."""
+
+    def __init__(self, edges: Array, size: int) -> None:
+        self.key = self.edges, self.shape = edges, (size,)
+
+
+def _positions(tile: Tile) -> list[Array]:
+    return [np.arange(part.start, part.stop, dtype=np.float64) for part in tile]
+
+
+def crossed(axes: Sequence[Array]) -> list[Array]:
+    """`numpy.ix_`, without its checks."""
+    last = len(axes) - 1
+    return [one.reshape((1,) * i + (-1,) + (1,) * (last - i)) for i, one in enumerate(axes)]
+
+
+def per_axis(field: Array) -> list[Array] | None:
+    """Each row of `field` as a function of its own axis alone, if that is what it is."""
+    rows = []
+    for axis, values in enumerate(field):
+        row = values[tuple(slice(None) if i == axis else slice(1) for i in range(len(field)))]
+        if not np.abs(values - row).max() <= 1e-10:
+            return None
+        rows.append(row.ravel())
+    return rows

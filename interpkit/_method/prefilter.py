@@ -1,0 +1,168 @@
+"""How kernels with a prefilter become taps: on the samples, or on coefficients."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._method import taps
+from interpkit._method.boundary import Mode
+from interpkit._method.grids import Positions
+from interpkit._method.taps import AxisFilter, Taps
+from interpkit.kernels import Kernel, _cardinal
+
+#: How far a prefilter decays before it is cut, in the methods that visit every combination of
+#: taps: footprints and votes.
+VISITED = 1e-3
+
+
+def precision(dtype: np.dtype[Any]) -> float:
+    """Where every other method cuts it: at what arithmetic in `dtype` cannot see."""
+    return 2e-8 if dtype.itemsize == 4 else 1e-16
+
+
+@dataclass(frozen=True)
+class _OnCoefficients(Kernel):
+    """A basis, for an axis that has been prefiltered."""
+
+    of: Kernel
+
+    def _radius(self) -> float:
+        return self.of.radius
+
+    def _evaluate(self, x: Array) -> Array:
+        return self.of._evaluate(x)
+
+    def _response(self, f: Array) -> Array:
+        return self.of._response(f)
+
+
+@dataclass(frozen=True)
+class _Truncated(_cardinal.Prefiltered):
+    """The cardinal form, cut where it has decayed to `tolerance`."""
+
+    of: Kernel
+    tolerance: float
+
+    @property
+    def _basis(self) -> Kernel:
+        return self.of
+
+    def _radius(self) -> float:
+        return _cardinal.horizon(self.of, self.tolerance) + self.of.radius - 1
+
+
+@dataclass(frozen=True)
+class _Reach(_Truncated):
+    """Positive where a sample counts as touching an output of the cardinal form."""
+
+    _basis = None  # type: ignore[assignment]
+
+    def _radius(self) -> float:
+        return self.of.radius
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.where(np.abs(x) < self.radius, np.abs(_cardinal.cardinal(x, self.of)), 0.0)
+
+
+@dataclass(frozen=True)
+class _InverseFilter(_Reach):
+    """The prefilter as a kernel: applied at whole positions, it gives the coefficients."""
+
+    def _radius(self) -> float:
+        return _cardinal.horizon(self.of, self.tolerance) + 0.25
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.where(np.abs(x) < self.radius, _cardinal.inverse_filter(x, self.of), 0.0)
+
+
+def is_spline(filt: AxisFilter) -> bool:
+    """Whether the axis uses a kernel with a prefilter."""
+    return filt.kernel._basis is not None
+
+
+def truncated(filt: AxisFilter, tolerance: float) -> AxisFilter:
+    """Shorten a spline's endless kernel to what `tolerance` needs."""
+    basis = filt.kernel._basis
+    return filt if basis is None else replace(filt, kernel=_Truncated(basis, tolerance))
+
+
+def reach(filt: AxisFilter) -> AxisFilter:
+    """The filter by which NaN and infinity spread."""
+    basis = filt.kernel._basis
+    return filt if basis is None else replace(filt, kernel=_Reach(basis, 1))
+
+
+def inverse_kernel(basis: Kernel, dtype: np.dtype[Any]) -> Kernel:
+    """The kernel that turns samples into coefficients, when the shape does not change."""
+    return _InverseFilter(basis, precision(dtype))
+
+
+def split(
+    filt: AxisFilter, size: int, dtype: np.dtype[Any]
+) -> tuple[AxisFilter | None, AxisFilter]:
+    """The filter that makes an axis's coefficients, if any, and the one that then reads them.
+
+    An axis shorter than the basis needs no prefilter: its cardinal taps are as few.
+    """
+    basis = filt.kernel._basis
+    if basis is None or size < 2 * basis.radius:
+        return None, filt
+    inverse = inverse_kernel(basis, dtype)
+    return AxisFilter(inverse, filt.mode), AxisFilter(_OnCoefficients(basis), filt.mode)
+
+
+def tails(filt: AxisFilter) -> Array | None:
+    """If the axis holds coefficients that the mode alone cannot extend, the table that does."""
+    periodic = filt.mode in (Mode.SYMMETRIC, Mode.REFLECT, Mode.WRAP)
+    if periodic or not isinstance(filt.kernel, _OnCoefficients):
+        return None
+    return _cardinal.tail(filt.kernel.of, filt.mode == Mode.EDGE)
+
+
+def has_tails(filt: AxisFilter) -> bool:
+    """Whether the axis needs `tails`."""
+    return tails(filt) is not None
+
+
+def horizon(filt: AxisFilter, dtype: np.dtype[Any]) -> float:
+    """How far from a sample it can still be felt, without widening."""
+    kernel = filt.kernel
+    basis = kernel.of if isinstance(kernel, _OnCoefficients) else kernel._basis
+    return kernel.radius if basis is None else _Truncated(basis, precision(dtype)).radius + 1
+
+
+def _fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mode) -> Taps:
+    """Move the weight of coefficients outside the image onto those that determine them."""
+    count = len(weights)
+    steps, table = np.arange(count)[:, None], table.astype(weights.dtype)
+    fill = np.zeros(len(first), weights.dtype)
+    for start, turn in ((first, 1), (size - count - first, -1)):
+        over = np.flatnonzero(start < 0)
+        rows = table[np.maximum(start[over] + steps + len(table) - count, 0)]
+        moved = np.einsum("tn,tnj->jn", weights[::turn, over], rows)
+        weights[::turn, over] = moved
+        fill[over] = 1 - moved.sum(axis=0)
+    indices = np.clip(first, 0, size - count) + steps
+    return Taps(indices, weights, fill if mode == Mode.CONSTANT and fill.any() else None)
+
+
+def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
+    """The taps of any filter, on samples or on coefficients."""
+    outside = tails(filt)
+    if outside is None:
+        return taps.on_samples(positions, size, truncated(filt, precision(dtype)), dtype)
+    positions, lost = taps.screened(positions, size, filt)
+    table = _fold_tails(*taps.window(positions, filt, dtype), size, outside, filt.mode)
+    if lost is None:
+        return table
+    if filt.mode == Mode.RENORMALIZE and isinstance(filt.kernel, _OnCoefficients):
+        # The prefilter renormalised too. Undo that, then renormalise the whole.
+        indices, weights, _ = table
+        step = _cardinal.step_response(filt.kernel.of)
+        weights *= 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
+        weights /= np.where(lost, 1, weights.sum(axis=0))
+    return taps.blank(table, lost)

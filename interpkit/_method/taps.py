@@ -1,0 +1,217 @@
+"""Taps: which samples an output reads along one axis, and with what weights."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._method import boundary, polynomials
+from interpkit._method.boundary import Mode
+from interpkit._method.grids import Positions
+from interpkit.kernels import Kernel
+from interpkit.kernels._pixels import Area
+
+# A width this near to 1 is rounding noise in a map that does not shrink.
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class AxisFilter:
+    """How one axis is reconstructed and extended."""
+
+    kernel: Kernel
+    mode: Mode
+    antialias: bool = False
+    #: Whether ``renormalize`` gives ``cval`` outside the image, or carries on.
+    fills_outside: bool = True
+
+    @cached_property
+    def picks(self) -> bool:
+        """Whether each output is one sample, wherever it lies."""
+        return self.kernel._lead is not None
+
+    @cached_property
+    def widens(self) -> bool:
+        """Whether the weights depend on the size of the output pixel."""
+        return not self.picks and (self.antialias or self.kernel._overlaps)
+
+    def is_widened(self, spacing: float, exact: bool = False) -> bool:
+        """Whether outputs that are `spacing` source pixels wide stretch the kernel."""
+        return self.widens and bool(spacing > (1 if exact else 1 + NEGLIGIBLE))
+
+    def fits_table(self, spacing: float, size: int) -> bool:
+        """Whether outputs this wide have a tap table of bounded length, on `size` samples."""
+        return not self.widens or spacing <= 2 * max(size, 8)
+
+    def reach(self, spacing: float) -> float:
+        """How far the taps extend from outputs that are `spacing` source pixels wide."""
+        if self.kernel._overlaps:
+            return (spacing + 1) / 2
+        return self.kernel.radius * (max(spacing, 1) if self.widens else 1)
+
+
+class Taps(NamedTuple):
+    """Indices inside the image and their weights, both indexed [tap, output].
+
+    `fill` is each output's weight of ``cval``, or None if no output has any.
+    """
+
+    indices: Array
+    weights: Array
+    fill: Array | None = None
+
+
+def snap(x: Array) -> Array:
+    """Undo rounding noise around whole and half offsets, where kernels vanish or jump."""
+    halves = np.rint(2 * x) / 2
+    return np.where(np.abs(x - halves) < 1e-10, halves, x)
+
+
+def _floor(at: Array, unit: int, lead: float = 0.0) -> Array:
+    """``floor(at / unit + lead)`` for a lead of 0 or 1/2, exactly if `at` holds integers."""
+    if at.dtype.kind == "i":
+        return (2 * at + unit) // (2 * unit) if lead else at // unit
+    return np.floor(at + lead if lead else at)
+
+
+def _is_widened(positions: Positions, filt: AxisFilter) -> bool:
+    return filt.widens and filt.is_widened(
+        positions.widest / positions.unit, positions.at.dtype.kind == "i"
+    )
+
+
+def copies(positions: Positions, filt: AxisFilter) -> bool:
+    """Whether every output is a single sample, unchanged."""
+    if filt.picks:
+        return True
+    if _is_widened(positions, filt) or not filt.kernel._interpolates:
+        return False
+    at, _, unit = positions
+    # The first point nearly always settles it. NaN passes: it copies ``cval``.
+    return not (at[0] % unit > 0 or (at > _floor(at, unit) * unit).any())
+
+
+def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Array]:
+    """Call the kernel, stretched by each output's width where that exceeds a pixel."""
+    at, width, unit = positions
+    reach = filt.reach(positions.widest / unit)
+    first = np.floor(at / unit - reach).astype(np.intp)
+    count = math.ceil(2 * reach) + 2
+    repeats = None
+    if at.dtype.kind == "i":
+        # Exact as long as these small differences stay under 2**53.
+        lag = first * unit - at
+        if count * len(at) > 2**13:
+            # A simple ratio has only a few different sets of weights.
+            lag, repeats = np.unique(lag, return_inverse=True)
+        offset = lag + np.arange(0.0, count * unit, unit)[:, None]
+    else:
+        offset = first + np.arange(count)[:, None] - at
+    if filt.kernel._overlaps:
+        weights = Area.overlap(offset, np.maximum(width, NEGLIGIBLE * unit), unit)
+        weights = np.where(weights > 1e-10 * weights.max(axis=0), weights, 0.0)
+    elif _is_widened(positions, filt):
+        x = offset / np.maximum(width, unit)
+        weights = filt.kernel._evaluate(x if at.dtype.kind == "i" else snap(x))
+    else:
+        weights = filt.kernel._evaluate(offset / unit)
+    if repeats is not None:
+        weights = weights.take(repeats, axis=1)
+    total = weights.sum(axis=0)
+    if not total.all():
+        raise ValueError(
+            f"kernel {filt.kernel!r} gives no weight to any sample "
+            f"near position {at[total == 0][0] / unit:g}; it needs a greater radius"
+        )
+    start = 0
+    while not weights[start].any():
+        start += 1
+    while not weights[count - 1].any():
+        count -= 1
+    return first + start, weights[start:count] / total
+
+
+def window(positions: Positions, filt: AxisFilter, dtype: np.dtype[Any]) -> tuple[Array, Array]:
+    """Each output's first tap on the unbounded axis, and weights that sum to 1."""
+    at, _, unit = positions
+    kernel = filt.kernel
+    if copies(positions, filt):
+        return _floor(at, unit, kernel._lead or 0.0).astype(np.intp), np.ones((1, len(at)), dtype)
+    if not _is_widened(positions, filt):
+        phases = polynomials.phases(kernel, dtype)
+        if phases is not None:
+            anchor = _floor(at, unit, 0.5 - phases.middle)
+            fraction = at - anchor if unit == 1 else (at - anchor * unit) / unit
+            return anchor.astype(np.intp) - phases.before, phases(fraction.astype(dtype))
+    first, weights = _evaluated_window(positions, filt)
+    return first, weights.astype(dtype)
+
+
+def bounded(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
+    """Apply the boundary mode to consecutive taps."""
+    indices = first + np.arange(len(weights))[:, None]
+    if first.min() >= 0 and first.max() + len(weights) <= size:
+        return Taps(indices, weights)
+    folded = boundary.fold(indices, size, mode)
+    if not mode.fills:
+        return Taps(folded, weights)
+    kept = weights * (folded == indices)
+    if mode == Mode.CONSTANT:
+        return Taps(folded, kept, np.where(kept.any(axis=0), (weights - kept).sum(axis=0), 1))
+    # Where no tap is left, the folded taps already point at the edge sample.
+    total = kept.sum(axis=0)
+    return Taps(folded, np.where(total == 0, weights, kept / np.where(total == 0, 1, total)))
+
+
+def blank(taps: Taps, where: Array) -> Taps:
+    """Make some outputs ``cval`` alone."""
+    if not where.any():
+        return taps
+    fill = np.where(where, 1, 0 if taps.fill is None else taps.fill).astype(taps.weights.dtype)
+    return Taps(taps.indices, taps.weights * ~where, fill)
+
+
+def screened(positions: Positions, size: int, filt: AxisFilter) -> tuple[Positions, Array | None]:
+    """Positions that are safe to index with, and which of them give ``cval`` outright."""
+    at, width, unit = positions
+    lost = (
+        boundary.beyond(at / unit, size)
+        if filt.mode == Mode.RENORMALIZE and filt.fills_outside
+        else None
+    )
+    if at.dtype.kind == "f" and not (at.min() >= -boundary.FAR and at.max() <= boundary.FAR):
+        lost = ~np.isfinite(at) if lost is None else lost | ~np.isfinite(at)
+        at = boundary.tame(at, size, filt.mode)
+    return Positions(at, width, unit), lost
+
+
+def on_samples(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
+    """The taps of outputs at `positions`, on an axis of `size` samples."""
+    positions, lost = screened(positions, size, filt)
+    result = bounded(*window(positions, filt, dtype), size, filt.mode)
+    if len(result.indices) > max(size, 8):
+        result = merged(result, 0, size)
+    return result if lost is None else blank(result, lost)
+
+
+def merged(table: Taps, start: int, stop: int) -> Taps:
+    """Give each sample from `start` to `stop` one tap, adding up its repeats."""
+    count = table.indices.shape[1]
+    slots = (np.clip(table.indices, start, stop - 1) - start) * count + np.arange(count)
+    weights = np.bincount(slots.ravel(), table.weights.ravel(), (stop - start) * count)
+    indices = np.broadcast_to(np.arange(start, stop)[:, None], (stop - start, count))
+    return Taps(indices, weights.reshape(-1, count).astype(table.weights.dtype), table.fill)
+
+
+def joint_fill(fills: list[Array | None]) -> Array | None:
+    """The weight of ``cval`` over several axes: all that is not inside on every one."""
+    total = None
+    for fill in fills:
+        if fill is not None:
+            total = fill if total is None else np.where(fill == 1, fill, total + fill * (1 - total))
+    return total

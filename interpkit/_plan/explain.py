@@ -1,0 +1,81 @@
+"""A plan in words."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from interpkit._base import options
+from interpkit._method import prefilter
+from interpkit._plan.choose import Facts
+from interpkit._plan.plan import Plan
+from interpkit.kernels import _NAMED
+
+_METHODS = {
+    "separable": "one table of taps for each axis",
+    "points": "taps at each output's coordinates",
+    "footprints": "the kernel is widened along the directions that shrink",
+    "scanlines": "each line is mapped forward",
+}
+
+
+def _axis(plan: Plan, number: int) -> str:
+    settings, method = plan.settings, plan.method
+    filt = settings.filters[number]
+    name = next((key for key, one in _NAMED.items() if one.kernel == filt.kernel), None)
+    spacing = method.spacings[number] if method.spacings else 1
+    basis = filt.kernel._basis
+    if method.copies or filt.picks:
+        taps = "1 tap"
+    elif basis is not None and not filt.is_widened(spacing):
+        taps = f"{round(2 * basis.radius)} taps on coefficients"
+    else:
+        short = prefilter.truncated(filt, prefilter.precision(settings.pixels.work))
+        taps = f"{math.ceil(2 * short.reach(spacing))} taps"
+    if method.name in ("footprints", "scanlines"):
+        taps += " or more"
+    axis, size = settings.layout.axes[number], settings.shape[number]
+    return f"axis {axis} of {size}: {name or filt.kernel}, {filt.mode.name.lower()}, {taps}"
+
+
+def explain(plan: Plan) -> str:
+    """Describe the route for a contiguous array in memory that holds only finite values."""
+    settings, method, pixels = plan.settings, plan.method, plan.settings.pixels
+    how = "copy: every output is one sample" if method.copies else None
+    lines = [
+        f"{pixels.source} {settings.image_shape} -> {pixels.result} {plan.shape}",
+        f"method {how or f'{method.name}: {_METHODS[method.name]}'}",
+        *(_axis(plan, number) for number in range(len(settings.filters))),
+    ]
+    if 0 in plan.shape:
+        return "\n".join([*lines, "nothing to compute"])
+
+    def strides(shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> list[int]:
+        return [dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+
+    unknown = not settings.needs_survey
+    route = plan.route(
+        Facts(
+            options.engine(),
+            "memory",
+            plan.layout.viewed(plan.full_shape, 1),
+            settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
+            plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
+            not pixels.masked,
+            unknown,
+            unknown,
+        )
+    )
+    steps = [f"{step.name} ({step.engine})" for step in route.steps]
+    if route.steps[0].may_finish:
+        steps[1:] = [f"failing that, {step}" for step in steps[1:]]
+    if not unknown:
+        steps.insert(0, "survey the input; NaN or infinity may change the steps (numpy)")
+    if pixels.clip:
+        steps.append("clip to the input's range (numpy)")
+    engine = "numba" if any(step.engine == "numba" for step in route.steps) else "numpy"
+    lines.append(f"engine {engine}, reducing by {settings.reduction.name} in {pixels.work}")
+    lines += [f"  {number}. {step}" for number, step in enumerate(steps, 1)]
+    lines += [f"declined by {name}: {reason}" for name, reason in route.declined.items()]
+    return "\n".join(lines)

@@ -1,0 +1,33 @@
+"""Inverse maps for `interpkit.warp`.
+
+A map takes output coordinates of shape ``(n_axes, ...)``, in (row, column) order, and returns
+the source coordinates. Every function here returns one, as a `Map`. Where a map needs a
+`shape`, that is the (height, width) of the image it will be applied to.
+"""
+
+from __future__ import annotations
+
+from interpkit._base.publish import publish
+from interpkit.maps._composed import chain, from_skimage
+from interpkit.maps._curves import fisheye, swirl, wave
+from interpkit.maps._fields import displacement
+from interpkit.maps._linear import affine, projective, rotate, shear, shift
+from interpkit.maps._map import Map
+
+__all__ = [
+    "Map",
+    "affine",
+    "chain",
+    "displacement",
+    "fisheye",
+    "from_skimage",
+    "projective",
+    "rotate",
+    "shear",
+    "shift",
+    "swirl",
+    "wave",
+]
+
+
+publish(globals())

@@ -1,0 +1,139 @@
+"""Maps that bend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from interpkit._base import checks
+from interpkit._base.checks import Array
+from interpkit.maps import _map
+from interpkit.maps._map import Map
+
+
+# The maps are partials of these, not closures, so that they can be sent to other processes.
+def _fisheye(center: Array, shape: Sequence[int], k1: float, k2: float, at: Array) -> Array:
+    dy, dx = at[0] - center[0], at[1] - center[1]
+    squared = (dx / shape[1]) ** 2 + (dy / shape[0]) ** 2
+    factor = 1 + squared * (k1 + k2 * squared)
+    return np.stack([dy * factor + center[0], dx * factor + center[1]])
+
+
+def _swirl(center: Array, rate: float, at: Array) -> Array:
+    dy, dx = at[0] - center[0], at[1] - center[1]
+    turn = rate * np.sqrt(dx * dx + dy * dy)
+    cosine, sine = np.cos(turn), np.sin(turn)
+    return np.stack([dy * cosine - dx * sine + center[0], dx * cosine + dy * sine + center[1]])
+
+
+def _wave(moved: int, driver: int, height: float, rate: float, start: float, at: Array) -> Array:
+    source = at.copy()
+    source[moved] += height * np.sin(rate * at[driver] + start)
+    return source
+
+
+def fisheye(
+    shape: Sequence[int], k1: float, k2: float = 0.0, *, center: Sequence[float] | None = None
+) -> Map:
+    """The map of `interpkit.fisheye`.
+
+    Parameters
+    ----------
+    shape : (int, int)
+        The image's height and width.
+    k1, k2 : float
+        Offsets from the centre are multiplied by ``1 + k1 r^2 + k2 r^4``.
+    center : (float, float), optional
+        The fixed point; by default the middle.
+
+    Returns
+    -------
+    Map
+        The map.
+
+    Examples
+    --------
+    >>> ik.maps.fisheye((10, 10), 1, center=(0, 0))([0, 5])
+    array([0.  , 6.25])
+    """
+    point = _map.center_of(shape, center)
+    k1, k2 = checks.number("k1", k1), checks.number("k2", k2)
+    return Map(partial(_fisheye, point, tuple(shape), k1, k2), ndim=2)
+
+
+def swirl(
+    shape: Sequence[int],
+    angle: float,
+    *,
+    center: Sequence[float] | None = None,
+    radius: float | None = None,
+) -> Map:
+    """The map of `interpkit.swirl`.
+
+    Parameters
+    ----------
+    shape : (int, int)
+        The image's height and width.
+    angle : float
+        The turn at distance `radius`, in degrees.
+    center : (float, float), optional
+        The fixed point; by default the middle.
+    radius : float, optional
+        By default half the shorter side.
+
+    Returns
+    -------
+    Map
+        The map.
+
+    Examples
+    --------
+    >>> ik.maps.swirl((21, 21), 90, radius=5)([10, 15]).round(6)
+    array([ 5., 10.])
+    """
+    point = _map.center_of(shape, center)
+    reach = (
+        max(min(shape), 1) / 2 if radius is None else checks.number("radius", radius, positive=True)
+    )
+    rate = math.radians(checks.number("angle", angle)) / reach
+    return Map(partial(_swirl, point, rate), ndim=2)
+
+
+def wave(
+    amplitude: float,
+    wavelength: float,
+    *,
+    displace: str = "x",
+    along: str = "y",
+    phase: float = 0.0,
+) -> Map:
+    """The map of `interpkit.wave`.
+
+    Parameters
+    ----------
+    amplitude, wavelength : float
+        In pixels.
+    displace, along : {"x", "y"}
+        The coordinate that moves, and the one that the wave runs along.
+    phase : float
+        In degrees.
+
+    Returns
+    -------
+    Map
+        The map.
+
+    Examples
+    --------
+    >>> ik.maps.wave(3, 40)([10, 0])
+    array([10.,  3.])
+    """
+    height = checks.number("amplitude", amplitude)
+    rate = 2 * math.pi / checks.number("wavelength", wavelength, positive=True)
+    start = math.radians(checks.number("phase", phase))
+    moved = "yx".index(checks.choice("displace", displace, ("x", "y")))
+    driver = "yx".index(checks.choice("along", along, ("x", "y")))
+    return Map(partial(_wave, moved, driver, height, rate, start), ndim=2)

@@ -1,0 +1,131 @@
+"""`ik.plan`: the same bits as the call, a map that follows the image, and a way to ask."""
+
+import pickle
+import pickletools
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import interpkit as ik
+from tests.reference import noise
+
+CALLS = [
+    (ik.resize, [(17, None)], {}),
+    (ik.resize, [(31, 20)], {"grid": "align_corners", "kernel": "spline3"}),
+    (ik.resize, [(50, 60)], ik.compat.preset("opencv", "area")),
+    (ik.rescale, [(0.7, 1.3)], {"exact_scale": True, "clip": True}),
+    (ik.warp, [[[1, 0.2, 1], [0.1, 1, 0], [0.004, 0, 1]], (20, 33)], {"antialias": True}),
+    (ik.warp, [ik.maps.displacement(0.4 * noise((2, 21, 22)))], {}),
+    (ik.rotate, [30], {"expand": True}),
+    (ik.rotate, [90], {"expand": True}),
+    (ik.shift, [(1.5, -2)], {"cval": 3}),
+    (ik.shear, [0.2], {"ky": 0.1}),
+    (ik.fisheye, [0.4], {}),
+    (ik.wave, [1.5, 20], {}),
+    (ik.swirl, [60], {"nan_policy": "omit"}),
+    (ik.sample, [30 * noise((2, 5, 7))], {}),
+    (ik.sample, [[3.5, 4.5]], {}),
+    (ik.resample_forward, [np.linspace(0, 3, 41) ** 2, 9], {}),
+]
+IMAGE = noise((30, 40))
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize(("function", "arguments", "keywords"), CALLS)
+def test_a_plan_gives_the_bits_of_the_call(function, arguments, keywords):
+    like = SimpleNamespace(shape=IMAGE.shape, dtype=IMAGE.dtype)
+    plan = ik.plan(function, like, *arguments, **keywords)
+    holes = np.where(IMAGE > 0.98, np.nan, IMAGE)
+    for image in (IMAGE, np.asfortranarray(IMAGE), holes, np.ma.masked_invalid(holes)):
+        expected = function(image, *arguments, **keywords)
+        assert (plan.shape, plan.dtype) == (expected.shape, expected.dtype)
+        for one in (plan, pickle.loads(pickle.dumps(plan))):
+            assert type(one(image)) is type(expected)
+            assert one(image).tobytes() == expected.tobytes()
+    out = np.empty(plan.shape)
+    assert plan(IMAGE, out=out) is out
+    assert_array_equal(out, plan(IMAGE))
+    assert "engine n" in plan.explain()
+
+
+@pytest.mark.parametrize(("function", "arguments", "keywords"), CALLS)
+def test_the_map_says_where_each_output_came_from(function, arguments, keywords):
+    plan = ik.plan(function, IMAGE, *arguments, **keywords)
+    if function in (ik.sample, ik.resample_forward):
+        assert plan.map is None
+        return
+    # Linear interpolation of the coordinates themselves gives the map, inside the image.
+    how = {**keywords, "kernel": "linear", "antialias": False}
+    seen = np.array([function(axis, *arguments, **how) for axis in np.indices(IMAGE.shape, float)])
+    outputs = np.indices(plan.shape)
+    at = plan.map(outputs)
+    inside = ((at >= 0) & (at <= np.reshape(IMAGE.shape, (2, 1, 1)) - 1)).all(axis=0)
+    assert inside.mean() > 0.3
+    assert_allclose(seen[:, inside], at[:, inside], atol=1e-9)
+    if "opencv" not in repr(keywords):
+        assert_allclose(plan.map.inverse(at[:, inside]), outputs[:, inside], atol=1e-6)
+    assert_allclose(pickle.loads(pickle.dumps(plan.map))(outputs), at)
+
+
+def test_the_map_is_over_the_axes_in_the_order_given():
+    plan = ik.plan(ik.resize, np.empty((8, 3, 20)), (5, 4), axes=(2, 0))
+    assert_array_equal(plan.map.matrix, [[4, 0, 1.5], [0, 2, 0.5], [0, 0, 1]])
+    plan.map.matrix[:] = 0
+    assert plan.map.matrix.any()
+
+
+def test_a_pickle_names_only_public_things():
+    data = pickle.dumps(ik.plan(ik.rotate, IMAGE, 9, kernel=ik.kernels.Keys(-1)), 2)
+    names = {text for code, text, _ in pickletools.genops(data) if code.name == "GLOBAL"}
+    ours = {name for name in names if "interpkit" in name}
+    assert ours == {"interpkit plan", "interpkit rotate", "interpkit.kernels Keys"}
+
+
+def test_a_plan_keeps_the_arguments_that_it_was_given():
+    at, matrix, field, size = noise((2, 9)), np.eye(3), noise((2, 30, 40)), [5, 6]
+    calls = [(ik.sample, at), (ik.warp, matrix), (ik.warp, ik.maps.displacement(field))]
+    plans = [ik.plan(function, IMAGE, one) for function, one in [*calls, (ik.resize, size)]]
+    before = [plan(IMAGE) for plan in plans]
+    at += 1
+    field += 1
+    matrix[0, 2], size[0] = 3, 9
+    for plan, expected in zip(plans, before, strict=True):
+        assert_array_equal(plan(IMAGE), expected)
+        assert_allclose(plan(np.ma.array(IMAGE)), expected, atol=1e-12)
+
+
+def test_errors():
+    plan = ik.plan(ik.rotate, IMAGE, 9)
+    with pytest.raises(ValueError, match=r"\(30, 40\).*float64.*\(30, 41\).*float64"):
+        plan(np.zeros((30, 41)))
+    with pytest.raises(ValueError, match=r"\(30, 40\).*float64.*\(30, 40\).*uint8"):
+        plan(np.zeros((30, 40), "u1"))
+    with pytest.raises(TypeError, match="one of interpkit's own"):
+        ik.plan(np.roll, IMAGE, 1)
+    with pytest.raises(TypeError, match="when calling it"):
+        ik.plan(ik.rotate, IMAGE, 9, out=IMAGE.copy())
+    with pytest.raises(ValueError, match="kernel must be"):
+        ik.plan(ik.rotate, IMAGE, 9, kernel="cubik")
+    with pytest.raises(TypeError, match=r"rotate\(\) got an unexpected keyword argument 'kernal'"):
+        ik.plan(ik.rotate, IMAGE, 9, kernal="cubic")
+
+
+def test_threads_share_a_plan(engine):
+    frames = noise((12, 200, 300, 3), "u1")
+    plan = ik.plan(ik.rotate, frames[0], 9, kernel="spline3")
+
+    def run(frame):
+        with ik.options(engine=engine):
+            return plan(frame)
+
+    with ThreadPoolExecutor(6) as pool:
+        assert_array_equal(list(pool.map(run, frames)), list(map(run, frames)))
+
+
+def test_a_plan_takes_a_dask_array():
+    chunked = pytest.importorskip("dask.array").from_array(IMAGE, 16)
+    plan = ik.plan(ik.swirl, chunked, 30)
+    assert_allclose(plan(chunked).compute(), plan(IMAGE), atol=1e-12)

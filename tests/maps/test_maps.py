@@ -1,0 +1,128 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import ndimage
+from skimage import transform
+
+import interpkit as ik
+from interpkit import maps
+from tests.reference import noise
+
+SHAPE = (60, 70)
+Y, X = np.indices(SHAPE, float)
+SMOOTH = np.sin(Y / 9) + np.cos(X / 7)
+
+
+@pytest.mark.parametrize(
+    "second", [maps.rotate(SHAPE, 40), maps.swirl(SHAPE, 30), np.diag([0.8, 0.9, 1])]
+)
+def test_chain_applies_effects_in_order(second):
+    first, how = maps.shift((3.5, -6)), {"kernel": "spline5", "mode": "edge"}
+    twice = ik.warp(ik.warp(SMOOTH, first, **how), second, **how)
+    assert_allclose(
+        ik.warp(SMOOTH, maps.chain(first, second), **how)[20:40, 25:45],
+        twice[20:40, 25:45],
+        atol=1e-5,
+    )
+
+
+def test_a_chain_that_cancels_out_loses_nothing():
+    image = noise((*SHAPE, 3))
+    there_and_back = maps.chain(maps.swirl(SHAPE, 200), maps.swirl(SHAPE, -200))
+    assert_allclose(ik.warp(image, there_and_back), image, atol=1e-11)
+
+
+def test_displacement():
+    field = 6 * noise((2, 40, 50)) - 3
+    expected = ndimage.map_coordinates(
+        SMOOTH, np.indices((40, 50)) + field, order=1, mode="nearest"
+    )
+    assert_allclose(
+        ik.warp(SMOOTH, maps.displacement(field), kernel="linear", mode="edge"),
+        expected,
+        atol=1e-12,
+    )
+    between = maps.displacement(field)([0.5, 0])
+    assert_allclose(between - (0.5, 0), field[:, :2, 0].mean(axis=1))
+
+
+def test_a_map_is_only_asked_about_the_output():
+    table = np.indices(SHAPE) * 1.5
+    out = ik.warp(SMOOTH, lambda at: table[:, at[0].astype(int), at[1].astype(int)], antialias=True)
+    assert_allclose(out, ik.warp(SMOOTH, np.diag([1.5, 1.5, 1]), antialias=True), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [
+        transform.AffineTransform(rotation=0.2, translation=(5, -3), scale=(1.1, 0.8)),
+        transform.ProjectiveTransform(np.array([[1, 0.1, 2], [0, 1, 0], [1e-3, 0, 1]])).inverse,
+        transform.PolynomialTransform(np.array([[1, 1, 0, 1e-3, 0, 0], [0, 0.1, 1, 0, 0, 0]])),
+    ],
+)
+def test_scikit_image_transforms_are_never_misread(theirs):
+    for call in (
+        lambda: ik.warp(SMOOTH, theirs),
+        lambda: ik.warp(SMOOTH, theirs.__call__),
+        lambda: maps.chain(theirs),
+        lambda: maps.projective(theirs),
+    ):
+        with pytest.raises(TypeError, match="from_skimage"):
+            call()
+    expected = transform.warp(SMOOTH, theirs, order=1, mode="edge")
+    assert_allclose(
+        ik.warp(SMOOTH, maps.from_skimage(theirs), kernel="linear", mode="edge"),
+        expected,
+        atol=1e-10,
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (maps.chain, "at least one"),
+        (lambda: maps.chain(np.eye(3), np.eye(4)), "agree"),
+        (lambda: maps.affine([[1, 0], [1, 1]]), "projective"),
+        (lambda: maps.displacement(np.zeros((5, 6, 2))), r"\(2, H, W\)"),
+        (lambda: maps.swirl(SHAPE, 1)(np.zeros((9, 2))), r"\(2, ...\)"),
+        (lambda: maps.from_skimage(transform.AffineTransform(dimensionality=3)), "2-D"),
+    ],
+)
+def test_bad_arguments(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_maps_can_be_pickled():
+    steps = maps.swirl(SHAPE, 9), maps.fisheye(SHAPE, 1), maps.wave(1, 9), maps.rotate(SHAPE, 3)
+    chain = maps.chain(*steps, maps.displacement(noise((2, *SHAPE))))
+    assert_allclose(pickle.loads(pickle.dumps(chain))([Y, X]), chain([Y, X]), rtol=0)
+
+
+@pytest.mark.parametrize(
+    "forward",
+    [
+        ik.maps.swirl((200, 300), 170),
+        ik.maps.fisheye((200, 300), 2, 1),
+        ik.maps.wave(9, 20),
+        ik.maps.wave(2, 20, along="x"),
+        ik.maps.displacement(0.4 * np.random.default_rng(0).random((2, 200, 300))),
+        ik.maps.chain(ik.maps.rotate((200, 300), 160), ik.maps.swirl((200, 300), 60)),
+        ik.maps.projective([[1, 0.1, 3], [0, 2, 1], [0.001, 0, 1]]),
+    ],
+)
+def test_the_inverse_goes_the_other_way(forward):
+    points = np.random.default_rng(0).random((2, 20, 30)) * np.reshape([199, 299], (2, 1, 1))
+    np.testing.assert_allclose(forward.inverse(forward(points)), points, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(forward.inverse.inverse(points), forward(points), atol=1e-9)
+
+
+def test_where_there_is_no_inverse():
+    found = ik.maps.Map(np.exp).inverse([[-1, np.nan, np.inf, 1]])
+    np.testing.assert_allclose(found, [[np.nan, np.nan, np.nan, 0]], atol=1e-6)
+    with pytest.raises(ValueError, match="singular"):
+        _ = ik.maps.affine([[1, 1, 0], [1, 1, 0]]).inverse
+    with pytest.raises(TypeError, match="either a function or a matrix"):
+        ik.maps.Map()
