@@ -108,7 +108,7 @@ def checked(
     chosen = list(map(kernels.get, checks.per_axis("kernel", given["kernel"], len(roles.axes))))
     own = {kernel: kernel._for_one_call() for kernel in chosen}
     filters = tuple(
-        AxisFilter(own[kernel], boundary.get(mode), antialias, fills_outside)
+        AxisFilter(own[kernel], boundary.get(mode), antialias, fills_outside, confine)
         for kernel, mode in zip(
             chosen,
             checks.per_axis("mode", given["mode"], len(roles.axes)),
@@ -135,7 +135,7 @@ def checked(
     _check_meaning(pixels, labels)
     if labels:
         return Settings(spec.shape, roles, filters, _as_labels(pixels), reductions.VOTE)
-    return Settings(spec.shape, roles, filters, pixels, reductions.MEAN, confine)
+    return Settings(spec.shape, roles, filters, pixels, reductions.MEAN)
 
 
 def of(

@@ -32,6 +32,8 @@ def allocate(shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
 
 def holding(array: Any) -> Holding:
     """Whether an array is mapped from a file."""
+    if type(array) is np.ndarray and array.base is None:
+        return "memory"
     while array is not None and not isinstance(array, np.memmap):
         array = getattr(array, "base", None)
     return "memory" if array is None else "file"

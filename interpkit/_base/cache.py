@@ -14,6 +14,7 @@ T = TypeVar("T")
 # There is no lock, which a fork could leave held. A race only costs an entry made twice.
 _entries: dict[Hashable, Any] = {}
 _bytes = 0
+find = _entries.get
 # No value of these types equals one of another type among them, as 1 equals True and 1.0.
 _DISTINCT = frozenset([str, int, type(None), type])
 

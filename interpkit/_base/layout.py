@@ -39,9 +39,13 @@ class Layout:
     def _back(self) -> list[int]:
         return inverse(self._order)
 
+    @cached_property
+    def _turns(self) -> bool:
+        return self._order != sorted(self._order)
+
     def view(self, array: Array) -> Array:
         """The array as the engines see it: (channels, other batch axes..., resampled axes...)."""
-        turned = array.transpose(self._order)
+        turned = array.transpose(self._order) if self._turns else array
         return turned[None] if self.channel is None else turned
 
     def viewed(self, entries: Sequence[T], spare: T) -> tuple[T, ...]:

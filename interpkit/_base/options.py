@@ -14,10 +14,7 @@ from interpkit._base import checks
 _ENGINES = ("auto", "numpy", "numba")
 _engine: ContextVar[str | None] = ContextVar("interpkit_engine", default=None)
 _workers: ContextVar[int | None] = ContextVar("interpkit_workers", default=None)
-_KEYS = {
-    name: getattr(os.environ, "encodekey", str)(name)
-    for name in ("INTERPKIT_ENGINE", "INTERPKIT_WORKERS")
-}
+_KEYS = {getattr(os.environ, "encodekey", str)(f"INTERPKIT_{x}"): x for x in ("ENGINE", "WORKERS")}
 
 
 @cache
@@ -80,19 +77,15 @@ def _applied(engine: str | None, workers: int | None) -> Iterator[None]:
         _workers.reset(workers_token)
 
 
-def _variable(name: str) -> str:
-    # A missing key costs `os.environ` two exceptions, which a tiny call would feel.
-    if _KEYS[name] not in getattr(os.environ, "_data", _KEYS.values()):
-        return ""
-    return os.environ.get(name, "").strip()
-
-
 def current() -> tuple[str, int | None]:
     """The engine and the threads that are asked for here. A bad variable fails every call."""
     engine, wanted = _engine.get(), _workers.get()
-    if engine is None and (engine := _variable("INTERPKIT_ENGINE")):
+    # A missing key costs `os.environ` two exceptions, which a tiny call would feel.
+    if getattr(os.environ, "_data", _KEYS).keys().isdisjoint(_KEYS):
+        return engine or "auto", wanted
+    if engine is None and (engine := os.environ.get("INTERPKIT_ENGINE", "").strip()):
         _checked_engine("INTERPKIT_ENGINE", engine)
-    if wanted is None and (text := _variable("INTERPKIT_WORKERS")):
+    if wanted is None and (text := os.environ.get("INTERPKIT_WORKERS", "").strip()):
         if not text.isdecimal() or int(text) < 1:
             raise ValueError(f"INTERPKIT_WORKERS must be a positive integer, got {text!r}")
         wanted = int(text)

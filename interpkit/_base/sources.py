@@ -32,8 +32,6 @@ class Source(ABC):
 
     def __init__(self, batch: tuple[int, ...], shape: tuple[int, ...], cval: Array) -> None:
         self.batch, self.shape, self.cval, self.dtype = batch, shape, cval, cval.dtype
-        self._derived: dict[Hashable, Source] = {}
-        self._lock = threading.RLock()
 
     @abstractmethod
     def read(self, region: Region) -> Array:
@@ -51,10 +49,12 @@ class Source(ABC):
 
     def derived(self, key: Hashable, make: Callable[[], Source]) -> Source:
         """A source made from this one, once however many tiles and threads ask."""
-        with self._lock:
-            if key not in self._derived:
-                self._derived[key] = make()
-            return self._derived[key]
+        # `setdefault` is atomic, and most sources never need either.
+        made: dict[Hashable, Source] = vars(self).setdefault("_derived", {})
+        with vars(self).setdefault("_lock", threading.RLock()):
+            if key not in made:
+                made[key] = make()
+            return made[key]
 
     def flat_cval(self) -> Array:
         """`cval` as a column with one row for each image of the batch."""
@@ -68,14 +68,19 @@ class Stored(Source):
 
     def __init__(self, array: Array, ndim: int, cval: Array, copyable: bool = True) -> None:
         shape = array.shape
-        Source.__init__(self, shape[:-ndim], shape[-ndim:], cval)
+        self.batch, self.shape, self.cval, self.dtype = (
+            shape[:-ndim],
+            shape[-ndim:],
+            cval,
+            cval.dtype,
+        )
         self.array, self.copyable = array, copyable
 
     def read(self, region: Region) -> Array:
         return outer(self.array, region)
 
     def take(self, indices: Sequence[Array]) -> Array:
-        samples: Array = self.array[tiling.trailing(indices)]
+        samples: Array = self.array[(..., *indices)]  # type: ignore[arg-type]
         return samples
 
     def select(self, group: Tile) -> Source:

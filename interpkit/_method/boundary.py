@@ -95,7 +95,7 @@ def beyond(position: Array, size: int) -> Array:
     return np.asarray((position < -0.5) | (position > size - 0.5))
 
 
-def confined(at: Array, size: int, mode: Mode, how: Confine) -> Array:
+def confined(at: Array, size: int, mode: Mode, how: Confine | None) -> Array:
     """Apply `how` to positions. They are returned as they are if none is beyond the samples."""
     outside = (at < 0) | (at > size - 1)
     if not np.count_nonzero(outside):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,8 @@ import numpy as np
 from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
-from interpkit._method import boundary, jacobian, matrices
-from interpkit._method.boundary import Confine
+from interpkit._method import jacobian, matrices
 from interpkit._method.grids import AnyLine, Line
-from interpkit._method.taps import AxisFilter
 
 
 class Geometry:
@@ -26,6 +24,8 @@ class Geometry:
     matrix: Array | None = None
     #: Whether its axes take the place of the resampled ones, instead of matching them.
     replaces_axes = False
+    #: Whether a step has seen it, and may keep what it works out. That changes no result.
+    is_used = False
     #: The bytes that it holds, if a plan with it can be cached.
     nbytes = 0
 
@@ -74,7 +74,8 @@ class Sampled(Geometry):
         self.at, self.shape, self.key = at, at.shape[1:], (at,)
 
     def coordinates(self, tile: Tile) -> Array:
-        return np.asarray(self.at[(slice(None), *tile)], np.float64).reshape(len(self.at), -1)
+        at = np.asarray(self.at[(slice(None), *tile)], np.float64)
+        return at if at.ndim == 2 else at.reshape(len(at), -1)
 
 
 class Mapped(Geometry):
@@ -100,7 +101,8 @@ class Projected(Geometry):
         self.replaces_axes = len(matrix) != len(shape) + 1
 
     def coordinates(self, tile: Tile) -> Array:
-        return self.evaluate(_positions(tile)).reshape(len(self.matrix) - 1, -1)
+        axes = _crossed_range(*[(part.start, part.stop) for part in tile])
+        return matrices.apply(self.matrix, axes).reshape(len(self.matrix) - 1, -1)
 
     def evaluate(self, axes: Sequence[Array]) -> Array:
         return matrices.apply(self.matrix, crossed(axes))
@@ -109,20 +111,6 @@ class Projected(Geometry):
         axes = _positions(tile)
         at = self.evaluate(axes)
         return at, jacobian.bounded(matrices.jacobian(self.matrix, crossed(axes), at))
-
-
-class Confined(Geometry):
-    """Another geometry, with its positions beyond the outer samples moved or dropped."""
-
-    def __init__(
-        self, inner: Geometry, how: Confine, sizes: Sequence[int], filters: Sequence[AxisFilter]
-    ) -> None:
-        self.inner, self.shape, self.key = inner, inner.shape, (inner.key, how)
-        self._how, self._sizes, self._filters = how, sizes, filters
-
-    def coordinates(self, tile: Tile) -> Array:
-        axes = zip(self.inner.coordinates(tile), self._sizes, self._filters, strict=True)
-        return np.array([boundary.confined(at, n, filt.mode, self._how) for at, n, filt in axes])
 
 
 class Scanlines(Geometry):
@@ -134,6 +122,11 @@ class Scanlines(Geometry):
 
 def _positions(tile: Tile) -> list[Array]:
     return [np.arange(part.start, part.stop, dtype=np.float64) for part in tile]
+
+
+@lru_cache(16)
+def _crossed_range(*ends: tuple[int, int]) -> list[Array]:
+    return crossed([np.arange(*one, dtype=np.float64) for one in ends])
 
 
 def crossed(axes: Sequence[Array]) -> list[Array]:

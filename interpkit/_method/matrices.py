@@ -65,18 +65,16 @@ def partial_dot(row: Array, axes: Sequence[Array]) -> Array:
     return np.asarray(total)
 
 
-def _dots(rows: Array, axes: Sequence[Array]) -> Array:
-    # The compiled loops add the terms in the same order, so that ties fall the same way.
-    return partial_dot(rows.T.reshape(-1, len(rows), *[1] * axes[0].ndim), axes)
-
-
 def apply(matrix: Array, axes: Sequence[Array]) -> Array:
     """Map positions: one array per axis, with as many axes as each other, that broadcast."""
-    at = _dots(matrix[:-1], axes)
+    # The compiled loops add the terms in the same order, so that ties fall the same way.
+    *columns, at = matrix[:-1].T.reshape(-1, len(matrix) - 1, *[1] * axes[0].ndim)
+    for column, positions in zip(columns, axes, strict=True):
+        at = at + column * positions
     if not is_affine(matrix):
         with np.errstate(divide="ignore", invalid="ignore"):
             at /= partial_dot(matrix[-1], axes)
-    return at
+    return np.asarray(at)
 
 
 def jacobian(matrix: Array, axes: Sequence[Array], at: Array) -> Array:

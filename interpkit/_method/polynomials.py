@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,15 @@ class Phases:
     coefficients: Array
     middle: float
 
-    @property
+    @cached_property
     def before(self) -> int:
         """How many taps precede the anchor."""
         return int(self.coefficients.shape[1] - 1) // 2
+
+    def at(self, v: float) -> Array:
+        """The weights at one position."""
+        powers = [v * (v - self.middle) ** k for k in range(len(self.coefficients) - 1)]
+        return np.dot([1, *powers], self.coefficients)  # type: ignore[no-any-return]
 
     def __call__(self, v: Array) -> Array:
         """The weights, indexed [tap, point]."""

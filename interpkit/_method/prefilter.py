@@ -112,7 +112,9 @@ def split(
     if basis is None or size < 2 * basis.radius:
         return None, filt
     inverse = inverse_kernel(basis, dtype)
-    return AxisFilter(inverse, filt.mode), AxisFilter(_OnCoefficients(basis), filt.mode)
+    return AxisFilter(inverse, filt.mode), replace(
+        filt, kernel=_OnCoefficients(basis), antialias=False
+    )
 
 
 def tails(filt: AxisFilter) -> Array | None:

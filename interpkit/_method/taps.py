@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._method import boundary, polynomials
-from interpkit._method.boundary import Mode
+from interpkit._method.boundary import Confine, Mode
 from interpkit._method.grids import Positions
 from interpkit.kernels import Kernel
 from interpkit.kernels._pixels import Area
@@ -29,6 +30,7 @@ class AxisFilter:
     antialias: bool = False
     #: Whether ``renormalize`` gives ``cval`` outside the image, or carries on.
     fills_outside: bool = True
+    confine: Confine | None = None
 
     @cached_property
     def picks(self) -> bool:
@@ -179,6 +181,8 @@ def blank(taps: Taps, where: Array) -> Taps:
 def screened(positions: Positions, size: int, filt: AxisFilter) -> tuple[Positions, Array | None]:
     """Positions that are safe to index with, and which of them give ``cval`` outright."""
     at, width, unit = positions
+    if filt.confine is not None and at.dtype.kind == "f":
+        at = boundary.confined(at, size, filt.mode, filt.confine)
     lost = (
         boundary.beyond(at / unit, size)
         if filt.mode == Mode.RENORMALIZE and filt.fills_outside
@@ -215,3 +219,11 @@ def joint_fill(fills: list[Array | None]) -> Array | None:
         if fill is not None:
             total = fill if total is None else np.where(fill == 1, fill, total + fill * (1 - total))
     return total
+
+
+def confined(at: Array, shape: Sequence[int], filters: Sequence[AxisFilter]) -> Array:
+    """Coordinates [axis, point] as the filters confine them."""
+    if filters[0].confine is None:
+        return at
+    axes = zip(at, shape, filters, strict=True)
+    return np.array([boundary.confined(row, n, one.mode, one.confine) for row, n, one in axes])

@@ -41,7 +41,9 @@ def full_scale(dtype: np.dtype[Any]) -> float:
 def store(values: Array, target: Array, rounding: Rounding = "even") -> None:
     """Write `values`, rounded and saturated. Halves go to even, or away from zero."""
     dtype = target.dtype
-    if dtype.kind == "b":
+    if dtype == values.dtype:
+        target[...] = values
+    elif dtype.kind == "b":
         np.greater_equal(values, 0.5, out=target)
     elif dtype.kind in "iu" and values.dtype.kind == "f":
         for slab in _slabs(target):

@@ -18,10 +18,10 @@ from interpkit._base.sources import stride_order
 from interpkit._base.tiling import Tile
 from interpkit._engines import numpy
 from interpkit._engines.step import Declined, Holding, Job, Method, Step
-from interpkit._method import boundary, footprints, jacobian
-from interpkit._method.boundary import Mode
-from interpkit._method.geometry import Confined, Geometry, Sampled, Scanlines, Separable
-from interpkit._method.grids import AnyLine, Line, Listed
+from interpkit._method import footprints, jacobian
+from interpkit._method.boundary import Confine, Mode
+from interpkit._method.geometry import Geometry, Sampled, Scanlines, Separable
+from interpkit._method.grids import AnyLine, Line
 from interpkit._method.taps import AxisFilter
 from interpkit._plan.request import Request, Settings
 
@@ -54,33 +54,30 @@ def _as_lines(geometry: Geometry, settings: Settings) -> tuple[Geometry, Setting
     return Separable(lines), settings
 
 
-def _plainest(line: AnyLine, size: int, filt: AxisFilter, settings: Settings) -> AnyLine:
-    """Confine a line. If that moves nothing and no tie hangs on rounding, it may stay even."""
-    even = line if isinstance(line, Line) else line.even
-    if settings.confine is not None:
-        at, _, unit = line.positions(0, line.size)
-        at = at if unit == 1 else at / unit
-        if (moved := boundary.confined(at, size, filt.mode, settings.confine)) is not at:
-            return Listed(moved, line.spacing)
-    return line if even is None or filt.picks else even
+def _plainest(line: AnyLine, size: int, filt: AxisFilter) -> AnyLine:
+    """The even line for listed positions, unless a tie or an edge may hang on their rounding."""
+    if isinstance(line, Line) or line.even is None or filt.picks:
+        return line
+    low, high = line.even.ends
+    is_safe = filt.confine is None or (line.even.exact and low >= 0 and high <= size - 1)
+    return line.even if is_safe else line
 
 
 def simplify(request: Request) -> tuple[Geometry, Settings]:
     """The same request in its simplest geometry."""
     geometry, settings, _ = request
     if geometry.matrix is not None:
-        geometry, settings = _as_lines(geometry, settings)
-    if isinstance(geometry, Separable):
-        axes = zip(geometry.lines, settings.shape, settings.filters, strict=True)
-        return Separable([_plainest(*axis, settings) for axis in axes]), settings
-    if settings.confine is not None:
-        geometry = Confined(geometry, settings.confine, settings.shape, settings.filters)
+        return _as_lines(geometry, settings)
+    if isinstance(geometry, Separable) and geometry.nbytes:
+        geometry = Separable(list(map(_plainest, geometry.lines, settings.shape, settings.filters)))
     return geometry, settings
 
 
 def _fills(line: AnyLine, size: int, filt: AxisFilter) -> bool:
     """Whether ``cval`` may have weight on an axis."""
     low, high = line.ends
+    if filt.confine is Confine.CUT:
+        return not (low >= 0 and high <= size - 1)
     if filt.mode == Mode.CONSTANT:
         return not (
             low - filt.reach(line.spacing) >= -1 and high + filt.reach(line.spacing) <= size
@@ -120,12 +117,18 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
         with np.errstate(all="ignore"):
             widens = not footprints.are_plain(jacobian.bounded(matrix[:-1, :-1, None]), filters)
     if copies is None:
-        steps = [axis for axis, m in enumerate(shape) if m > 1]
-        rows = [row for row, filt in zip(rows, filters, strict=True) if not filt.picks]
-        whole = not any(row[i] % 1 for row in rows for i in (*steps, -1))
+        steps = [-1, *(axis for axis, m in enumerate(shape) if m > 1)]
+        whole = not any(
+            (
+                row[i] % 1
+                for row, one in zip(rows, filters, strict=True)
+                if not one.picks
+                for i in steps
+            )
+        )
         copies = None if whole and any(last[:-1]) else whole and not widens
     # The compiled loop maps a matrix itself, and so cannot see which tiles are copies.
-    has_matrix = copies is not None and len(matrix) == len(shape) + 1
+    has_matrix = copies is not None and not geometry.replaces_axes and not filters[0].confine
     return Method("footprints" if widens else "points", shape, copies, has_matrix)
 
 

@@ -13,34 +13,28 @@ from interpkit._base.tiling import Tile
 from interpkit._engines.step import Holding, Work
 from interpkit._pixels import survey
 from interpkit._plan import clip
-from interpkit._plan.choose import Facts, Route
+from interpkit._plan.choose import Route
 from interpkit._plan.plan import Plan
 
 
 def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     """Resample all of one array into another."""
     settings = plan.settings
-    found = survey.UNKNOWN
+    found, has_nan, has_inf = survey.UNKNOWN, True, True
     if settings.needs_survey:
         found = survey.of(image)
         settings.pixels.check(found)
+        has_nan, has_inf = found.has_nan, found.has_inf
     samples, target = settings.layout.view(image), plan.layout.view(out)
     plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
-    facts = Facts(
-        options.engine(), holding, target.shape, samples.strides, target.strides, plain,
-        found.has_nan, found.has_inf,
+    route = plan.route(
+        options.current()[0], holding, target.shape, samples.strides, target.strides, plain,
+        has_nan, has_inf,
     )  # fmt: skip
-    route = plan.route(facts)
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
+    workers = options.workers() if route.threaded else 1
     with np.errstate(all="ignore"):
-        run(
-            plan,
-            route,
-            source,
-            target,
-            plan.box,
-            workers=options.workers() if route.threaded else 1,
-        )
+        run(plan, route, source, target, plan.box, None, workers)
         if settings.pixels.clip:
             clip.apply(out, plan, found, clip.is_widened(plan, found, plan.box))
 

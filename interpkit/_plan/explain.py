@@ -8,7 +8,6 @@ import numpy as np
 
 from interpkit._base import options
 from interpkit._method import prefilter
-from interpkit._plan.choose import Facts
 from interpkit._plan.plan import Plan
 from interpkit.kernels import _NAMED
 
@@ -56,16 +55,14 @@ def explain(plan: Plan) -> str:
 
     unknown = not settings.needs_survey
     route = plan.route(
-        Facts(
-            options.engine(),
-            "memory",
-            plan.layout.viewed(plan.full_shape, 1),
-            settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
-            plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
-            not pixels.masked,
-            unknown,
-            unknown,
-        )
+        options.engine(),
+        "memory",
+        plan.layout.viewed(plan.full_shape, 1),
+        settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
+        plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
+        not pixels.masked,
+        unknown,
+        unknown,
     )
     steps = [f"{step.name} ({step.engine})" for step in route.steps]
     if route.steps[0].may_finish:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from interpkit._base import cache, tiling
 from interpkit._base.layout import replaced
+from interpkit._method.geometry import Sampled
 from interpkit._plan.choose import Facts, Route, choose, pick_method, simplify
 from interpkit._plan.request import Request
 
@@ -29,7 +32,13 @@ class Plan:
             shape = self.settings.image_shape
             raise ValueError(f"image has shape {shape}, so there is nothing to resample")
 
-    def route(self, facts: Facts) -> Route:
-        """The steps for arrays of which `facts` are true."""
+    def at(self, points: Sampled) -> Plan:
+        """The plan for other coordinates of the same shape."""
+        other = object.__new__(Plan)
+        other.__dict__ = {**self.__dict__, "geometry": points}
+        return other
+
+    def route(self, *facts: Any) -> Route:
+        """The steps for arrays of which these `Facts` are true."""
         key = self.settings, self.method, facts
-        return cache.cached(key, choose, *key)
+        return cache.find(key) or cache.cached(key, choose, *key[:2], Facts(*facts))

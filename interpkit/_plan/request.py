@@ -11,7 +11,6 @@ import numpy as np
 from interpkit._base.checks import Array
 from interpkit._base.layout import Layout
 from interpkit._method import prefilter
-from interpkit._method.boundary import Confine
 from interpkit._method.geometry import Geometry
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels.model import PixelModel
@@ -27,7 +26,6 @@ class Settings:
     filters: tuple[AxisFilter, ...]
     pixels: PixelModel
     reduction: Reduction
-    confine: Confine | None = None
 
     @cached_property
     def carried(self) -> list[int]:

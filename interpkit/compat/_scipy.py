@@ -90,6 +90,8 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
         out = memory.allocate(shape, dtype)
     else:
         out = np.asarray(output)
+        if not out.flags.writeable:
+            raise ValueError("output must be writable, got a read-only array")
     if out.shape != tuple(shape):
         raise RuntimeError(f"output shape not correct: it must be {tuple(shape)}, got {out.shape}")
     if is_complex and out.dtype.kind != "c":
@@ -97,8 +99,11 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
     return out
 
 
-def _settings(spec: Spec, axes: Any, order: int, mode: str, cval: Any, prefilter: bool) -> Settings:
+def _settings(
+    arrays: tuple[Any, ...], axes: Any, order: int, mode: str, cval: Any, prefilter: bool
+) -> Settings:
     """SciPy's arguments as ours."""
+    spec = Spec(*arrays)
     is_integer = spec.out is not None and spec.out.kind in "iu"
     family = kernels.Spline if prefilter and order > 1 else kernels.BSpline
     axes = axes or range(len(spec.shape))
@@ -131,6 +136,17 @@ def by_matrix(matrix: Array, offset: Array, shape: Sequence[int]) -> Geometry:
     return Projected(full, shape)
 
 
+def _anywhere(shape: tuple[int, ...]) -> Geometry:
+    """A stand-in for coordinates, so that their plan can be cached."""
+    return Sampled(np.broadcast_to(0.0, shape))
+
+
+def _apart(array: Array, out: Array) -> Array:
+    """The array, or a copy if writing to `out` could change it."""
+    own = out.base is None and array.base is None and array is not out
+    return array if own or not np.may_share_memory(array, out) else array.copy()
+
+
 class Interpolator:
     """An input, and the arguments that SciPy's functions share, checked."""
 
@@ -138,33 +154,40 @@ class Interpolator:
         self, image: Any, order: Any, mode: Any, cval: Any, prefilter: Any, axes: Any = None
     ) -> None:
         order, self.image = checked_order(order), checked_input(image)
-        self.cval = cval
         self._arguments = axes, order, checked_mode(mode), cval, bool(prefilter)
 
     def at_points(self, at: Array, out: Array) -> Array:
         """Interpolate at coordinates [axis, outputs...]."""
-        return self.run(out, Sampled(at.copy() if np.may_share_memory(at, out) else at))
+        return self.run(out, _anywhere, at.shape, points=Sampled(_apart(at, out)))
 
-    def run(self, out: Array, where: Geometry | Callable[..., Geometry], *numbers: Any) -> Array:
-        """Fill `out`, by a geometry. If that is ``where(*numbers)``, its plan is cached."""
-        image = self.image
+    def run(
+        self, out: Array, where: Geometry | Callable[..., Geometry], *sizes: Any, points: Any = None
+    ) -> Array:
+        """Fill `out`, by a geometry. If that is ``where(*sizes)``, its plan is cached."""
+        image, (axes, order, mode, cval, prefilter) = self.image, self._arguments
         if not out.size or not image.size:
-            out[...] = self.cval if out.size else 0
+            out[...] = cval if out.size else 0
             return out
         if out.dtype.kind == "b":
             # SciPy truncates to bool; the margin keeps rounding noise from making holes.
-            out[...] = np.abs(self.run(np.empty(out.shape), where, *numbers)) >= 1 - 1e-9
+            out[...] = (
+                np.abs(self.run(np.empty(out.shape), where, *sizes, points=points)) >= 1 - 1e-9
+            )
             return out
-        if not out.flags.writeable:
-            raise ValueError("output must be writable, got a read-only array")
-        spec, key = Spec(image.shape, image.dtype, False, out.dtype), cache.key(*self._arguments)
-        how = cache.cached(key and (_settings, spec, key), _settings, spec, *self._arguments)
-        if isinstance(where, Geometry):
-            plan = Plan(Request(where, how))
-        else:
-            plan = cache.cached((where, how, numbers), lambda: Plan(Request(where(*numbers), how)))
-        image = image.copy() if np.may_share_memory(image, out) else image
-        execute(plan, image, out, memory.holding(image))
+        fill = str(cval) if type(cval) is float else cache.key(cval)
+        spec = image.shape, image.dtype, False, out.dtype
+        key = None if fill is None else (spec, axes, order, mode, fill, prefilter)
+        whole = (
+            None
+            if isinstance(where, Geometry) and not where.is_used
+            else key and (key, where, sizes)
+        )
+        if (plan := cache.find(whole)) is None:
+            how = cache.cached(key, _settings, spec, *self._arguments)
+            geometry = where if isinstance(where, Geometry) else where(*sizes)
+            plan = cache.cached(whole, Plan, Request(geometry, how))
+        image = _apart(image, out)
+        execute(plan if points is None else plan.at(points), image, out, memory.holding(image))
         return out
 
 

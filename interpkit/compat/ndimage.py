@@ -15,9 +15,10 @@ from numpy.typing import ArrayLike
 
 from interpkit._api.keywords import documented
 from interpkit._api.resizes import resize
+from interpkit._base import cache
 from interpkit._base.checks import Array
 from interpkit._method import grids
-from interpkit._method.geometry import Separable
+from interpkit._method.geometry import Geometry, Separable
 from interpkit._method.grids import Line, Listed
 from interpkit._method.prefilter import inverse_kernel
 from interpkit._pixels import dtypes
@@ -428,8 +429,6 @@ def rotate(
            [2],
            [1]])
     """
-    from scipy.special import cosdg, sindg
-
     ndim, plane = np.ndim(input), list(axes)
     if ndim < 2:
         raise ValueError(f"input must have at least 2 axes, got {ndim}")
@@ -438,12 +437,18 @@ def rotate(
     plane = sorted(int(axis) % ndim for axis in plane)
     if plane[0] == plane[1]:
         raise RuntimeError(f"axes must differ, got {axes!r}")
-    how = Interpolator(input, order, mode, cval, prefilter, plane)
+    how = Interpolator(input, order, mode, cval, prefilter, tuple(plane))
+    shape, key = list(how.image.shape), cache.key(angle, reshape)
+    before = shape[plane[0]], shape[plane[1]]
+    turned = cache.cached(key and (_turned, before, key), _turned, before, angle, reshape)
+    shape[plane[0]], shape[plane[1]] = turned.shape
+    return how.run(_scipy.output_for(output, how.image, shape), turned)
+
+
+def _turned(shape: tuple[int, int], angle: float, reshape: bool) -> Geometry:
+    from scipy.special import cosdg, sindg
+
     cosine, sine = cosdg(angle), sindg(angle)
-    turn = np.array([[cosine, sine], [-sine, cosine]])
-    before = np.array([how.image.shape[axis] for axis in plane])
+    turn, before = np.array([[cosine, sine], [-sine, cosine]]), np.array(shape)
     after = (np.abs(turn) @ before + 0.5).astype(int) if reshape else before
-    shape = [int(after[plane.index(a)]) if a in plane else n for a, n in enumerate(how.image.shape)]
-    out = _scipy.output_for(output, how.image, shape)
-    offset = (before - 1) / 2 - turn @ ((after - 1) / 2)
-    return how.run(out, _scipy.by_matrix(turn, offset, after.tolist()))
+    return _scipy.by_matrix(turn, (before - 1) / 2 - turn @ ((after - 1) / 2), after.tolist())

@@ -16,12 +16,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit import _arrays
-from interpkit._api import settings, warps
+from interpkit._api import settings
 from interpkit._api.keywords import documented
+from interpkit._base import cache
 from interpkit._base.checks import Array
 from interpkit._method import grids, matrices
-from interpkit._method.geometry import Separable
-from interpkit._method.grids import AnyLine, Line, Listed
+from interpkit._method.geometry import Geometry, Projected, Separable
+from interpkit._method.grids import Line, Listed
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
 from interpkit.compat import _skimage, ndimage
@@ -65,6 +66,15 @@ ndarray
     The result.""",
     }
 )
+
+
+def _resampled(image: Array, geometry: Geometry, **keywords: Any) -> Array:
+    array, spec = _arrays.adapt(image)
+    key = cache.key(*keywords, *keywords.values())
+    how = cache.cached(
+        key and (spec, key), lambda: settings.checked(_arrays.checked(spec), keywords)
+    )
+    return cast(Array, _arrays.apply(Plan(Request(geometry, how)), array))
 
 
 @_documented
@@ -208,6 +218,8 @@ def warp(
     if order:
         image = _skimage.as_float(image, preserve_range)
     shape = image.shape if output_shape is None else _skimage.whole_numbers(output_shape)
+    if min(shape) < 0:
+        raise ValueError(f"output_shape must not be negative, got {shape}")
     if order == 2:
         warnings.warn(
             "Bi-quadratic interpolation is a quadratic spline here, as in SciPy; "
@@ -216,15 +228,9 @@ def warp(
         )
     scipy_mode, matrix = _skimage.scipy_mode(mode), _skimage.homography(inverse_map)
     if matrix is not None and order in (1, 3) and not map_args and image.ndim in (2, 3):
-        out = warps.warp(
-            image,
-            matrices.from_xy(matrix),
-            shape[:2],
-            axes=(0, 1),
-            kernel="linear" if order == 1 else "cubic",
-            mode=mode,
-            cval=cval,
-        )
+        turned = Projected(matrices.checked("inverse_map", matrices.from_xy(matrix)), shape[:2])
+        kernel = "linear" if order == 1 else "cubic"
+        out = _resampled(image, turned, axes=(0, 1), kernel=kernel, mode=mode, cval=cval)
     elif isinstance(inverse_map, np.ndarray) and matrix is None:
         out = ndimage.map_coordinates(image, inverse_map, None, order, scipy_mode, cval)
     else:
@@ -406,13 +412,6 @@ def warp_polar(
     return out if channel_axis is None else np.moveaxis(out, -1, channel_axis)
 
 
-def _means(image: Array, lines: Sequence[AnyLine], **keywords: Any) -> Array:
-    array, spec = _arrays.adapt(image)
-    keywords.update(axes=range(array.ndim), kernel="area")
-    how = settings.checked(_arrays.checked(spec), keywords)
-    return cast(Array, _arrays.apply(Plan(Request(Separable(lines), how)), array))
-
-
 def _between_centres(n: int, m: int) -> Listed:
     """Cells about aligned corners, of which the outer two are cut in half."""
     edges = np.clip((np.arange(m + 1) - 0.5) * ((n - 1) / (m - 1) if m > 1 else 2 * n), 0, n - 1)
@@ -465,7 +464,10 @@ def resize_local_mean(
         grids.line("half_pixel", n, m) if grid_mode or n == m else _between_centres(n, m)
         for n, m in zip(image.shape, _skimage.whole_numbers(shape), strict=True)
     ]
-    return _means(_skimage.as_float(image, preserve_range), lines, mode="edge")
+    image = _skimage.as_float(image, preserve_range)
+    return _resampled(
+        image, Separable(lines), axes=tuple(range(image.ndim)), kernel="area", mode="edge"
+    )
 
 
 @_documented
@@ -505,4 +507,11 @@ def downscale_local_mean(
     # scikit-image pads in the image's own dtype.
     fill = np.asarray(cval).astype(image.dtype) if (image.shape % sides).any() else 0
     dtype = image.dtype.newbyteorder("=") if image.dtype.kind in "fc" else float
-    return _means(image, lines, mode="constant", cval=fill, dtype=dtype)
+    return _resampled(
+        image,
+        Separable(lines),
+        axes=tuple(range(image.ndim)),
+        kernel="area",
+        cval=fill,
+        dtype=dtype,
+    )

@@ -24,7 +24,6 @@ from interpkit._method.grids import AnyLine
 from interpkit._method.stacks import add_fill
 from interpkit._pixels import survey
 from interpkit._plan import clip, execute
-from interpkit._plan.choose import Facts
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Settings
 
@@ -121,7 +120,7 @@ class _Task:
             settings.cval[self.part[0]],
         )
         described = self.target.shape, (), self.target.strides, False, found.has_nan, found.has_inf
-        self.route = plan.route(Facts(division.engine, "chunks", *described))
+        self.route = plan.route(division.engine, "chunks", *described)
 
     def terms(self) -> tuple[Work, Sum]:
         """The work as it comes to its last step. It is the same whatever the chunks hold."""

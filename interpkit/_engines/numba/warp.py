@@ -18,7 +18,7 @@ from interpkit._engines.numba import planes, resize, warp_loops
 from interpkit._engines.numba.simd import LANES
 from interpkit._engines.numpy import filtered
 from interpkit._engines.numpy.places import Placer
-from interpkit._engines.numpy.points import Points, interpolate
+from interpkit._engines.numpy.points import Points
 from interpkit._engines.numpy.steps import Copy
 from interpkit._engines.step import Declined, Job, Step, Work
 from interpkit._method import matrices, polynomials, prefilter
@@ -178,9 +178,10 @@ class Warp(Step):
         if job.method.has_matrix:
             work.state(tile, None, work.geometry.matrix)
             return
-        place = Points(work.geometry.coordinates(tile), tiling.extent(tile), interpolate)
+        placer = Placer("points")
+        place = cast(Points, placer.place(work.geometry, tile, work.stored, job.filters))
         if job.method.copies is None and place.copies(job.filters):
-            Copy(job, Placer("points")).copy(work, place, work.window(tile))
+            Copy(job, placer).copy(work, place, work.window(tile))
         else:
             work.state(tile, place.at, None)
 

@@ -18,7 +18,7 @@ from interpkit._engines.numpy.points import Points
 from interpkit._engines.numpy.separable import Grid
 from interpkit._method.geometry import Geometry, Separable, per_axis
 from interpkit._method.grids import Listed
-from interpkit._method.taps import AxisFilter
+from interpkit._method.taps import AxisFilter, confined
 
 Place: TypeAlias = Grid | Points | Footprints
 
@@ -48,7 +48,11 @@ class Placer:
         if self.method == "separable":
             return Grid(cast(Separable, geometry).lines, tile)
         if self.method == "points":
-            return Points(geometry.coordinates(tile), shape, self.interpolator)
+            return Points(
+                confined(geometry.coordinates(tile), source.shape, filters),
+                shape,
+                self.interpolator,
+            )
         at, slopes = geometry.differentiate(tile)
         if geometry.seems_separable:
             # Such footprints are tap tables, which are exact however strong the shrink.

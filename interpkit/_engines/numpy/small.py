@@ -18,13 +18,14 @@ from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy import separable
 from interpkit._engines.step import Job, Step, Work
-from interpkit._method import boundary, polynomials, prefilter, taps
-from interpkit._method.boundary import FAR, Mode
+from interpkit._method import boundary, matrices, polynomials, prefilter, taps
+from interpkit._method.boundary import FAR, Confine, Mode
 from interpkit._method.geometry import Separable
-from interpkit._method.grids import Positions
+from interpkit._method.grids import AnyLine, Line, Positions
 from interpkit._method.stacks import add_fill
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels import dtypes
+from interpkit.kernels import get
 
 _MOST_ENTRIES = 2**15
 _MOST_PRODUCTS = 2**23
@@ -45,7 +46,7 @@ def _dense(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[An
 def _product(a: Array, b: Array) -> Array:
     rows = max(tuning.SERIAL // (a.shape[-1] * b.shape[-1]), 1)
     if a.shape[-2] <= rows:
-        return np.asarray(a @ b)
+        return a @ b
     return np.concatenate([a[..., i : i + rows, :] @ b for i in range(0, a.shape[-2], rows)], -2)
 
 
@@ -63,8 +64,10 @@ class _Matrices(NamedTuple):
         matrices = [one[:, :-1].astype(work) for one in tables[:-1]]
         matrices.append(tables[-1][:, :-1].T.astype(work, order="C"))
         if np.count_nonzero(job.pixels.cval):
-            fill = separable.joint_fill([one[:, -1].astype(work) for one in tables])
-        return cls(matrices, fill, sum(one.nbytes for one in (*matrices, fill) if one is not None))
+            # Where no sample has weight, it must be exactly ``cval``.
+            fills = [np.where(one[:, :-1].any(axis=1), one[:, -1], 1) for one in tables]
+            fill = separable.joint_fill([one.astype(work) for one in fills])
+        return cls(matrices, fill, sum([one.nbytes for one in tables]) + getattr(fill, "nbytes", 0))
 
     def __call__(self, source: Stored) -> Array:
         *leading, last = self.matrices
@@ -88,15 +91,72 @@ def _suits_matrices(job: Job, shape: Sequence[int]) -> bool:
     return products <= _MOST_PRODUCTS
 
 
+def _extension(span: range, size: int, filt: AxisFilter) -> Array:
+    """`_dense` for the samples at whole positions, or for a spline's coefficients there."""
+    wide = np.dtype(np.float64)
+    first = prefilter.split(filt, size, wide)[0] or AxisFilter(get("hold"), filt.mode)
+    return _dense(Positions(np.array(span)), size, first, wide)
+
+
 class _Small(Step):
     groups, threaded, may_finish = False, math.inf, True
 
     def finish(self, work: Work, values: Array) -> Sequence[Tile]:
         """Store the sums, unless a weight of zero may have met NaN or infinity."""
-        if math.isfinite(np.vdot(values, values)):
-            dtypes.store(values.reshape(work.target.shape), work.target, self.job.pixels.rounding)
+        flat, target = values.ravel(), work.target
+        if math.isfinite(flat.dot(flat)):
+            dtypes.store(values.reshape(target.shape), target, self.job.pixels.rounding)
             work.done = True
         return ()
+
+
+class _Axis:
+    """What the matrices of an axis share, wherever its outputs lie."""
+
+    def __init__(self, size: int, filt: AxisFilter, after: AxisFilter, spacing: float) -> None:
+        self.size, self.filt, self.after = size, filt, after
+        self.extended = self.phases = None
+        fits = size * size <= _MOST_ENTRIES and not filt.is_widened(spacing, exact=True)
+        if (
+            fits
+            and spacing == 1
+            and filt.mode != Mode.RENORMALIZE
+            and not prefilter.is_spline(after)
+        ):
+            self.phases = polynomials.phases(after.kernel, np.dtype(np.float64))
+        if fits and (self.phases or after != filt):
+            self.extended = _extension(range(-size, 2 * size), size, filt)
+
+    def _shifted(self, line: Line) -> Array | None:
+        """The matrix of a shift, whose outputs all have the same weights."""
+        phases, n, (m, step, offset, unit, _) = self.phases, self.size, line
+        if phases is None or self.extended is None or not (step == unit == 1 and abs(offset) < n):
+            return None
+        anchor = math.floor(offset + (0.5 - phases.middle))
+        weights, first = phases.at(offset - anchor), anchor - phases.before + n
+        if not 0 <= first <= 3 * n - m - len(weights) or self.filt.confine is Confine.CYCLE:
+            return None
+        shape, rows = (len(weights), m * (n + 1)), self.extended
+        windows = np.ndarray(shape, float, rows, first * rows.strides[0], rows.strides)
+        table: Array = weights.dot(windows).reshape(m, n + 1)
+        if self.filt.confine is Confine.CUT:
+            # The last output inside is whichever its own rounded position says.
+            stop = math.floor(n - 1 - offset) + 1
+            table[: max(math.ceil(-offset), 0)] = table[stop + (stop + offset <= n - 1) :] = 0
+        return table
+
+    def matrix(self, line: AnyLine, dtype: np.dtype[Any]) -> Array:
+        """`_dense` for a line."""
+        n, whole = self.size, line.is_whole
+        if isinstance(line, Line) and not whole and (table := self._shifted(line)) is not None:
+            return table
+        positions = line.positions(0, line.size)
+        if whole or self.extended is None or self.after == self.filt:
+            return _dense(positions, n, self.filt, dtype)
+        table = _dense(positions, n, self.after, self.extended.dtype)
+        both = _product(table[:, :-1], self.extended[n : 2 * n])
+        both[:, -1] += table[:, -1]
+        return both
 
 
 class Dense(_Small):
@@ -104,54 +164,69 @@ class Dense(_Small):
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        # A spline's prefilter is a matrix too, which serves every position.
-        self._axes: list[tuple[int, AxisFilter, Array | None]] = []
-        for n, filt, spacing in zip(
-            job.source_shape, job.filters, job.method.spacings, strict=True
-        ):
-            first, after = prefilter.split(filt, n, np.dtype(np.float64))
-            if first is None or filt.is_widened(spacing, exact=True) or n * n > _MOST_ENTRIES:
-                self._axes.append((n, filt, None))
-            else:
-                table = _dense(Positions(np.arange(n)), n, first, np.dtype(np.float64))
-                self._axes.append((n, after, np.vstack([table, np.eye(1, n + 1, n)])))
-        self.nbytes = sum(table.nbytes for *_, table in self._axes if table is not None)
+        self._axes = list(
+            map(_Axis, job.source_shape, job.filters, job.on_coefficients, job.method.spacings)
+        )
+        self.nbytes = sum(getattr(axis.extended, "nbytes", 0) for axis in self._axes)
 
     def _matrices(self, geometry: Separable) -> _Matrices:
-        tables = []
-        for line, (n, filt, first), own in zip(
-            geometry.lines, self._axes, self.job.filters, strict=True
-        ):
-            positions = line.positions(0, line.size)
-            if first is None or taps.copies(positions, own):
-                tables.append(_dense(positions, n, own, self.job.pixels.work))
-            else:
-                tables.append(_product(_dense(positions, n, filt, first.dtype), first))
-        return _Matrices.of(tables, self.job)
+        axes = zip(self._axes, geometry.lines, strict=True)
+        return _Matrices.of(
+            [one.matrix(line, self.job.pixels.work) for one, line in axes], self.job
+        )
 
     def open(self, work: Work) -> Sequence[Tile]:
         matrices = cache.cached((self, work.geometry.key), self._matrices, work.geometry)
         return self.finish(work, matrices(cast(Stored, work.stored)))
 
 
+class _Located(NamedTuple):
+    """Points as flat indices [taps of each axis..., point], fractions, and which give ``cval``."""
+
+    indices: Array
+    fractions: Array
+    lost: Array | None
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the tables."""
+        return 2 * self.indices.nbytes
+
+
 class _Stacked(_Small):
-    """Interpolation at points, with the taps of all the axes in one array."""
+    """Interpolation at points, in a block that spans `ranges`, with all the axes in one array."""
 
-    def __init__(self, job: Job, phases: polynomials.Phases) -> None:
+    def __init__(self, job: Job, phases: polynomials.Phases, ranges: Sequence[range]) -> None:
         self.job, self.phases = job, phases
-        self.count = phases.coefficients.shape[1]
+        self.count, ndim = phases.coefficients.shape[1], len(ranges)
+        self.is_linear = job.filters[0].kernel == get("linear")
+        self.sides = [len(span) for span in ranges]
+        self.strides = np.array(
+            [math.prod(self.sides[axis + 1 :]) for axis in range(ndim)], np.intp
+        )
+        #: The first and last anchors whose taps lie in the block.
+        self.low = np.array([[span.start + phases.before] for span in ranges], np.intp)
+        self.high = self.low + np.array(self.sides)[:, None] - self.count
+        steps = (np.indices([self.count] * ndim).T @ self.strides).T - self.strides @ self.low[:, 0]
+        self.steps = steps[..., None]
+        self.flat = (-1,) if (planes := math.prod(job.batch)) == 1 else (planes, -1)
 
-    def anchors(self, at: Array) -> Array:
-        """The samples from which the points' taps are counted."""
-        return np.asarray(np.floor(at if self.phases.middle else at + 0.5))
-
-    def reduce(self, work: Work, stack: Array, fractions: Array) -> Array | None:
+    def reduce(self, stack: Array, fractions: Array) -> Array | None:
         """Sum a stack [..., taps of each axis..., point], unless the points are whole pixels."""
         if self.job.method.copies is None and not np.count_nonzero(fractions):
             return None
-        dtype = work.stored.dtype
-        weights = self.phases(fractions.astype(dtype, copy=False).ravel())
-        weights = weights.reshape(self.count, len(fractions), -1)
+        dtype = self.job.pixels.work
+        if dtype != fractions.dtype or dtype != stack.dtype:
+            stack, fractions = stack.astype(dtype, copy=False), fractions.astype(dtype, copy=False)
+        if self.is_linear:
+            stack = stack if len(self.flat) == 1 else np.moveaxis(stack, 0, -2)
+            for axis in range(len(fractions)):
+                first = stack[0]
+                stack = stack[1] - first
+                stack *= fractions[axis]
+                stack += first
+            return stack
+        weights = self.phases(fractions.ravel()).reshape(self.count, len(fractions), -1)
         for axis in range(len(fractions) - 1, -1, -1):
             stack = np.einsum("...tp,tp->...p", stack, weights[:, axis])
         return stack
@@ -161,25 +236,24 @@ class Inside(_Stacked):
     name = "gather all the points' neighbours at once, if none is outside"
 
     def __init__(self, job: Job, phases: polynomials.Phases) -> None:
-        super().__init__(job, phases)
-        ndim, steps = len(job.filters), np.arange(self.count) - phases.before
-        self._steps = steps.reshape(-1, 1, 1)
-        # Each axis's taps get an axis of their own.
-        self._spread = [(slice(None), *[None] * (ndim - 1 - axis), axis) for axis in range(ndim)]
+        super().__init__(job, phases, list(map(range, job.source_shape)))
+        self._room = np.maximum(self.high - self.low + 1, 0).astype(np.uintp)
 
     def open(self, work: Work) -> Sequence[Tile]:
-        # No point inside is confined.
-        at = getattr(work.geometry, "inner", work.geometry).coordinates(work.box)
-        if not at.min() >= self.phases.before:
+        at, samples = work.geometry.coordinates(work.box), cast(Stored, work.stored).array
+        anchors = np.floor(at if self.phases.middle else at + 0.5)
+        whole = anchors.astype(np.intp)
+        # Unsigned, what lies before the image lies far after it.
+        within = (whole - self.low if self.phases.before else whole).view(np.uintp) < self._room
+        if np.count_nonzero(within) < within.size:
             return ()
-        anchors = self.anchors(at)
-        indices = anchors.astype(np.intp) + self._steps
-        try:
-            # A coordinate that overflows the index makes it too small or too large for any array.
-            stack = work.stored.take([indices[spread] for spread in self._spread])
-        except IndexError:
-            return ()
-        values = self.reduce(work, stack, at - anchors)
+        indices = self.strides.dot(whole) + self.steps
+        if samples.flags.c_contiguous:
+            stack = samples.reshape(self.flat).take(indices, -1)
+        else:
+            stack = work.stored.take(np.unravel_index(indices, self.sides))
+            stack = stack.reshape(self.flat[:-1] + indices.shape)
+        values = self.reduce(stack, at - anchors)
         return () if values is None else self.finish(work, values)
 
 
@@ -187,71 +261,73 @@ class Padded(_Stacked):
     name = "gather all the points' neighbours at once, from a padded copy"
 
     def __init__(self, job: Job, phases: polynomials.Phases, ranges: Sequence[range]) -> None:
-        super().__init__(job, phases)
-        axes = list(zip(ranges, job.source_shape, job.filters, strict=True))
-        self._sides = [len(span) for span in ranges]
-        strides = [math.prod(self._sides[axis + 1 :]) for axis in range(len(axes))]
-        self._strides = np.array(strides, float)
-        # Anchors are brought between these: by a period if there is one, or else by clamping.
-        self._low = np.array([[span.start + phases.before] for span in ranges], float)
-        self._high = self._low + np.array(self._sides)[:, None] - self.count
-        self._periods = [(i, boundary.period(n, one.mode)) for i, (_, n, one) in enumerate(axes)]
-        self._periods = [(axis, period) for axis, period in self._periods if period]
-        self._filled = [i for i, one in enumerate(job.filters) if one.mode == Mode.CONSTANT]
-        steps = np.indices([self.count] * len(axes)).T @ strides
-        self._steps = (steps.T - int(self._strides @ self._low[:, 0]))[..., None]
-
-        self._inside = tuple(slice(-span.start, n - span.start) for span, n, _ in axes)
-        self._indices = [boundary.fold(np.array(span), n, one.mode) for span, n, one in axes]
-        self._prefilter = None
+        super().__init__(job, phases, ranges)
+        axes, filt = list(zip(ranges, job.source_shape, job.filters, strict=True)), job.filters[0]
+        periods = [[boundary.period(n, filt.mode)] for n in job.source_shape]
+        self._periods = np.array(periods, float) if periods[0][0] else None
+        self._ends = self.low.astype(float), self.high.astype(float), self.strides.astype(float)
+        self._last = np.array(job.source_shape)[:, None] - 1.0
+        self._inside = tiling.trailing(slice(-span.start, n - span.start) for span, n, _ in axes)
+        self._indices = [boundary.fold(np.array(span), n, filt.mode) for span, n, _ in axes]
+        outputs = np.indices(job.method.shape, float).reshape(len(job.method.shape), -1)
+        self._grid = np.vstack([outputs, np.ones(outputs.shape[1])])
+        self._prefilter, self.nbytes = None, self._grid.nbytes
         if job.on_coefficients != list(job.filters):
-            wide = np.dtype(np.float64)
-            tables = [
-                _dense(Positions(np.array(span)), n, prefilter.split(one, n, wide)[0] or one, wide)
-                for span, n, one in axes
-            ]
-            self._prefilter = _Matrices.of(tables, job)
-            self.nbytes = self._prefilter.nbytes
+            self._prefilter = _Matrices.of([_extension(*axis) for axis in axes], job)
+            self.nbytes += self._prefilter.nbytes
 
     def _block(self, source: Stored) -> Array:
         """The samples or their coefficients, extended by the mode."""
         if self._prefilter is not None:
             return self._prefilter(source)
-        if self._filled:
-            block = np.empty((*source.batch, *self._sides), source.dtype)
-            block[...] = source.cval[(..., *[None] * len(self._sides))]
-            block[tiling.trailing(self._inside)] = source.array
+        if self.job.filters[0].mode == Mode.CONSTANT:
+            block = np.empty((*source.batch, *self.sides), source.dtype)
+            block[...] = source.cval[(..., *[None] * len(self.sides))]
+            block[self._inside] = source.array
             return block
         block = source.array.astype(source.dtype, copy=False)
-        for axis in range(-1, -1 - len(self._sides), -1):
+        for axis in range(-1, -1 - len(self.sides), -1):
             block = block.take(self._indices[axis], axis)
         return block
 
-    def open(self, work: Work) -> Sequence[Tile]:
-        source, at, lost = cast(Stored, work.stored), work.geometry.coordinates(work.box), None
-        if not np.vdot(at, at) < FAR**2:
-            lost = np.logical_or.reduce(at != at)
-            at = np.where(lost, 0.5, at)
-            if not np.vdot(at, at) < FAR**2:
-                return ()
-        anchors = self.anchors(at)
-        fractions = at - anchors
-        if self._periods:
-            for axis, period in self._periods:
-                anchors[axis] -= np.floor(anchors[axis] / period) * period
+    def _locate(self, work: Work) -> _Located | None:
+        matrix, lost = work.geometry.matrix, None
+        if matrix is not None and self.job.method.has_matrix and matrices.is_affine(matrix):
+            # One product is quicker, and these kernels have no ties for its rounding to decide.
+            at = matrix[:-1].dot(self._grid)
         else:
-            np.minimum(np.maximum(anchors, self._low, out=anchors), self._high, out=anchors)
-            if self._filled and np.count_nonzero(source.cval):
+            at = work.geometry.coordinates(work.box)
+        filt, flat, (low, high, strides) = self.job.filters[0], at.ravel(), self._ends
+        if not flat.dot(flat) < FAR**2:
+            return None
+        if filt.confine is Confine.CUT:
+            lost = np.logical_or.reduce((at < 0) | (at > self._last))
+        elif filt.confine is not None:
+            at = taps.confined(at, self.job.source_shape, self.job.filters)
+        anchors = np.floor(at if self.phases.middle else at + 0.5)
+        fractions = at - anchors
+        if filt.confine is None and self._periods is not None:
+            anchors -= np.floor(anchors / self._periods) * self._periods
+        elif filt.confine is None:
+            for row, first, last in zip(anchors, low.flat, high.flat, strict=True):
+                row.clip(first, last, row)
+            if filt.mode == Mode.CONSTANT and np.count_nonzero(self.job.pixels.cval):
                 # The weights' sum is not exactly 1, but far outside must be exactly ``cval``.
-                far = np.logical_or.reduce((anchors == self._low) | (anchors == self._high))
-                lost = far if lost is None else lost | far
-        block = self._block(source).reshape(math.prod(source.batch), -1)
-        stack = block.take(self._strides.dot(anchors).astype(np.intp) + self._steps, 1, mode="wrap")
-        values = self.reduce(work, stack, fractions)
-        if values is None:
+                lost = np.logical_or.reduce((anchors == low) | (anchors == high))
+        return _Located(strides.dot(anchors).astype(np.intp) + self.steps, fractions, lost)
+
+    def open(self, work: Work) -> Sequence[Tile]:
+        source, geometry = cast(Stored, work.stored), work.geometry
+        # Most matrices are used once, so their taps are kept only from the second time.
+        again, geometry.is_used = geometry.is_used, geometry.matrix is not None
+        found = cache.cached((self, geometry) if again else None, self._locate, work)
+        if found is None:
             return ()
-        if lost is not None:
-            np.copyto(values.reshape(*source.batch, -1), source.cval[..., None], where=lost)
+        stack = self._block(source).reshape(self.flat).take(found.indices, -1, mode="clip")
+        if (values := self.reduce(stack, found.fractions)) is None:
+            return ()
+        if found.lost is not None:
+            np.copyto(values.reshape(*source.batch, -1), source.cval[..., None], where=found.lost)
         return self.finish(work, values)
 
 
@@ -266,13 +342,11 @@ def _at_points(job: Job) -> Step | None:
     neighbours = job.outputs * count ** len(filters)
     # Beyond a margin this wide, the samples or coefficients no longer change.
     margin = count + (math.ceil(prefilter.horizon(filters[0], work)) if is_spline else 0)
-    ranges = [
-        range(-phases.before, period + count - phases.before)
-        if period
-        else range(-margin, n + margin)
-        for n in job.source_shape
-        for period in [boundary.period(n, filters[0].mode)]
-    ]
+    ranges = []
+    for n in job.source_shape:
+        period = n if filters[0].confine else boundary.period(n, filters[0].mode)
+        wide = range(-margin, n + margin)
+        ranges.append(range(-phases.before, period + count - phases.before) if period else wide)
     sides = list(map(len, ranges))
     if neighbours > _MOST_NEIGHBOURS:
         return None
