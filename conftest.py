@@ -17,8 +17,10 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 # Doctests import every module, and these need an extra.
 collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
+collect_ignore = ["tests/api/typed_script.py"]
 for package, path in [
     ("numba", "interpkit/_engines/numba/*"),
+    ("numba", "tests/engines/numba/vectors.py"),
     ("dask", "interpkit/_arrays/dask/*"),
 ]:
     if find_spec(package) is None:

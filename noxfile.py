@@ -92,9 +92,12 @@ def lint(session):
 
 @nox.session(python=PYTHONS[0])
 def typecheck(session):
-    """Run mypy on the package."""
-    session.install("-e", ".[plot]", "mypy==2.5.*")
+    """Run mypy on the package, and on a user's script against the installed types."""
+    session.install(".[plot,dask]", "mypy==2.5.*")
     session.run("mypy")
+    script = Path("tests/api/typed_script.py").resolve()
+    with session.chdir(session.create_tmp()):
+        session.run("mypy", "--config-file=", "--warn-unused-ignores", shutil.copy(script, "."))
 
 
 @nox.session

@@ -11,6 +11,7 @@ from interpkit import (
     kernels,
     maps,
 )
+from interpkit._api.doubts import MistakeWarning
 from interpkit._api.effects import fisheye, rotate, shear, shift, swirl, wave
 from interpkit._api.forward import resample_forward
 from interpkit._api.plans import Plan, plan
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "MistakeWarning",
     "Plan",
     "__version__",
     "compat",

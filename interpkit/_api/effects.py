@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Unpack
+from collections.abc import Callable
+from typing import Literal, Unpack
 
 from interpkit import maps
 from interpkit._api import settings
@@ -11,6 +11,7 @@ from interpkit._api.keywords import WARPING, Sized
 from interpkit._api.public import Call, public
 from interpkit._api.warps import by_map
 from interpkit._base import checks
+from interpkit._base.checks import Real, Reals
 from interpkit._plan.request import Request
 from interpkit.maps import _linear
 from interpkit.maps._map import Map
@@ -30,9 +31,9 @@ def _planar(
 @public(WARPING)
 def rotate(
     call: Call,
-    angle: float,
+    angle: Real,
     *,
-    center: Sequence[float] | None = None,
+    center: Reals | None = None,
     expand: bool = False,
     **keywords: Unpack[Sized],
 ) -> Request:
@@ -61,7 +62,7 @@ def rotate(
 
 
 @public(WARPING)
-def shift(call: Call, offset: float | Sequence[float], **keywords: Unpack[Sized]) -> Request:
+def shift(call: Call, offset: Real | Reals, **keywords: Unpack[Sized]) -> Request:
     """Move an image. Whole-pixel shifts are exact.
 
     Parameters
@@ -87,10 +88,10 @@ def shift(call: Call, offset: float | Sequence[float], **keywords: Unpack[Sized]
 @public(WARPING)
 def shear(
     call: Call,
-    kx: float = 0.0,
-    ky: float = 0.0,
+    kx: Real = 0.0,
+    ky: Real = 0.0,
     *,
-    center: Sequence[float] | None = None,
+    center: Reals | None = None,
     expand: bool = False,
     **keywords: Unpack[Sized],
 ) -> Request:
@@ -122,10 +123,10 @@ def shear(
 @public(WARPING)
 def fisheye(
     call: Call,
-    k1: float,
-    k2: float = 0.0,
+    k1: Real,
+    k2: Real = 0.0,
     *,
-    center: Sequence[float] | None = None,
+    center: Reals | None = None,
     **keywords: Unpack[Sized],
 ) -> Request:
     """Apply a radial lens distortion.
@@ -155,12 +156,12 @@ def fisheye(
 @public(WARPING)
 def wave(
     call: Call,
-    amplitude: float,
-    wavelength: float,
+    amplitude: Real,
+    wavelength: Real,
     *,
-    displace: str = "x",
-    along: str = "y",
-    phase: float = 0.0,
+    displace: Literal["x", "y"] = "x",
+    along: Literal["x", "y"] = "y",
+    phase: Real = 0.0,
     **keywords: Unpack[Sized],
 ) -> Request:
     """Ripple an image with a sine wave.
@@ -194,10 +195,10 @@ def wave(
 @public(WARPING)
 def swirl(
     call: Call,
-    angle: float,
+    angle: Real,
     *,
-    center: Sequence[float] | None = None,
-    radius: float | None = None,
+    center: Reals | None = None,
+    radius: Real | None = None,
     **keywords: Unpack[Sized],
 ) -> Request:
     """Twist an image, by an angle that grows with the distance from the centre.

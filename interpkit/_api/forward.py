@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,9 +11,10 @@ from interpkit import kernels
 from interpkit._api import settings
 from interpkit._api.public import Call, public
 from interpkit._base import checks, layout
-from interpkit._base.checks import Array
+from interpkit._base.checks import Array, Integer
 from interpkit._method.geometry import Scanlines
 from interpkit._plan.request import Request
+from interpkit.kernels import Kernel
 
 
 def _line_edges(edges: ArrayLike, image: tuple[int, ...], axis: int) -> Array:
@@ -56,10 +59,10 @@ def _check_monotone(edges: Array, axis: int, flat: bool) -> None:
 def resample_forward(
     call: Call,
     edges: ArrayLike,
-    size: int,
+    size: Integer,
     *,
-    axis: int = -1,
-    kernel: str = "area",
+    axis: Integer = -1,
+    kernel: Literal["area", "linear"] | Kernel = "area",
     cval: ArrayLike = 0,
 ) -> Request:
     """Resample lines by where their pixels go, with Fant's area weighting.

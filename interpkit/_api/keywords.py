@@ -5,17 +5,24 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from interpkit._base.checks import Array
+from interpkit._base.checks import Array, Integer, Integers, Real
 from interpkit.kernels import Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-Kernels: TypeAlias = str | Kernel | Sequence[str | Kernel]
-Modes: TypeAlias = str | Sequence[str]
+KernelName: TypeAlias = Literal[
+    "nearest", "hold", "area", "box", "linear", "cubic", "mitchell", "bspline",
+    "lanczos2", "lanczos3", "lanczos4", "lanczos5", "spline2", "spline3", "spline4", "spline5",
+    "bilinear", "bicubic", "lanczos",
+]  # fmt: skip
+ModeName: TypeAlias = Literal["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
+GridName: TypeAlias = Literal["half_pixel", "align_corners", "asymmetric"]
+Kernels: TypeAlias = KernelName | Kernel | Sequence[KernelName | Kernel]
+Modes: TypeAlias = ModeName | Sequence[ModeName]
 
 
 class Shared(TypedDict, total=False):
@@ -24,15 +31,15 @@ class Shared(TypedDict, total=False):
     mode: Modes
     kernel: Kernels
     cval: ArrayLike
-    channel_axis: int | None
-    axes: int | Sequence[int] | None
+    channel_axis: Integer | None
+    axes: Integer | Integers | None
     dtype: DTypeLike | None
     out: Array | None
     clip: bool
-    nan_policy: str
+    nan_policy: Literal["propagate", "omit", "raise"]
     labels: bool
     alpha: bool
-    gamma: str | float | None
+    gamma: Literal["srgb"] | Real | None
 
 
 class Sized(Shared, total=False):
@@ -53,7 +60,7 @@ _PARTS = {
     "image": """\
 image : array_like
     Of any bool, integer, float or complex dtype. It is never changed. A masked array
-    comes back masked, and a dask array comes back lazy.""",
+    comes back masked, a dask array lazy, and a quantity with its units.""",
     "grid": """\
 grid : {"half_pixel", "align_corners", "asymmetric"}
     Where output ``i`` of ``m`` lies among ``n`` inputs: at ``(i + 0.5) n/m - 0.5``, at

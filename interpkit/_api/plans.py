@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from interpkit import _arrays
-from interpkit._api.public import Call, Function, planned, snapshot
-from interpkit._arrays import Spec
+from interpkit._api.public import Call, Function, planned, snapshot, warn
+from interpkit._arrays import Spec, quantities
+from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Mapped, Separable
 from interpkit._method.grids import Line
@@ -61,6 +62,8 @@ class Plan:
                 "a plan holds no arrays; pass out when calling it: plan(image, out=out)"
             )
         self._function, self._spec = function, _arrays.described(image)
+        if wrappers.units(image) is not None:
+            keywords = quantities.keywords_for(image, keywords)
         self._arguments, self._keywords = snapshot((arguments, keywords))
         self._variants: dict[Spec, Decided] = {}
         self._plan = self._decided(self._spec)
@@ -72,6 +75,8 @@ class Plan:
         if spec not in self._variants:
             call = Call(vars(self._function)["_function"], spec)
             self._variants[spec] = planned(call, self._arguments, self._keywords)
+            if len(self._variants) == 1 or spec.palette:
+                warn(self._variants[spec])
         return self._variants[spec]
 
     def __call__(self, image: Any, out: Array | None = None) -> Any:
@@ -94,6 +99,8 @@ class Plan:
         >>> ik.plan(ik.shift, [0, 0, 0], 1)([1, 2, 3])
         array([0, 1, 2])
         """
+        if type(image) is not np.ndarray and wrappers.units(image) is not None:
+            return quantities.apply(self, image, out)
         array, spec = _arrays.adapt(image, out)
         if spec[:2] != self._spec[:2]:
             raise ValueError(
@@ -127,7 +134,7 @@ class Plan:
 
         It is None for `~interpkit.sample` and `~interpkit.resample_forward`.
         """
-        geometry, settings, _ = self._plan.request
+        geometry, settings = self._plan.request[:2]
         known = len(geometry.shape), geometry.shape, settings.shape
         if isinstance(geometry, Mapped):
             return Map(snapshot(geometry.function).function, None, *known)

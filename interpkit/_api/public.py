@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import functools
 import inspect
+import sys
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, cast
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit import _arrays
+from interpkit._api.doubts import MistakeWarning
 from interpkit._api.keywords import documented
-from interpkit._arrays import Spec
-from interpkit._base import cache
+from interpkit._arrays import Spec, quantities
+from interpkit._base import cache, wrappers
 from interpkit._base.checks import Array
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
@@ -23,12 +26,36 @@ from interpkit.maps import Map
 P = ParamSpec("P")
 
 
+class _Lazy(Protocol):
+    def __dask_graph__(self) -> Any: ...
+    def to_delayed(self) -> Any: ...
+
+
+class _Exporting(Protocol):
+    @property
+    def __array_interface__(self) -> Any: ...
+
+
+_Own = TypeVar("_Own", bound=_Lazy)
+
+
 class Resampler(Protocol[P]):
-    """A public function."""
+    """A public function. Masked and lazy arrays come back as their own types."""
 
     __name__: str
 
-    def __call__(self, image: ArrayLike, *args: P.args, **kwargs: P.kwargs) -> Array: ...
+    @overload
+    def __call__(
+        self, image: np.ma.MaskedArray[Any, Any], *args: P.args, **kwargs: P.kwargs
+    ) -> np.ma.MaskedArray[Any, Any]: ...
+    @overload
+    def __call__(self, image: Array, *args: P.args, **kwargs: P.kwargs) -> Array: ...
+    @overload
+    def __call__(self, image: _Own, *args: P.args, **kwargs: P.kwargs) -> _Own: ...
+    @overload
+    def __call__(
+        self, image: ArrayLike | _Exporting, *args: P.args, **kwargs: P.kwargs
+    ) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +92,29 @@ def snapshot(value: Any) -> Any:
     return replace(value, function=snapshot(value.function)) if isinstance(value, Map) else value
 
 
+def warn(plan: Plan) -> None:
+    """Tell the first caller outside this package what looks mistaken."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("interpkit._"):
+        frame, level = frame.f_back, level + 1
+    for doubt in plan.doubts:
+        warnings.warn(doubt, MistakeWarning, stacklevel=level)
+
+
+def _run(
+    function: Function, arguments: tuple[Any, ...], keywords: dict[str, Any], image: Any, out: Any
+) -> Any:
+    array, spec = _arrays.adapt(image, out)
+    if not isinstance(array, np.ndarray):
+        # The result is computed later.
+        arguments, keywords = snapshot((arguments, keywords))
+    call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())
+    plan = cache.cached(key and (call, key), planned, call, arguments, keywords)
+    if plan.doubts:
+        warn(plan)
+    return _arrays.apply(plan, array, out)
+
+
 def public(
     defaults: Mapping[str, Any],
 ) -> Callable[[Callable[Concatenate[Call, P], Request]], Resampler[P]]:
@@ -76,13 +126,12 @@ def public(
         @functools.wraps(documented()(describe))
         def resample(image: Any, *arguments: Any, **keywords: Any) -> Any:
             out = keywords.pop("out", None) if "out" in defaults else None
-            array, spec = _arrays.adapt(image, out)
-            if not isinstance(array, np.ndarray):
-                # The result is computed later.
-                arguments, keywords = snapshot((arguments, keywords))
-            call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())
-            plan = cache.cached(key and (call, key), planned, call, arguments, keywords)
-            return _arrays.apply(plan, array, out)
+            if type(image) is np.ndarray or wrappers.units(image) is None:
+                return _run(function, arguments, keywords, image, out)
+            keywords = quantities.keywords_for(image, keywords)
+            return quantities.apply(
+                functools.partial(_run, function, arguments, keywords), image, out
+            )
 
         first, *own = inspect.signature(describe).parameters.values()
         parameters = [

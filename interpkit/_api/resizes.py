@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Unpack
 
-from interpkit._api import settings
-from interpkit._api.keywords import RESIZING, Sized
+from interpkit._api import hints, settings
+from interpkit._api.keywords import RESIZING, GridName, Sized
 from interpkit._api.public import Call, public
 from interpkit._base import checks
+from interpkit._base.checks import Real, Reals, Shape
 from interpkit._method import grids
 from interpkit._method.geometry import Separable
 from interpkit._plan.request import Request
@@ -18,9 +18,9 @@ from interpkit._plan.request import Request
 @public(RESIZING)
 def resize(
     call: Call,
-    shape: int | Sequence[int | None],
+    shape: Shape,
     *,
-    grid: str = "half_pixel",
+    grid: GridName = "half_pixel",
     **keywords: Unpack[Sized],
 ) -> Request:
     """Resize an image to a shape.
@@ -46,6 +46,7 @@ def resize(
     >>> ik.resize(np.zeros((300, 400, 3), np.uint8), (150, None)).shape
     (150, 200, 3)
     """
+    hints.check_shape(shape)
     fills = getattr(grid, "fills_outside", True)
     how = settings.of(call, keywords, checks.count(shape, 1), lambda: f"shape {shape!r}", fills)
     lines = grids.lines(grid, how.shape, settings.output_shape(shape, how.shape))
@@ -62,10 +63,10 @@ def scaled_length(length: int, scale: float) -> int:
 @public(RESIZING)
 def rescale(
     call: Call,
-    scale: float | Sequence[float],
+    scale: Real | Reals,
     *,
     exact_scale: bool = False,
-    grid: str = "half_pixel",
+    grid: GridName = "half_pixel",
     **keywords: Unpack[Sized],
 ) -> Request:
     """Resize an image by a factor.

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from interpkit import kernels
+from interpkit._api import doubts, hints
 from interpkit._api.keywords import WARPING
 from interpkit._api.public import Call
 from interpkit._arrays import Spec
-from interpkit._base import cache, checks, layout
+from interpkit._base import cache, checks, layout, wrappers
 from interpkit._base.checks import Array
 from interpkit._method import boundary, grids
 from interpkit._method.boundary import Confine
@@ -24,11 +25,14 @@ from interpkit._plan.request import Settings
 _NAN_POLICIES = ("propagate", "omit", "raise")
 
 
-def checked_cval(value: Any, result: np.dtype[Any], omits: bool) -> Array:
+def checked_cval(value: Any, result: np.dtype[Any], masked: bool, omits: bool) -> Array:
     """Return ``cval`` in the widest dtype of its kind, if the result can stand for it."""
-    cval = np.asarray(value)
+    cval = wrappers.as_array("cval", value)
     if cval.dtype.kind not in "biufc":
         raise TypeError(f"cval must be a number or one number per channel, got {value!r}")
+    if np.ma.is_masked(cval) and not masked:
+        raise TypeError("cval is masked, but image is not; pass np.ma.asarray(image)")
+    cval = np.where(cval.mask, np.nan, cval.data) if np.ma.is_masked(cval) else np.asarray(cval)
     if cval.ndim > 1:
         raise ValueError(f"cval must be a number or one number per channel, got shape {cval.shape}")
     if cval.dtype.kind == "c" and result.kind != "c":
@@ -96,9 +100,10 @@ def checked(
     rest are for matching other libraries; `wide` sums in float64 whatever the dtypes.
     """
     given = {**WARPING, **keywords}
+    hints.check_mode(given["mode"])
     result = _result_dtype(spec, given["dtype"])
     nan_policy = checks.choice("nan_policy", given["nan_policy"], _NAN_POLICIES)
-    cval = checked_cval(given["cval"], result, spec.masked or nan_policy == "omit")
+    cval = checked_cval(given["cval"], result, spec.masked, spec.masked or nan_policy == "omit")
     alpha, channel_axis = checks.flag("alpha", given["alpha"]), given["channel_axis"]
     if channel_axis is None and (alpha or cval.ndim):
         channel_axis = -1
@@ -149,10 +154,16 @@ def of(
 
     def check() -> Settings:
         defaults = call.function.defaults
-        for name in keywords.keys() - defaults:
-            function = call.function.describe.__name__
-            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
-        return checked(call.spec, {**defaults, **keywords}, count, named_by, fills_outside)
+        for name in sorted(keywords.keys() - defaults):
+            function, hint = (
+                call.function.describe.__name__,
+                hints.keyword(name, keywords[name], defaults),
+            )
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
+        found = checked(call.spec, {**defaults, **keywords}, count, named_by, fills_outside)
+        if keywords.get("axes") is not None:
+            return found
+        return replace(found, doubts=doubts.of_keywords(call.spec, found, count))
 
     key = cache.key(count, fills_outside, *keywords, *keywords.values())
     return cache.cached(key and (Settings, call, key), check)

@@ -8,10 +8,11 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._api import settings
+from interpkit._api import doubts, settings
 from interpkit._api.keywords import SAMPLING, WARPING, Shared, Sized
 from interpkit._api.public import Call, public
 from interpkit._base import checks
+from interpkit._base.checks import Shape
 from interpkit._method.geometry import Mapped, Projected, Sampled
 from interpkit._plan.request import Request, Settings
 from interpkit.maps import _map
@@ -40,11 +41,14 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Re
     >>> ik.sample([[91.0, 210.0], [162.0, 95.0]], [[0.2], [0.5]], kernel="linear")
     array([146.1])
     """
-    at = checks.real_array("coordinates", coordinates)
-    if isinstance(coordinates, np.ma.MaskedArray):
-        at = np.where(coordinates.mask, np.nan, at)
+    at = checks.real_array("coordinates", coordinates, holes=True)
     if at.ndim == 0:
         raise ValueError(f"coordinates must have shape (n_axes, ...), got {coordinates!r}")
+    if at.ndim > 1 and len(at) > len(call.spec.shape) >= at.shape[-1]:
+        raise ValueError(
+            f"coordinates must have shape (n_axes, ...), got {at.shape}, which looks like a list "
+            f"of points; pass {'points.T' if at.ndim == 2 else 'np.moveaxis(points, -1, 0)'}"
+        )
     how = settings.of(
         call, keywords, len(at), lambda: f"coordinates, of shape {at.shape} = (n_axes, ...),"
     )
@@ -63,7 +67,7 @@ def by_map(inverse_map: Map, how: Settings, shape: Sequence[int] | None = None) 
 def warp(
     call: Call,
     inverse_map: MapLike,
-    shape: int | Sequence[int | None] | None = None,
+    shape: Shape | None = None,
     **keywords: Unpack[Sized],
 ) -> Request:
     """Warp an image by a map from output to source coordinates.
@@ -97,7 +101,15 @@ def warp(
     """
     checked = _map.checked("inverse_map", inverse_map)
     if shape is None:
-        return by_map(checked, settings.of(call, keywords, checked.ndim, lambda: "inverse_map"))
+        how = settings.of(call, keywords, checked.ndim, lambda: "inverse_map")
+        request = by_map(checked, how)
+        if (
+            checked.matrix is None
+            or isinstance(inverse_map, Map)
+            or keywords.get("axes") is not None
+        ):
+            return request
+        return request._replace(doubts=doubts.of_matrix(np.asarray(inverse_map, float), how))
     count = checks.count(shape, 1)
     if checked.ndim not in (None, count):
         raise ValueError(f"inverse_map is for {checked.ndim} axes, but shape is {shape!r}")

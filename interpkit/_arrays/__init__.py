@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from interpkit._arrays import memory
+from interpkit._base import wrappers
 from interpkit._pixels import dtypes
 from interpkit._plan.plan import Plan
 
@@ -21,6 +23,8 @@ class Spec(NamedTuple):
     masked: bool = False
     #: The dtype of ``out``, if that is given.
     out: np.dtype[Any] | None = None
+    #: Whether the values are indices into a palette.
+    palette: bool = False
 
 
 def is_dask(array: object) -> bool:
@@ -41,21 +45,30 @@ def checked(spec: Spec) -> Spec:
 
 def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
     """The image as a plain, masked or dask array, and its description."""
-    masked = False
+    masked = palette = False
     if type(image) is not np.ndarray:
+        if isinstance(image, str | bytes | os.PathLike):
+            raise TypeError(
+                f"image must be an array, got {image!r:.200}; to read a file, "
+                "pass interpkit.io.read(path).frames[0]"
+            )
+        palette = hasattr(image, "getpalette") and image.mode in ("P", "PA")
+        image = image if is_dask(image) else wrappers.as_array("image", image)
         masked = isinstance(image._meta if is_dask(image) else image, np.ma.MaskedArray)
-        image = image if masked or is_dask(image) else np.asarray(image)
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, got {type(out).__name__}")
-    return image, Spec(image.shape, image.dtype, masked, None if out is None else out.dtype)
+    return image, Spec(
+        image.shape, image.dtype, masked, None if out is None else out.dtype, palette
+    )
 
 
 def described(image: Any) -> Spec:
     """The description alone, without reading an array that can give it."""
     if is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
         return adapt(image)[1]
+    mask = getattr(image, "mask", None)
     return Spec(
-        tuple(image.shape), image.dtype, hasattr(image, "mask") and not callable(image.mask)
+        tuple(image.shape), image.dtype, mask is True or isinstance(mask, np.ndarray | np.bool_)
     )
 
 

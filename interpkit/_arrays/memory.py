@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from interpkit._base import options
+from interpkit._base import machine, options, wrappers
 from interpkit._base.checks import Array
 from interpkit._engines.step import Holding
 from interpkit._plan.execute import execute
@@ -17,16 +16,14 @@ from interpkit._plan.plan import Plan
 
 
 def allocate(shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
-    """An empty output, unless it would be larger than the machine's memory."""
+    """An empty output, unless it would be larger than the memory that there is."""
     size = math.prod(shape) * dtype.itemsize
-    if size > 2**28 and hasattr(os, "sysconf"):
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if size > memory:
-            raise MemoryError(
-                f"the output, of shape {tuple(shape)} and dtype {dtype}, needs "
-                f"{size // 2**20 / 1024:,.1f} GiB, but this machine has {memory / 2**30:,.1f} GiB; "
-                "pass a numpy.memmap as out=, or give the image as a dask array"
-            )
+    if size > 2**26 and size > (memory := machine.memory()):
+        raise MemoryError(
+            f"the output, of shape {tuple(shape)} and dtype {dtype}, needs "
+            f"{size // 2**20 / 1024:,.1f} GiB, but there are {memory / 2**30:,.1f} GiB; "
+            "pass a numpy.memmap as out=, or give the image as a dask array"
+        )
     return np.empty(shape, dtype)
 
 
@@ -47,6 +44,10 @@ def _check_out(plan: Plan, image: Array, out: Array) -> None:
     inputs = [image, *(one for one in plan.request.geometry.key if isinstance(one, np.ndarray))]
     if any(np.shares_memory(out, array) for array in inputs):
         raise ValueError("out must not share memory with the input; pass a copy of the input")
+    if wrappers.units(out) is not None:
+        raise TypeError(f"out has the units {wrappers.units(out)}, but image has none")
+    if hasattr(out, "mask") and not isinstance(out, np.ma.MaskedArray):
+        raise TypeError("out must be a plain array or a numpy.ma one, or its mask would be stale")
     if plan.settings.pixels.masked and not isinstance(out, np.ma.MaskedArray):
         raise TypeError("out must be a masked array when image is one, or the mask would be lost")
 

@@ -10,7 +10,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from interpkit._base import wrappers
+
 Array: TypeAlias = NDArray[Any]
+Integer: TypeAlias = int | np.integer[Any]
+Real: TypeAlias = float | np.floating[Any] | np.integer[Any]
+Integers: TypeAlias = Sequence[Integer] | NDArray[np.integer[Any]]
+Reals: TypeAlias = Sequence[Real] | NDArray[np.floating[Any] | np.integer[Any]]
+#: An output's shape, in which None keeps the aspect ratio.
+Shape: TypeAlias = Integer | Sequence[Integer | None] | Integers
 
 
 def is_sequence(value: object) -> bool:
@@ -27,6 +35,8 @@ def count(value: Any, scalar: int | None = None) -> int | None:
 
 def number(name: str, value: Any, *, positive: bool = False) -> float:
     """Return a finite real number as a float."""
+    if type(value) is not float and type(value) is not int:
+        value = wrappers.unitless(name, value)
     if isinstance(value, str | bytes | bool | complex | np.bool_ | np.complexfloating):
         raise TypeError(f"{name} must be a real number, got {value!r}")
     if is_sequence(value) or not hasattr(value, "__float__"):
@@ -36,6 +46,16 @@ def number(name: str, value: Any, *, positive: bool = False) -> float:
         allowed = "finite and positive" if positive else "finite"
         raise ValueError(f"{name} must be {allowed}, got {value!r}")
     return result
+
+
+def angle(name: str, value: Any) -> float:
+    """Return an angle in degrees. A quantity is converted."""
+    if str(wrappers.units(value) or "dimensionless") != "dimensionless":
+        try:
+            value = wrappers.magnitude(value, "degree")
+        except (TypeError, ValueError):
+            raise TypeError(f"{name} must be an angle, got {value}") from None
+    return number(name, value)
 
 
 def numbers(name: str, value: Any, length: int | None = None) -> tuple[float, ...]:
@@ -87,9 +107,13 @@ def per_axis(name: str, value: Any, count: int) -> tuple[Any, ...]:
     return tuple(value)
 
 
-def real_array(name: str, value: Any) -> Array:
-    """Return an array of real numbers, without copying it."""
-    array = np.asarray(value)
+def real_array(name: str, value: Any, *, holes: bool = False) -> Array:
+    """Return an array of real numbers, without copying it. With `holes`, masked ones are NaN."""
+    array = wrappers.as_array(name, value)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
-    return array
+    if type(array) is not np.ndarray and np.ma.is_masked(array):
+        if not holes:
+            raise ValueError(f"{name} has masked entries, which mean nothing here; fill them first")
+        return np.where(array.mask, np.nan, array.data)
+    return np.asarray(array)

@@ -14,7 +14,7 @@ from interpkit._base.sources import inverse
 T = TypeVar("T")
 
 # An axis this short, at either end of a 3-D array, may well be colour.
-_CHANNEL_LIKE = 4
+CHANNEL_LIKE = 4
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,9 @@ def _axis(name: str, value: Any, ndim: int) -> int:
 
 def _guard(shape: Sequence[int], count: int) -> None:
     """Refuse to guess where a 3-D array may have colour."""
-    if count == 3 and shape[2] <= _CHANNEL_LIKE:
+    if count == 3 and shape[2] <= CHANNEL_LIKE:
         which, axis = "last", -1
-    elif count < 3 and shape[0] <= _CHANNEL_LIKE < shape[2]:
+    elif count < 3 and shape[0] <= CHANNEL_LIKE < shape[2]:
         which, axis = "first", 0
     else:
         return

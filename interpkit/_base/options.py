@@ -8,8 +8,9 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from importlib.util import find_spec
+from typing import Literal
 
-from interpkit._base import checks
+from interpkit._base import checks, machine
 
 _ENGINES = ("auto", "numpy", "numba")
 _engine: ContextVar[str | None] = ContextVar("interpkit_engine", default=None)
@@ -33,7 +34,9 @@ def _checked_engine(name: str, value: str) -> str:
 
 
 def options(
-    *, engine: str | None = None, workers: int | None = None
+    *,
+    engine: Literal["auto", "numpy", "numba"] | None = None,
+    workers: checks.Integer | None = None,
 ) -> AbstractContextManager[None]:
     """Choose the engine and the number of threads, within a ``with`` block.
 
@@ -46,8 +49,9 @@ def options(
         ``auto`` picks from the arguments and what is installed. ``numba`` uses compiled
         loops wherever they cover the job. Engines differ only in last-bit rounding.
     workers : int, optional
-        The most threads that one call may use. The default, and the upper limit, is the
-        number of CPUs that the process may run on. Results do not depend on it.
+        The most threads that one call may use. The upper limit is the number of CPUs
+        that the process may run on. The default is that, or a container's quota if it is
+        lower. Results do not depend on it.
 
     Returns
     -------
@@ -99,5 +103,4 @@ def engine() -> str:
 
 def workers() -> int:
     """The number of threads that a call may use here."""
-    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(current()[1] or cpus or 1, cpus or 1)
+    return int(min(current()[1] or machine.cpu_quota(), machine.cpus()))

@@ -42,30 +42,45 @@ def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) 
             function(item)
         return
 
-    pending, lock, settings = iter(items), threading.Lock(), np.geterr()
+    pending, settings = iter(items), np.geterr()
     errors: list[BaseException] = []
+    # A helper counts as busy by what it has taken, not by its future: a thread that fails to
+    # start leaves its task in the queue with no future, for another thread to find.
+    state, busy = threading.Condition(), set[int]()
 
     def work() -> None:
         try:
             # NumPy 1 keeps this per thread, not in the context.
             with np.errstate(**settings):
-                while not errors:
-                    with lock:
-                        item = next(pending, None)
-                    if item is None:
-                        return
+                while True:
+                    with state:
+                        if errors or (item := next(pending, None)) is None:
+                            return
+                        busy.add(threading.get_ident())
                     function(item)
         except BaseException as error:
             errors.append(error)
+        finally:
+            with state:
+                busy.discard(threading.get_ident())
+                state.notify_all()
 
     helpers = []
-    # No helper can be had while Python exits, or at a limit on threads.
-    with suppress(RuntimeError):
-        for _ in range(min(workers, len(items)) - 1):
-            helpers.append(_pool().submit(contextvars.copy_context().run, work))
-    work()
+    try:
+        # No helper can be had while Python exits, or at a limit on threads.
+        with suppress(RuntimeError):
+            for _ in range(min(workers, len(items)) - 1):
+                helpers.append(_pool().submit(contextvars.copy_context().run, work))
+        work()
+    except BaseException as error:
+        errors.append(error)
     for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+        helper.cancel()
+    with state:
+        while busy - {threading.get_ident()}:
+            try:
+                state.wait()
+            except KeyboardInterrupt as error:
+                errors.append(error)
     if errors:
         raise errors[0]

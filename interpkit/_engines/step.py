@@ -99,6 +99,15 @@ class Declined(NamedTuple):
     reason: str
 
 
+class EngineError(RuntimeError):
+    """An engine took a job, and then could not run it."""
+
+
+def summary(error: BaseException) -> str:
+    """An error in one line."""
+    return f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+
+
 class Work:
     """One group of the batch, on its way through the steps."""
 
@@ -115,6 +124,12 @@ class Work:
         self.target, self.box, self.part = target, box, part
         #: The linear resamplings from which the result is made. Early steps replace them.
         self.terms: list[tuple[Source, Sequence[AxisFilter]]] = [(stored, job.filters)]
+
+    def select(self, job: Job, group: Tile) -> Work:
+        """The work for some of the batch, from its beginning."""
+        some = self.stored.select(group)
+        some.workers, part = self.stored.workers, tiling.moved(group, self.part)
+        return Work(job, self.geometry, some, self.target[group], self.box, part)
 
     def window(self, tile: Tile) -> Array:
         """Where a tile's outputs go."""

@@ -13,6 +13,7 @@ from interpkit._base.checks import Array
 from interpkit.kernels import Kernel
 
 _MAX_DEGREE = 24
+_MOST_TAPS = 2**12
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _tolerance(dtype: np.dtype[Any]) -> float:
 def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
     """The kernel's weights to the precision of `dtype`, if polynomials can follow them."""
     count = round(2 * kernel.radius)
-    if not kernel._is_smooth or count != 2 * kernel.radius or count < 2:
+    if not kernel._is_smooth or count != 2 * kernel.radius or not 2 <= count <= _MOST_TAPS:
         return None
     middle = 0.0 if count % 2 else 0.5
     offsets = np.arange(count) - (count - 1) // 2

@@ -198,18 +198,26 @@ def on_samples(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtyp
     """The taps of outputs at `positions`, on an axis of `size` samples."""
     positions, lost = screened(positions, size, filt)
     result = bounded(*window(positions, filt, dtype), size, filt.mode)
-    if len(result.indices) > max(size, 8):
+    if len(result.indices) > max(2 * size, 8):
         result = merged(result, 0, size)
     return result if lost is None else blank(result, lost)
 
 
 def merged(table: Taps, start: int, stop: int) -> Taps:
-    """Give each sample from `start` to `stop` one tap, adding up its repeats."""
-    count = table.indices.shape[1]
+    """Give each sample from `start` to `stop` one tap, adding up its repeats.
+
+    If it has weights of both signs it keeps a tap for each, so that an infinity there gives NaN
+    whether or not the taps were merged.
+    """
+    count, size = table.indices.shape[1], stop - start
     slots = (np.clip(table.indices, start, stop - 1) - start) * count + np.arange(count)
-    weights = np.bincount(slots.ravel(), table.weights.ravel(), (stop - start) * count)
-    indices = np.broadcast_to(np.arange(start, stop)[:, None], (stop - start, count))
-    return Taps(indices, weights.reshape(-1, count).astype(table.weights.dtype), table.fill)
+    slots += (table.weights < 0) * (size * count)
+    sums = np.bincount(slots.ravel(), table.weights.ravel(), 2 * size * count).reshape(2, size, -1)
+    weights = sums.reshape(-1, count) if sums.all(axis=0).any() else sums.sum(axis=0)
+    indices = np.resize(np.arange(start, stop), len(weights))[:, None]
+    return Taps(
+        np.broadcast_to(indices, weights.shape), weights.astype(table.weights.dtype), table.fill
+    )
 
 
 def joint_fill(fills: list[Array | None]) -> Array | None:

@@ -70,6 +70,11 @@ class PixelModel:
         return self.masked or (self.nan_policy == "omit" and self.has_nan)
 
     @property
+    def clips_by_alpha(self) -> bool:
+        """Whether the range to clip to depends on which pixels can be seen."""
+        return self.clip and self.alpha
+
+    @property
     def is_complex(self) -> bool:
         """Whether there are real and imaginary planes."""
         return "c" in (self.source.kind, self.cval.dtype.kind)

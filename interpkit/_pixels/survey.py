@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import memory_order
+from interpkit._base.tiling import Tile
 
 
 class Survey(NamedTuple):
@@ -19,6 +20,8 @@ class Survey(NamedTuple):
     low: Any = None
     high: Any = None
     has_nan: bool = False
+    #: With alpha: the surveys of the colours that can be seen, and of alpha itself.
+    parts: tuple[Survey, ...] = ()
 
     @property
     def has_inf(self) -> bool:
@@ -38,6 +41,7 @@ def merge(surveys: Iterable[Survey]) -> Survey:
         min((one.low for one in ranged), default=None),
         max((one.high for one in ranged), default=None),
         any(one.has_nan for one in surveys),
+        tuple(map(merge, zip(*(one.parts for one in surveys if one.parts), strict=True))),
     )
 
 
@@ -55,15 +59,26 @@ def _of_block(block: Array) -> Survey:
     return Survey(low, high, True) if low == low else Survey(has_nan=True)
 
 
-def of(array: Array) -> Survey:
-    """Survey an array in blocks, so that little is copied and a mapped file is read once."""
+def _with_alpha(block: Array) -> Survey:
+    seen = np.ma.filled(block[-1] > 0, False)
+    return _of_block(block)._replace(parts=(_of_block(block[:-1][:, seen]), _of_block(block[-1])))
+
+
+def of(array: Array, alpha: bool = False) -> Survey:
+    """Survey an array in blocks, so that little is copied and a mapped file is read once.
+
+    With `alpha`, the first axis is the channels.
+    """
+    look = _with_alpha if alpha else _of_block
     if array.size <= 2**18:
-        return _of_block(array)
-    array = array.transpose(memory_order(array))
-    sides, room = [], 2**18
-    for n in array.shape[::-1]:
-        sides.append(max(min(n, room), 1))
-        room //= n
-    return merge(
-        _of_block(array[tile]) for tile in tiling.cut(tiling.whole(array.shape), sides[::-1])
-    )
+        return look(array)
+    return merge(look(array[tile]) for tile in blocks(array.shape, memory_order(array), alpha))
+
+
+def blocks(shape: Sequence[int], order: Sequence[int], alpha: bool) -> list[Tile]:
+    """Cut an array into blocks that lie together in memory."""
+    sides, room = list(shape), 2**18 // (shape[0] if alpha else 1)
+    for axis in (axis for axis in reversed(order) if axis or not alpha):
+        sides[axis] = max(min(shape[axis], room), 1)
+        room //= shape[axis]
+    return tiling.cut(tiling.whole(shape), sides)

@@ -8,15 +8,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from interpkit._base import options, tiling, tuning
+from interpkit._base import tiling, tuning
 from interpkit._base.sources import stride_order
 from interpkit._base.tiling import Tile
-from interpkit._engines import numpy
+from interpkit._engines import availability, numpy
 from interpkit._engines.step import Declined, Holding, Job, Method, Step
 from interpkit._method import footprints, jacobian
 from interpkit._method.boundary import Confine, Mode
@@ -27,6 +26,8 @@ from interpkit._plan.request import Request, Settings
 
 # A term of a matrix that moves no output further than this, in pixels, is rounding noise.
 _NOISE = 1e-9
+#: The most taps that a kernel may have for one output, before any widening.
+MOST_TAPS = 2**21
 
 
 def _as_lines(geometry: Geometry, settings: Settings) -> tuple[Geometry, Settings]:
@@ -65,7 +66,7 @@ def _plainest(line: AnyLine, size: int, filt: AxisFilter) -> AnyLine:
 
 def simplify(request: Request) -> tuple[Geometry, Settings]:
     """The same request in its simplest geometry."""
-    geometry, settings, _ = request
+    geometry, settings = request[:2]
     if geometry.matrix is not None:
         return _as_lines(geometry, settings)
     if isinstance(geometry, Separable) and geometry.nbytes:
@@ -132,6 +133,24 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
     return Method("footprints" if widens else "points", shape, copies, has_matrix)
 
 
+def check_taps(settings: Settings, method: Method) -> None:
+    """Refuse a kernel so wide that the call would never finish."""
+    counts = settings.taps
+    if math.prod(counts) <= MOST_TAPS:
+        return
+    if method.name == "points":
+        # Taps that fall on one sample are merged.
+        taps = max(*counts, math.prod(map(min, counts, settings.shape)))
+    else:
+        taps = math.prod(counts) if method.name == "footprints" else max(counts)
+    if taps > MOST_TAPS:
+        kernels = ", ".join(dict.fromkeys(repr(filt.kernel) for filt in settings.filters))
+        raise ValueError(
+            f"kernel {kernels} has {taps:,} taps for each output of this call, "
+            f"and the limit is {MOST_TAPS:,}; use a narrower kernel"
+        )
+
+
 def adds_up_shares(settings: Settings, method: Method) -> bool:
     """Whether chunks are better reduced one by one: it sums many more inputs than outputs."""
     if method.name != "separable" or not settings.reduction.linear:
@@ -160,6 +179,7 @@ class Route(NamedTuple):
 
     job: Job
     steps: Sequence[Step]
+    whole: Tile
     groups: list[Tile]
     threaded: bool
     #: The quicker engines that were passed over, and why.
@@ -182,17 +202,6 @@ def _job(settings: Settings, method: Method, facts: Facts) -> Job:
     )  # fmt: skip
 
 
-@cache
-def _why_no_numba() -> str | None:
-    if not options.has_numba():
-        return "Numba is not installed"
-    try:
-        import numba
-    except ImportError as error:
-        return f"Numba cannot be imported: {error}"
-    return "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else None
-
-
 def _engines(
     job: Job, facts: Facts
 ) -> Iterator[tuple[str, Callable[[Job], Sequence[Step] | Declined]]]:
@@ -202,7 +211,11 @@ def _engines(
     if facts.engine == "numpy":
         reason = "the numpy engine was asked for"
     elif facts.engine == "auto":
-        reason = "the job is too small to repay it" if values < tuning.COMPILED else _why_no_numba()
+        reason = (
+            "the job is too small to repay it"
+            if values < tuning.COMPILED
+            else availability.why_not()
+        )
     if reason:
         yield "numba", lambda job: Declined(reason)
     else:
@@ -242,4 +255,4 @@ def choose(settings: Settings, method: Method, facts: Facts) -> Route:
     groups = _groups(job, facts.target_shape) if in_groups else [tiling.whole(job.batch)]
     threaded = job.inputs + job.outputs >= max(step.threaded for step in steps)
     nbytes = 256 * len(groups) + sum(getattr(step, "nbytes", 0) for step in steps)
-    return Route(job, steps, groups, threaded, declined, nbytes)
+    return Route(job, steps, tiling.whole(job.batch), groups, threaded, declined, nbytes)

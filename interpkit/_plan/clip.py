@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from interpkit._base.checks import Array
-from interpkit._base.sources import Stored
+from interpkit._base.sources import Stored, memory_order
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy.places import Placer
 from interpkit._method import prefilter
@@ -17,12 +14,19 @@ from interpkit._pixels.survey import Survey
 from interpkit._plan.plan import Plan
 
 
+def _with_cval(plan: Plan, found: Survey) -> Survey:
+    pixels = plan.settings.pixels
+    return survey.merge(
+        [found, survey.of(pixels.cval[:, None], pixels.alpha)._replace(has_nan=False)]
+    )
+
+
 def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
     """Whether ``cval`` lies outside the input's range and has weight in an output of `box`."""
-    settings, cval = plan.settings, survey.of(plan.settings.pixels.cval)
+    settings = plan.settings
     if plan.method.name == "separable" and not any(one.mode.fills for one in settings.filters):
         return False
-    if found.low is None or cval.low is None or (found.low <= cval.low and cval.high <= found.high):
+    if _with_cval(plan, found) == found or found.low is None:
         return False
     # Its weight shows in a resampling of zeros.
     zeros = np.broadcast_to(np.float32(0), (1, *settings.shape))
@@ -34,15 +38,22 @@ def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
     )
 
 
-def apply(out: Array, plan: Plan, found: Survey, widened: bool) -> None:
-    """Limit `out` to the range of the input, and of ``cval`` if `widened`."""
-    if found.low is None:
+def _limit(values: Array, found: Survey) -> None:
+    if found.low is not None:
+        low, high = (dtypes.converted(np.array(end), values.dtype) for end in found[:2])
+        np.clip(values, low, high, out=values)
+
+
+def apply(target: Array, plan: Plan, found: Survey, widened: bool) -> None:
+    """Limit outputs, as the engines see them, to the input's range, with ``cval`` if `widened`."""
+    data, found = np.asarray(target), _with_cval(plan, found) if widened else found
+    if not found.parts:
+        _limit(data, found)
         return
-    ranges = [found, survey.of(plan.settings.pixels.cval)] if widened else [found]
-
-    def limit(pick: Callable[[list[Array]], Array], ends: list[Any]) -> Array:
-        return pick([dtypes.converted(np.array(end), out.dtype) for end in ends])
-
-    low, high = limit(min, [r.low for r in ranges]), limit(max, [r.high for r in ranges])
-    data = np.asarray(out)
-    np.clip(data, low, high, out=data)
+    for tile in survey.blocks(data.shape, memory_order(data), alpha=True):
+        block = data[tile]
+        # A pixel that had no alpha has no colour.
+        clear = (block[-1] <= 0) & (block[:-1] == 0)
+        _limit(block[:-1], found.parts[0])
+        _limit(block[-1], found.parts[1])
+        block[:-1][clear] = 0

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from interpkit._base import options, threads, tiling
+from interpkit._base import options, threads
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
-from interpkit._engines.step import Holding, Work
+from interpkit._engines import availability
+from interpkit._engines.step import EngineError, Holding, Work
 from interpkit._pixels import survey
 from interpkit._plan import clip
 from interpkit._plan.choose import Route
@@ -20,53 +22,50 @@ from interpkit._plan.plan import Plan
 def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     """Resample all of one array into another."""
     settings = plan.settings
+    samples, target = settings.layout.view(image), plan.layout.view(out)
     found, has_nan, has_inf = survey.UNKNOWN, True, True
     if settings.needs_survey:
-        found = survey.of(image)
+        found = survey.of(samples, settings.pixels.clips_by_alpha)
         settings.pixels.check(found)
         has_nan, has_inf = found.has_nan, found.has_inf
-    samples, target = settings.layout.view(image), plan.layout.view(out)
     plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
-    route = plan.route(
-        options.current()[0], holding, target.shape, samples.strides, target.strides, plain,
-        has_nan, has_inf,
-    )  # fmt: skip
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
-    workers = options.workers() if route.threaded else 1
+    facts = holding, target.shape, samples.strides, target.strides, plain, has_nan, has_inf
     with np.errstate(all="ignore"):
-        run(plan, route, source, target, plan.box, None, workers)
+        run(plan, options.current()[0], facts, source, target, plan.box)
         if settings.pixels.clip:
-            clip.apply(out, plan, found, clip.is_widened(plan, found, plan.box))
+            clip.apply(target, plan, found, clip.is_widened(plan, found, plan.box))
 
 
 def run(
     plan: Plan,
-    route: Route,
+    engine: str,
+    facts: tuple[Any, ...],
     source: Source,
     target: Array,
     box: Tile,
     part: Tile | None = None,
-    workers: int = 1,
 ) -> None:
-    """Compute the outputs in `box`, for a `part` of the batch or all of it. dask's tasks do too."""
-    groups = route.groups
-    if len(groups) == 1:
-        source.workers = workers
-        _run_steps(route, Work(route.job, plan.geometry, source, target, box, part or groups[0]))
-        return
+    """Compute the outputs in `box`. A dask task has one thread, and a `part` of the batch."""
+    route = plan.route(engine, *facts)
+    groups, workers = route.groups, options.workers() if route.threaded and part is None else 1
     # The threads share out either the groups, or the tiles of each.
-    inner = 1 if len(groups) >= 2 * workers else workers
+    source.workers = 1 if len(groups) >= 2 * workers else workers
+    work = Work(route.job, plan.geometry, source, target, box, part or route.whole)
+    try:
+        if len(groups) == 1:
+            _run_steps(route, work)
+        else:
+            threads.for_each(partial(_run_steps, route, work), groups, workers // source.workers)
+    except EngineError as error:
+        if engine != "auto":
+            raise
+        availability.failed(str(error))
+        run(plan, "numpy", facts, source, target, box, part)
 
-    def run_group(group: Tile) -> None:
-        some = source.select(group)
-        some.workers = inner
-        where = group if part is None else tiling.moved(group, part)
-        _run_steps(route, Work(route.job, plan.geometry, some, target[group], box, where))
 
-    threads.for_each(run_group, groups, workers // inner)
-
-
-def _run_steps(route: Route, work: Work) -> None:
+def _run_steps(route: Route, work: Work, group: Tile | None = None) -> None:
+    work = work if group is None else work.select(route.job, group)
     for step in route.steps:
         if tiles := step.open(work):
             threads.for_each(partial(step.run, work), tiles, work.stored.workers)

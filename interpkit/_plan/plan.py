@@ -7,7 +7,7 @@ from typing import Any
 from interpkit._base import cache, tiling
 from interpkit._base.layout import replaced
 from interpkit._method.geometry import Sampled
-from interpkit._plan.choose import Facts, Route, choose, pick_method, simplify
+from interpkit._plan.choose import Facts, Route, check_taps, choose, pick_method, simplify
 from interpkit._plan.request import Request
 
 
@@ -15,9 +15,10 @@ class Plan:
     """A request, its method, and the shape of its result. It holds no pixels."""
 
     def __init__(self, request: Request) -> None:
-        self.request = request
+        self.request, self.doubts = request, request.settings.doubts + request.doubts
         self.geometry, self.settings = geometry, _ = simplify(request)
         self.method = pick_method(geometry, self.settings)
+        check_taps(self.settings, self.method)
         self.box = tiling.whole(geometry.shape)
         self.nbytes = 2 * geometry.nbytes
         #: The roles of the result's axes, and its shape with and without one that `drop` names.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -26,6 +27,8 @@ class Settings:
     filters: tuple[AxisFilter, ...]
     pixels: PixelModel
     reduction: Reduction
+    #: What looks like a mistake in the keywords.
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def carried(self) -> list[int]:
@@ -45,6 +48,11 @@ class Settings:
             return self.pixels.cval.real.astype(self.pixels.work).reshape(-1, *spare)
 
     @cached_property
+    def taps(self) -> list[int]:
+        """How many taps each kernel has, unwidened and after any prefilter."""
+        return [math.ceil(2 * (one.kernel._basis or one.kernel).radius) for one in self.filters]
+
+    @cached_property
     def widens(self) -> bool:
         """Whether any weights depend on the size of the output pixel."""
         return any(filt.widens for filt in self.filters)
@@ -54,6 +62,9 @@ class Settings:
         """Whether outputs are copies wherever they lie: None if only on whole pixels."""
         if all(filt.picks for filt in self.filters):
             return True
+        # Asking a kernel means evaluating it, and one that is too wide will be refused.
+        if max(self.taps) > 2**24:
+            return False
         return None if all(one.picks or one.kernel._interpolates for one in self.filters) else False
 
     @cached_property
@@ -73,6 +84,8 @@ class Request(NamedTuple):
     settings: Settings
     #: Whether the geometry's one axis, of length 1, is left out of the result.
     scalar: bool = False
+    #: What looks like a mistake in the geometry.
+    doubts: tuple[str, ...] = ()
 
     @property
     def key(self) -> tuple[object, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -59,7 +59,11 @@ _KERNELS: dict[str, dict[str, Any]] = {
 
 
 def preset(
-    library: str, method: str, *, antialias: bool = False, align_corners: bool = False
+    library: Literal["pillow", "opencv", "torch"],
+    method: str,
+    *,
+    antialias: bool = False,
+    align_corners: bool = False,
 ) -> dict[str, Any]:
     """Return the keywords with which `interpkit.resize` reproduces another library.
 

@@ -93,7 +93,7 @@ def blur_width(sigma: ArrayLike | None, factors: Array) -> Array:
 
 def clipped(out: Array, image: Array, mode: str, cval: float) -> Array:
     """Clip to the input's range. That takes in `cval` only if the output's range does."""
-    low, high, _ = survey.of(image)
+    low, high = survey.of(image)[:2]
     if low is None or image.dtype.kind == "c":
         return out
     if mode == "constant" and not low <= cval <= high:

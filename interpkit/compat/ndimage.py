@@ -67,7 +67,9 @@ ndarray
 
 
 def _filtered(image: Array, order: int, axes: Sequence[int], mode: str, out: Array) -> Array:
-    extension = {"nearest": "symmetric", "grid-constant": "reflect"}.get(mode, _scipy.MODES[mode])
+    extension: Any = {"nearest": "symmetric", "grid-constant": "reflect"}.get(
+        mode, _scipy.MODES[mode]
+    )
     kernel = inverse_kernel(BSpline(order), np.dtype(np.float64))
     wide = np.promote_types(out.dtype.newbyteorder("="), np.float64)
     # SciPy stores each pass in the output's dtype, which matters if that truncates.

@@ -40,8 +40,8 @@ __all__ = [
 _documented = documented(
     {
         "image": """\
-image : ndarray
-    The image.""",
+image : array_like
+    The image. As in scikit-image, any mask or units are ignored.""",
         "interpolation": """\
 order : int, optional
     From 0 to 5. The default is 0 for bool images and otherwise 1.
@@ -79,7 +79,7 @@ def _resampled(image: Array, geometry: Geometry, **keywords: Any) -> Array:
 
 @_documented
 def resize(
-    image: Array,
+    image: ArrayLike,
     output_shape: Sequence[float] | Array,
     order: int | None = None,
     mode: str = "reflect",
@@ -108,7 +108,7 @@ def resize(
     >>> transform.resize(np.array([0, 255], np.uint8), (4,), mode="edge")
     array([0.  , 0.25, 0.75, 1.  ])
     """
-    image, shape = _skimage.matched(image, output_shape)
+    image, shape = _skimage.matched(np.asarray(image), output_shape)
     kind, factors = image.dtype.kind, np.divide(image.shape, shape)
     if anti_aliasing is None:
         anti_aliasing = kind != "b" and (kind not in "iu" or order != 0) and any(factors > 1)
@@ -130,7 +130,7 @@ def resize(
 
 @_documented
 def rescale(
-    image: Array,
+    image: ArrayLike,
     scale: ArrayLike,
     order: int | None = None,
     mode: str = "reflect",
@@ -163,6 +163,7 @@ def rescale(
     >>> transform.rescale(np.zeros((3, 8, 5)), 0.5, channel_axis=0).shape
     (3, 4, 2)
     """
+    image = np.asarray(image)
     if channel_axis is not None:
         image = np.moveaxis(image, channel_axis, -1)
     sides = image.shape if channel_axis is None else image.shape[:-1]
@@ -177,7 +178,7 @@ def rescale(
 
 @_documented
 def warp(
-    image: Array,
+    image: ArrayLike,
     inverse_map: Any,
     map_args: dict[str, Any] | None = None,
     output_shape: Sequence[float] | Array | None = None,
@@ -212,6 +213,7 @@ def warp(
     >>> transform.warp(np.array([[1.0, 2.0, 3.0]]), lambda xy: xy + [1, 0])
     array([[2., 3., 0.]])
     """
+    image = np.asarray(image)
     if not image.size:
         raise ValueError(f"Cannot warp empty image, of shape {image.shape}")
     order = _skimage.checked_order(image, order)
@@ -246,7 +248,7 @@ def _translation(offset: ArrayLike) -> Array:
 
 @_documented
 def rotate(
-    image: Array,
+    image: ArrayLike,
     angle: float,
     resize: bool = False,
     center: ArrayLike | None = None,
@@ -280,6 +282,7 @@ def rotate(
            [2],
            [1]])
     """
+    image = np.asarray(image)
     last = np.array([image.shape[1], image.shape[0]]) - 1
     pivot = last / 2 if center is None else np.asarray(center, float)
     cosine, sine = math.cos(math.radians(angle)), math.sin(math.radians(angle))
@@ -296,7 +299,7 @@ def rotate(
 
 @_documented
 def swirl(
-    image: Array,
+    image: ArrayLike,
     center: ArrayLike | None = None,
     strength: float = 1,
     radius: float = 100,
@@ -336,6 +339,7 @@ def swirl(
     >>> transform.swirl(np.ones((4, 6)), strength=3).shape
     (4, 6)
     """
+    image = np.asarray(image)
     x, y = np.divide(image.shape[1::-1], 2) if center is None else np.asarray(center, float)
 
     def twist(points: Array) -> Array:
@@ -349,7 +353,7 @@ def swirl(
 
 @_documented
 def warp_polar(
-    image: Array,
+    image: ArrayLike,
     center: ArrayLike | None = None,
     *,
     radius: float | None = None,
@@ -384,6 +388,7 @@ def warp_polar(
     >>> transform.warp_polar(np.ones((6, 8))).shape
     (360, 5)
     """
+    image = np.asarray(image)
     wanted = 2 if channel_axis is None else 3
     if image.ndim != wanted:
         raise ValueError(
@@ -420,7 +425,7 @@ def _between_centres(n: int, m: int) -> Listed:
 
 @_documented
 def resize_local_mean(
-    image: Array,
+    image: ArrayLike,
     output_shape: Sequence[int],
     grid_mode: bool = True,
     preserve_range: bool = False,
@@ -448,6 +453,7 @@ def resize_local_mean(
     >>> transform.resize_local_mean(np.array([0.0, 3.0, 6.0]), (2,))
     array([1., 5.])
     """
+    image = np.asarray(image)
     wanted = list(output_shape)
     if channel_axis is not None:
         if not -image.ndim <= channel_axis < image.ndim:
@@ -472,7 +478,7 @@ def resize_local_mean(
 
 @_documented
 def downscale_local_mean(
-    image: Array, factors: int | Sequence[int], cval: float = 0, clip: bool = True
+    image: ArrayLike, factors: int | Sequence[int], cval: float = 0, clip: bool = True
 ) -> Array:
     """Average blocks of pixels, as `skimage.transform.downscale_local_mean`.
 
@@ -494,6 +500,7 @@ def downscale_local_mean(
     >>> transform.downscale_local_mean(np.array([1, 2, 3, 4, 5]), 2)
     array([1.5, 3.5, 2.5])
     """
+    image = np.asarray(image)
     sides = np.full(image.ndim, factors) if np.isscalar(factors) else np.asarray(factors)
     if sides.shape != (image.ndim,) or (sides < 1).any():
         raise ValueError(

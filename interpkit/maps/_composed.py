@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from interpkit._base import checks
 from interpkit._base.checks import Array
 from interpkit._method import matrices
 from interpkit.maps import _map
@@ -22,7 +23,8 @@ def _chained(steps: Sequence[Map], at: Array) -> Array:
 
 
 def _by_points(transform: Any, at: Array) -> Array:
-    points = np.asarray(transform(np.column_stack([at[1].ravel(), at[0].ravel()])))
+    points = transform(np.column_stack([at[1].ravel(), at[0].ravel()]))
+    points = checks.real_array("transform's result", points, holes=True)
     if points.shape != (at[0].size, 2):
         raise ValueError(f"transform must return points of shape (N, 2), got {points.shape}")
     return points.T[::-1].reshape(at.shape)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from interpkit._base import checks
-from interpkit._base.checks import Array
+from interpkit._base.checks import Array, Integers, Real, Reals
 from interpkit.maps import _map
 from interpkit.maps._map import Map
 
 
 # The maps are partials of these, not closures, so that they can be sent to other processes.
-def _fisheye(center: Array, shape: Sequence[int], k1: float, k2: float, at: Array) -> Array:
+def _fisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
     squared = (dx / shape[1]) ** 2 + (dy / shape[0]) ** 2
     factor = 1 + squared * (k1 + k2 * squared)
@@ -35,9 +36,7 @@ def _wave(moved: int, driver: int, height: float, rate: float, start: float, at:
     return source
 
 
-def fisheye(
-    shape: Sequence[int], k1: float, k2: float = 0.0, *, center: Sequence[float] | None = None
-) -> Map:
+def fisheye(shape: Integers, k1: Real, k2: Real = 0.0, *, center: Reals | None = None) -> Map:
     """The map of `interpkit.fisheye`.
 
     Parameters
@@ -61,15 +60,15 @@ def fisheye(
     """
     point = _map.center_of(shape, center)
     k1, k2 = checks.number("k1", k1), checks.number("k2", k2)
-    return Map(partial(_fisheye, point, tuple(shape), k1, k2), ndim=2)
+    return Map(partial(_fisheye, point, checks.numbers("shape", shape), k1, k2), ndim=2)
 
 
 def swirl(
-    shape: Sequence[int],
-    angle: float,
+    shape: Integers,
+    angle: Real,
     *,
-    center: Sequence[float] | None = None,
-    radius: float | None = None,
+    center: Reals | None = None,
+    radius: Real | None = None,
 ) -> Map:
     """The map of `interpkit.swirl`.
 
@@ -98,17 +97,17 @@ def swirl(
     reach = (
         max(min(shape), 1) / 2 if radius is None else checks.number("radius", radius, positive=True)
     )
-    rate = math.radians(checks.number("angle", angle)) / reach
+    rate = math.radians(checks.angle("angle", angle)) / reach
     return Map(partial(_swirl, point, rate), ndim=2)
 
 
 def wave(
-    amplitude: float,
-    wavelength: float,
+    amplitude: Real,
+    wavelength: Real,
     *,
-    displace: str = "x",
-    along: str = "y",
-    phase: float = 0.0,
+    displace: Literal["x", "y"] = "x",
+    along: Literal["x", "y"] = "y",
+    phase: Real = 0.0,
 ) -> Map:
     """The map of `interpkit.wave`.
 
@@ -133,7 +132,7 @@ def wave(
     """
     height = checks.number("amplitude", amplitude)
     rate = 2 * math.pi / checks.number("wavelength", wavelength, positive=True)
-    start = math.radians(checks.number("phase", phase))
+    start = math.radians(checks.angle("phase", phase))
     moved = "yx".index(checks.choice("displace", displace, ("x", "y")))
     driver = "yx".index(checks.choice("along", along, ("x", "y")))
     return Map(partial(_wave, moved, driver, height, rate, start), ndim=2)

@@ -47,7 +47,7 @@ def displacement(field: ArrayLike) -> Map:
     >>> ik.warp([10.0, 20.0, 30.0], ik.maps.displacement([[0.5, 0, -2]]), kernel="linear")
     array([15., 20., 10.])
     """
-    offsets = checks.real_array("field", field)
+    offsets = checks.real_array("field", field, holes=True)
     if offsets.ndim < 2 or len(offsets) != offsets.ndim - 1 or not offsets.size:
         raise ValueError(
             f"field must have shape (n_axes, ...) with one offset per axis, such as (2, H, W); "

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit._base import checks
-from interpkit._base.checks import Array
+from interpkit._base.checks import Array, Integers, Real, Reals
 from interpkit._method import matrices
 from interpkit.maps import _map
 from interpkit.maps._map import Map
@@ -83,7 +83,7 @@ def projective(matrix: ArrayLike) -> Map:
     return Map(matrix=matrices.checked("matrix", matrix))
 
 
-def rotate(shape: Sequence[int], angle: float, *, center: Sequence[float] | None = None) -> Map:
+def rotate(shape: Integers, angle: Real, *, center: Reals | None = None) -> Map:
     """The map of `interpkit.rotate`.
 
     Parameters
@@ -105,7 +105,7 @@ def rotate(shape: Sequence[int], angle: float, *, center: Sequence[float] | None
     >>> ik.maps.rotate((3, 3), 90)([0, 0])
     array([0., 2.])
     """
-    quarters, rest = divmod(math.fmod(checks.number("angle", angle), 360), 90)
+    quarters, rest = divmod(math.fmod(checks.angle("angle", angle), 360), 90)
     cosine, sine = math.cos(math.radians(rest)), math.sin(math.radians(rest))
     for _ in range(int(quarters) % 4):
         cosine, sine = -sine, cosine
@@ -113,7 +113,7 @@ def rotate(shape: Sequence[int], angle: float, *, center: Sequence[float] | None
     return _through([[cosine, sine], [-sine, cosine]], point, point)
 
 
-def shift(offset: Sequence[float]) -> Map:
+def shift(offset: Reals) -> Map:
     """The map of `interpkit.shift`.
 
     Parameters
@@ -135,9 +135,7 @@ def shift(offset: Sequence[float]) -> Map:
     return _through(np.eye(len(moved)), moved, np.zeros(len(moved)))
 
 
-def shear(
-    shape: Sequence[int], kx: float = 0.0, ky: float = 0.0, *, center: Sequence[float] | None = None
-) -> Map:
+def shear(shape: Integers, kx: Real = 0.0, ky: Real = 0.0, *, center: Reals | None = None) -> Map:
     """The map of `interpkit.shear`.
 
     Parameters

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._base import checks
-from interpkit._base.checks import Array
+from interpkit._base import checks, wrappers
+from interpkit._base.checks import Array, Integers, Reals
 from interpkit._method import matrices
 from interpkit.maps._inverse import Solved
 
@@ -87,7 +87,9 @@ class Map:
 
     def __call__(self, coordinates: ArrayLike) -> Array:
         """The source coordinates of output coordinates of shape (n_axes, ...)."""
-        at = checks.real_array("coordinates", coordinates).astype(np.float64, copy=False)
+        at = checks.real_array("coordinates", coordinates, holes=True).astype(
+            np.float64, copy=False
+        )
         if at.ndim == 0 or self.ndim not in (None, len(at)):
             raise ValueError(
                 f"coordinates must have shape ({self.ndim or 'n_axes'}, ...), got {at.shape}"
@@ -97,7 +99,7 @@ class Map:
         assert self.function is not None
         result = self.function(at)
         try:
-            found = np.asarray(result)
+            found = wrappers.as_array("inverse_map's result", result)
         except ValueError:
             found = np.array([None] * len(at))
         if found.shape != at.shape:
@@ -105,7 +107,9 @@ class Map:
                 f"inverse_map must return coordinates in the shape that it is given, "
                 f"(n_axes, ...) = {at.shape}, but it returned {_described(result, found)}"
             )
-        return checks.real_array("inverse_map's result", found).astype(np.float64, copy=False)
+        return checks.real_array("inverse_map's result", found, holes=True).astype(
+            np.float64, copy=False
+        )
 
 
 def _described(result: Any, found: Array) -> str:
@@ -114,8 +118,12 @@ def _described(result: Any, found: Array) -> str:
     return "arrays of different shapes" if checks.is_sequence(result) else repr(result)
 
 
-def center_of(shape: Sequence[int], center: Sequence[float] | None) -> Array:
+def center_of(shape: Integers, center: Reals | None) -> Array:
     """The fixed point of an effect."""
+    if checks.count(shape) == 3:
+        raise ValueError(
+            f"shape must be the (height, width) alone, got {shape!r}; pass image.shape[:2]"
+        )
     sides = np.array(checks.numbers("shape", shape, 2))
     return (sides - 1) / 2 if center is None else np.array(checks.numbers("center", center, 2))
 
@@ -132,6 +140,6 @@ def checked(name: str, value: Any) -> Map:
     matrices.refuse_skimage(name, value)
     if callable(value):
         return Map(value)
-    if np.asarray(value).dtype.kind not in "biuf":
+    if wrappers.as_array(name, value).dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a function or a homogeneous matrix, got {value!r}")
     return Map(matrix=matrices.checked(name, value))

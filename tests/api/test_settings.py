@@ -101,8 +101,9 @@ def test_the_guard_on_three_dimensions():
     assert ik.resize(rgb, (4, 4)).shape == (4, 4, 3)
     assert ik.resize(rgb[:2, :2], (4, 4)).shape == (4, 4, 3)
     assert ik.resize(rgb, (4, 4, 6)).shape == (4, 4, 6)
-    assert ik.rescale(chw, 2).shape == (6, 16, 18)
-    assert ik.rescale(rgb, 2, alpha=True).shape == (16, 18, 3)
+    with pytest.warns(ik.MistakeWarning):
+        assert ik.rescale(chw, 2).shape == (6, 16, 18)
+    assert ik.rescale(rgb[..., :2], 2, alpha=True).shape == (16, 18, 2)
     for call in (
         lambda: ik.rescale(rgb, 2),
         lambda: ik.warp(rgb, lambda at: at),
@@ -211,12 +212,3 @@ def test_broadcast_inputs(shape):
     image = np.broadcast_to(noise(shape), (20, 30, 3))
     for run in (lambda a: ik.resize(a, (9, 50)), lambda a: ik.rotate(a, 20, kernel="spline3")):
         assert_allclose(run(image), run(image.copy()), atol=1e-13)
-
-
-def test_a_broken_numba_is_passed_over(tmp_path):
-    (tmp_path / "numba.py").write_text("raise ImportError('needs an older NumPy')")
-    code = (
-        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import numpy, interpkit as ik\n"
-        "with ik.options(engine='auto'): print(ik.rescale(numpy.ones((600, 600)), 2).shape)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "(1200, 1200)\n"

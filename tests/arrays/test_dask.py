@@ -220,3 +220,14 @@ def test_tasks_start_no_threads(monkeypatch):
     assert_allclose(
         ik.rescale(da.ones((1500, 1500), chunks=1500), 2).compute(scheduler="synchronous"), 1
     )
+
+
+@given(
+    shapes(2, 14), shapes(2, 9), st.sampled_from(KERNELS), st.sampled_from(MODES), st.integers(1, 6)
+)
+def test_infinities_agree_with_memory(source, shape, kernel, mode, side):
+    image = noise(source)
+    image.flat[::13], image.flat[5::29] = np.inf, -np.inf
+    how = {"kernel": kernel, "mode": mode, "antialias": True}
+    for run in (lambda a, **k: ik.resize(a, shape, **k), lambda a, **k: ik.rotate(a, 20, **k)):
+        check(run, (image, da.from_array(image, side), how))

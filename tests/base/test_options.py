@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import interpkit as ik
-from interpkit._base import options
+from interpkit._base import machine, options
 from tests.reference import noise
 
 JOBS = [
@@ -25,6 +25,7 @@ JOBS = [
 def _eight_cpus(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 8)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(8)), raising=False)
+    monkeypatch.setattr(machine, "cpu_quota", lambda: 99)
     monkeypatch.delenv("INTERPKIT_ENGINE", raising=False)
     monkeypatch.delenv("INTERPKIT_WORKERS", raising=False)
 

@@ -1,11 +1,13 @@
 import dataclasses
 import pickle
+import typing
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from interpkit import kernels
+from interpkit._api import keywords
 from tests import reference
 
 OBJECTS = [
@@ -96,3 +98,7 @@ def test_kernels_are_immutable_values():
 def test_bad_parameters(make, error, message):
     with pytest.raises(error, match=message):
         make()
+
+
+def test_the_type_of_names_lists_them_all():
+    assert set(typing.get_args(keywords.KernelName)) == {*kernels.names(), *kernels._ALIASES}

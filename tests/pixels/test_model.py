@@ -183,3 +183,19 @@ def test_all_policies_together(run):
 def test_every_level_survives_linear_light(dtype, gamma):
     levels = np.arange(np.iinfo(dtype).min, np.iinfo(dtype).max + 1).astype(dtype)
     assert_array_equal(ik.resize(np.stack([levels] * 2), (1,), gamma=gamma)[0], levels)
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_clip_with_alpha_keeps_to_the_colours_that_can_be_seen(dtype, lazy):
+    seen = noise((600, 300)) < 0.05
+    image = np.dstack([np.where(seen, 100 + noise(seen.shape, "u1") % 40, 0), 255 * seen]).astype(
+        dtype
+    )
+    given = pytest.importorskip("dask.array").from_array(image, 170) if lazy else image
+    how = {"kernel": "lanczos3", "alpha": True, "clip": True}
+    for out in (ik.rescale(given, 0.25, **how), ik.rotate(given, 9, **how)):
+        grey, alpha = np.moveaxis(np.asarray(out), -1, 0)
+        assert (grey[alpha > 0].min(), grey[alpha > 0].max(), alpha.min()) == (100, 139, 0)
+        assert 0 in grey[alpha == 0]

@@ -129,7 +129,10 @@ class _Graph:
     def clip(self, name: str, unclipped: str) -> None:
         """Limit every chunk to the range of the whole input."""
         division = self.division
-        looks = [(tasks.look, (self.image.name, *number)) for number in _numbers(self.image.chunks)]
+        looks = [
+            (tasks.look, self.shared, (self.image.name, *number))
+            for number in _numbers(self.image.chunks)
+        ]
         found = self.total("range", looks, survey.merge)
         checks = [
             (partial(tasks.widens_clip, number), self.shared, found)

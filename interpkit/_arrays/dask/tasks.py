@@ -13,7 +13,7 @@ import numpy as np
 
 from interpkit._arrays.dask.chunked import Chunked, blank
 from interpkit._arrays.dask.reach import Reach
-from interpkit._base import scratch, tiling
+from interpkit._base import scratch, tiling, wrappers
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy import passes, separable
@@ -77,10 +77,21 @@ class Whole:
 def _opened(settings: Settings, chunk: Any, surveyed: bool = False) -> tuple[Array, survey.Survey]:
     """A chunk as the engines see it, and its survey if that is asked for or NaN is refused."""
     pixels = settings.pixels
-    array = np.ma.asarray(chunk) if pixels.masked else np.asarray(chunk)
-    found = survey.of(array) if surveyed or pixels.refuses_nan else survey.Survey()
+    array = wrappers.as_array("a chunk of image", chunk)
+    if np.ma.is_masked(array) and not pixels.masked:
+        raise TypeError(
+            "a chunk of image is masked, but the dask array does not say so; "
+            "pass dask.array.ma.masked_array(image)"
+        )
+    array = np.ma.asarray(array) if pixels.masked else np.asarray(array)
+    view = settings.layout.view(array)
+    found = (
+        survey.of(view, pixels.clips_by_alpha)
+        if surveyed or pixels.refuses_nan
+        else survey.Survey()
+    )
     pixels.check(found)
-    return settings.layout.view(array), found
+    return view, found
 
 
 def _fetch(settings: Settings, whole: Whole | None, item: Number, number: Number) -> Array | None:
@@ -119,12 +130,19 @@ class _Task:
             division.meta,
             settings.cval[self.part[0]],
         )
-        described = self.target.shape, (), self.target.strides, False, found.has_nan, found.has_inf
-        self.route = plan.route(division.engine, "chunks", *described)
+        self.facts = (
+            "chunks",
+            self.target.shape,
+            (),
+            self.target.strides,
+            False,
+            found.has_nan,
+            found.has_inf,
+        )
 
     def terms(self) -> tuple[Work, Sum]:
         """The work as it comes to its last step. It is the same whatever the chunks hold."""
-        *early, last = self.route.steps
+        *early, last = self.plan.route("numpy", *self.facts).steps
         work = Work(last.job, self.plan.geometry, self.source, self.target, self.box, self.part)
         for step in early:
             step.open(work)
@@ -144,7 +162,9 @@ def resample(
     surveyed = reach.certain and division.plan.settings.needs_survey
     task = _Task(division, item, held, division.box(number), whole, surveyed)
     with np.errstate(all="ignore"), scratch.reserve():
-        execute.run(task.plan, task.route, task.source, task.target, task.box, task.part)
+        execute.run(
+            task.plan, division.engine, task.facts, task.source, task.target, task.box, task.part
+        )
     return task.out
 
 
@@ -202,9 +222,9 @@ def finish(item: Number, number: Number, division: Division, shares: Sequence[Sh
     return task.out
 
 
-def look(chunk: Any) -> survey.Survey:
+def look(division: Division, chunk: Any) -> survey.Survey:
     """Survey an input chunk."""
-    return survey.of(chunk if np.ma.isMaskedArray(chunk) else np.asarray(chunk))
+    return _opened(division.plan.settings, chunk, surveyed=True)[1]
 
 
 def widens_clip(number: Number, division: Division, found: survey.Survey) -> bool:
@@ -217,5 +237,5 @@ def clipped(division: Division, chunk: Array, found: survey.Survey, widened: boo
     """Clip an output chunk."""
     out = chunk.copy()
     with np.errstate(all="ignore"):
-        clip.apply(out, division.plan, found, widened)
+        clip.apply(division.plan.layout.view(out), division.plan, found, widened)
     return out

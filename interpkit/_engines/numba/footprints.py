@@ -80,7 +80,7 @@ def _sum_footprints(
     sums.store(batch * size + at, total.get())
 
 
-@jit.entry
+@jit.Entry
 def _sum_all(block: Any, kernel: Any, fields: Any, counts: Array, sums: Array) -> None:
     for group in range(len(counts)):
         longest = counts[group, 0], counts[group, 1], counts[group, -1]

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import numba
 
-from interpkit._method import boundary
+from interpkit._engines.numba import disk
+from interpkit._engines.step import EngineError, summary
 
-# Numba notices a change only in a function's own file, so the others go into its name.
-_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(boundary.__file__)]
-_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES if path.is_file()))
 # The loops allocate nothing, so they need no reference counts.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
-def entry(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a loop that Python calls. It releases the GIL."""
-    function.__qualname__ += f"_{_STAMP:08x}_{int(bool(numba.config.BOUNDSCHECK))}"
-    compiled: Callable[..., Any]
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        # Neither the package's folder nor the user's cache can be written.
-        compiled = numba.njit(**_OPTIONS)(function)
-    return compiled
+class Entry:
+    """A loop that Python calls. It is compiled on first use, and releases the GIL."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.dispatcher = numba.njit(**_OPTIONS)(function)
+        # It fails where neither the package's folder nor the user's cache can be written.
+        with suppress(Exception):
+            self.dispatcher._cache = disk.Cache(function)
+
+    def __call__(self, *arguments: Any) -> None:
+        try:
+            self.dispatcher(*arguments)
+        except Exception as error:
+            # The loops themselves raise nothing.
+            raise EngineError(f"Numba failed to compile a loop: {summary(error)}") from error
 
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -193,13 +193,11 @@ class Redo(Step):
         _, source, strips, spoiled = work.state
         tiles = []
         for plane in np.flatnonzero(spoiled.any(axis=1)) if spoiled.any() else ():
-            group = source.group(plane)
-            stored, target = work.stored.select(group), work.target[group]
-            part = Work(self.job, work.geometry, stored, target, work.box, group)
+            part = work.select(self.job, source.group(plane))
             ends = np.flatnonzero(np.diff(spoiled[plane], prepend=False, append=False))
             for first, last in ends.reshape(-1, 2):
                 box = slice(int(strips[first, 0]), int(strips[last - 1, 1])), work.box[1]
-                found = self._sum.placer.tiles(work.geometry, box, stored, self.job.filters)
+                found = self._sum.placer.tiles(work.geometry, box, part.stored, self.job.filters)
                 tiles += [(part, tile) for tile in found]
         return tiles
 

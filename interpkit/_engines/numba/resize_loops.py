@@ -101,7 +101,7 @@ def _horizontal(
             )
 
 
-@jit.entry
+@jit.Entry
 def resize(
     source: tuple[Array, Array, int],
     target: tuple[Array, Array, int],

@@ -165,17 +165,21 @@ class Buffer:
         if self.code.context.enable_boundscheck:
             for end in (start, start + span - 1):
                 cgutils.do_boundscheck(self.code.context, builder, end.ir, self.size.ir)
-        address = builder.gep(self.data, [start.ir], inbounds=True)
-        return builder.bitcast(address, kind.as_pointer())
+        return builder.bitcast(self._address(start, inbounds=True), kind.as_pointer())
+
+    def _address(self, index: Value, inbounds: bool = False) -> Any:
+        # Every address and load names its type, since an opaque pointer has none.
+        return self.code.builder.gep(self.data, [index.ir], inbounds, source_etype=self.element)
 
     def _from(self, start: Value) -> Buffer:
         rest = copy.copy(self)
-        rest.data, rest.size = self.code.builder.gep(self.data, [start.ir]), self.size - start
+        rest.data, rest.size = self._address(start), self.size - start
         return rest
 
     def __getitem__(self, index: Any) -> Value:
         return Value(
-            self.code.builder, self.code.builder.load(self._pointer(index, 1, self.element))
+            self.code.builder,
+            self.code.builder.load(self._pointer(index, 1, self.element), typ=self.element),
         )
 
     def load(self, index: Any, count: int = LANES, word: Any = None) -> Value:
@@ -183,13 +187,14 @@ class Buffer:
         kind = ir.VectorType(word or self.element, count)
         span = count * (word.width // 8 // self.itemsize if word else 1)
         return Value(
-            self.code.builder, self.code.builder.load(self._pointer(index, span, kind), align=1)
+            self.code.builder,
+            self.code.builder.load(self._pointer(index, span, kind), align=1, typ=kind),
         )
 
     def prefetch(self, index: Value) -> None:
         """Start loading an element into cache. The index may be anything."""
         builder = self.code.builder
-        address = builder.bitcast(builder.gep(self.data, [index.ir]), cgutils.voidptr_t)
+        address = builder.bitcast(self._address(index), cgutils.voidptr_t)
         signature = ir.FunctionType(ir.VoidType(), [address.type, WORD, WORD, WORD])
         function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
         builder.call(function, [address, WORD(0), WORD(2), WORD(1)])
@@ -265,12 +270,12 @@ class Variable:
     """A value that changes in a loop or a branch."""
 
     def __init__(self, value: Value) -> None:
-        self._builder = value.builder
+        self._builder, self._kind = value.builder, value.ir.type
         self.slot = cgutils.alloca_once_value(value.builder, value.ir)
 
     def get(self) -> Value:
         """The current value."""
-        return Value(self._builder, self._builder.load(self.slot))
+        return Value(self._builder, self._builder.load(self.slot, typ=self._kind))
 
     def set(self, value: Value) -> None:
         """Replace the value."""

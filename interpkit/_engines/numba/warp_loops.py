@@ -339,7 +339,7 @@ def _single(
         values[channel * LANES + lane] = total + fill * cval[channel] if fill != 0 else total
 
 
-@jit.entry
+@jit.Entry
 def warp(
     source: tuple[Array, int],
     axes: Any,

@@ -100,7 +100,7 @@ def restricted(taps: Taps, run: slice) -> tuple[slice, Pass] | None:
         return None
     target = slice(int(touched[0]), int(touched[-1]) + 1)
     taps = Taps(np.clip(taps.indices[:, target], run.start, run.stop - 1), weights[:, target])
-    if len(weights) > sources.length(run):
+    if len(weights) > 2 * sources.length(run):
         taps = merged(taps, run.start, run.stop)
     return target, Pass(taps)
 

@@ -1,12 +1,7 @@
 """The compiled engine, held against the NumPy engines."""
 
-import os
 import platform
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import interpkit as ik
 from interpkit._engines.numpy import points, steps
+from tests.processes import python
 from tests.reference import KERNELS, MODES, noise, one_or_each, shapes
 
 pytest.importorskip("numba")
@@ -173,15 +169,6 @@ def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
     agree_without(monkeypatch, points, "_reduce", lambda: run(image))
 
 
-def python(code, cwd=None, **variables):
-    environment = {**os.environ, "INTERPKIT_ENGINE": "numba", **variables}
-    environment = {name: str(value) for name, value in environment.items() if value is not None}
-    command = [sys.executable, "-W", "error", "-c", "import numpy as np, interpkit as ik\n" + code]
-    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
 HOSTILE = """
 import itertools
 from interpkit._engines.numba import jit
@@ -219,29 +206,6 @@ def test_hostile_coordinates_with_bounds_checking():
     assert python(HOSTILE, NUMBA_BOUNDSCHECK=1) == "checked\n"
 
 
-RESIZE = """
-from interpkit._engines.numba import resize_loops
-assert ik.resize(np.full((9, 9), 5, "u1"), (4, 30)).min() == 5
-print(ik.__file__, sum(resize_loops.resize.stats.cache_hits.values()))
-"""
-
-
-def test_compiled_code_is_cached_on_disk(tmp_path):
-    hits = [python(RESIZE, NUMBA_CACHE_DIR=tmp_path).split()[-1] for _ in range(2)]
-    assert hits == ["0", "1"]
-
-
-def test_it_works_with_nowhere_to_cache(tmp_path):
-    package = tmp_path / "interpkit"
-    shutil.copytree(Path(ik.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    # A file in a folder's place blocks even root, who ignores permissions.
-    blocked = package / "_engines" / "numba" / "__pycache__"
-    blocked.touch()
-    printed = python(RESIZE, tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked, NUMBA_CACHE_DIR=None)
-    assert printed.startswith(str(package))
-    assert not list(tmp_path.rglob("*.nbi"))
-
-
 ASSEMBLY = """
 from interpkit._engines.numba import footprints
 from interpkit._engines.numba import resize_loops
@@ -249,7 +213,7 @@ from interpkit._engines.numba import warp_loops
 image = np.ones((30, 30), "f4")
 ik.resize(image, (9, 9)), ik.rotate(image, 9), ik.fisheye(image, 1, antialias=True)
 for loop in (resize_loops.resize, warp_loops.warp, footprints._sum_all):
-    print(*loop.inspect_asm().values(), "=====")
+    print(*loop.dispatcher.inspect_asm().values(), "=====")
 """
 
 
@@ -259,3 +223,11 @@ def test_the_inner_loops_are_vectorised(tmp_path):
     assert len(listings) == 3
     for listing in listings:
         assert len(re.findall(r"(?:fmadd\d+|mul)ps\s", listing)) >= 8
+
+
+def test_offsets_have_64_bits_where_the_default_integer_has_32(monkeypatch):
+    from interpkit._engines.numba import planes
+
+    arange = np.arange
+    monkeypatch.setattr(np, "arange", lambda n, dtype=np.int32: arange(n, dtype=dtype))
+    assert planes.offsets([3], [2**30 + 1]).tolist() == [0, 2**30 + 1, 2**31 + 2]

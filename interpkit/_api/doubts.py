@@ -1,0 +1,107 @@
+"""Calls that are allowed, but probably not what was meant. Explicit `axes` are never doubted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from interpkit._arrays import Spec
+from interpkit._base.checks import Array
+from interpkit._base.layout import CHANNEL_LIKE
+from interpkit._plan.request import Settings
+
+
+class MistakeWarning(UserWarning):
+    """A call looks mistaken. It is carried out as written, and the message says what to pass.
+
+    A call that names its ``axes`` is never doubted. Or filter the category:
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", ik.MistakeWarning)
+    ...     ik.rescale(np.zeros((3, 40, 60)), 0.5).shape
+    (2, 20, 30)
+    """
+
+
+def _of_axes(settings: Settings, count: int | None) -> Iterator[str]:
+    shape, axes, channel = settings.image_shape, settings.layout.axes, settings.layout.channel
+    ndim, advice = len(shape), f"or axes={axes} if that is meant"
+    free = [axis for axis in range(ndim) if axis != channel]
+    short = [a for a in free if shape[a] <= CHANNEL_LIKE < max(shape)]
+    if channel is None and ndim > 3 and short:
+        # Channels come last, or just before an image's axes.
+        channel = next((a for a in (ndim - 1, ndim - 3) if a in short), None)
+        free = [axis for axis in free if axis != channel]
+    if ndim > 3 and count in (2, None) and len(free) > 2:
+        first, second, height, width = (shape[axis] for axis in free[:2] + free[-2:])
+        unlike = 2 * first <= min(height, width) or (height == width and first != second)
+        if channel not in (None, 0, ndim - 1) or (count == 2 and unlike):
+            yield (
+                f"image has shape {shape}, and its first axis, which looks like a batch, is "
+                f"resampled; pass axes={tuple(free[-2:])}, {advice}"
+            )
+            return
+    if count is None and ndim > 2 and settings.layout.channel is None and short:
+        axis = short[0] if channel is None else channel
+        yield (
+            f"image has shape {shape}, and its axis {axis}, which looks like channels, is "
+            f"resampled; pass channel_axis={axis}, {advice}"
+        )
+
+
+def _of_values(spec: Spec, settings: Settings) -> Iterator[str]:
+    pixels = settings.pixels
+    if (
+        spec.palette
+        and settings.reduction.linear
+        and not all(one.picks for one in settings.filters)
+    ):
+        yield (
+            "image is a Pillow image with a palette, whose indices would be averaged; pass "
+            "image.convert('RGB'), or kernel='nearest' or labels=True to keep the indices"
+        )
+    if pixels.alpha and len(pixels.cval) == 3:
+        yield "alpha=True takes the last of three channels for alpha; for RGB, leave alpha out"
+    if pixels.result.kind in "biu":
+        limits = None if pixels.result.kind == "b" else np.iinfo(pixels.result)
+        low, high = (limits.min, limits.max) if limits else (0, 1)
+        for value in [one for one in pixels.cval.tolist() if one < low - 0.5 or one > high + 0.5][
+            :1
+        ]:
+            yield (
+                f"cval is {value}, which dtype {pixels.result} cannot hold, so it becomes "
+                f"{low if value < low else high}; pass a cval in that range, or a wider dtype="
+            )
+
+
+def of_keywords(spec: Spec, settings: Settings, count: int | None) -> tuple[str, ...]:
+    """What looks mistaken in a call whose arguments name `count` axes, or any number."""
+    return (*_of_axes(settings, count), *_of_values(spec, settings))
+
+
+def of_matrix(matrix: Array, settings: Settings) -> tuple[str, ...]:
+    """Whether a bare matrix looks like the linear part alone, for one axis more."""
+    layout, n = settings.layout, len(matrix)
+    free = [a for a in range(layout.ndim) if a != layout.channel]
+    if matrix.shape != (len(free), len(free)):
+        return ()
+    if n > 2:
+        tilt, offset, scale = matrix[-1, :-1], matrix[:-1, -1], matrix[-1, -1]
+        gram = matrix.T @ matrix
+        is_square = np.allclose(gram, np.diag(np.diag(gram)), rtol=0, atol=1e-6 * gram.max())
+        # A homography's perspective is slight, and its offsets are counted in pixels.
+        is_steep = np.abs(tilt).max() >= 0.05 * abs(scale) and np.abs(offset).max() <= 4 * abs(
+            scale
+        )
+        is_colour = settings.image_shape[free[-1]] <= CHANNEL_LIKE
+        if is_colour or not (is_square or is_steep) or (scale == 1 and not tilt.any()):
+            return ()
+    return (
+        f"inverse_map, of shape {matrix.shape}, is read as a homogeneous matrix for {n - 1} of the "
+        f"image's {n} axes; for all of them add a column of offsets, as in "
+        f"np.column_stack([matrix, np.zeros({n})]), or pass axes={layout.axes} if that is meant",
+    )
