@@ -112,6 +112,13 @@ def docs(session):
 @nox.session(python=PYTHONS[0])
 def bench(session):
     """Run the benchmarks. Name some after ``--``, or add ``--write`` to update the docs."""
-    peers = ["cykooz.resizer", "dask-image", "opencv-python-headless", "scikit-image", TORCH]
+    peers = [
+        "cykooz.resizer",
+        "dask-image",
+        "hypothesis",
+        "opencv-python-headless",
+        "scikit-image",
+        TORCH,
+    ]
     session.install("-e", ".[fast,dask]", "distributed", "psutil", "threadpoolctl", "zarr", *peers)
     session.run("python", "-m", "benchmarks", *session.posargs)

@@ -4,7 +4,17 @@ import argparse
 import importlib
 from pathlib import Path
 
-NAMES = ["speed", "small", "numpy_engine", "compat", "presets", "quality", "memory", "large"]
+NAMES = [
+    "speed",
+    "small",
+    "numpy_engine",
+    "compat",
+    "presets",
+    "quality",
+    "enlarge",
+    "memory",
+    "large",
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -13,6 +13,7 @@ from interpkit import (
 )
 from interpkit._api.doubts import MistakeWarning
 from interpkit._api.effects import fisheye, rotate, shear, shift, swirl, wave
+from interpkit._api.enlargement import enlarge
 from interpkit._api.forward import resample_forward
 from interpkit._api.plans import Plan, plan
 from interpkit._api.resizes import rescale, resize
@@ -31,6 +32,7 @@ __all__ = [
     "__version__",
     "compat",
     "data",
+    "enlarge",
     "evaluation",
     "fisheye",
     "io",

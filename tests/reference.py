@@ -25,10 +25,18 @@ def bspline(order):
     return lambda x: np.nan_to_num(element(x))
 
 
-def cardinal(order):
-    """The interpolating spline through a single 1, by a dense solve."""
+def omoms(order, *weights):
+    element = BSpline.basis_element(np.arange(order + 2) - (order + 1) / 2, extrapolate=False)
+    return lambda x: np.nan_to_num(sum(w * element(x, 2 * k) for k, w in enumerate((1, *weights))))
+
+
+def magic(x):
+    return bspline(2)(np.subtract.outer(x, np.arange(-3, 4))) @ [-1, 6, -35, 204, -35, 6, -1] / 144
+
+
+def cardinal(basis):
+    """The interpolant through a single 1, by a dense solve."""
     k = np.arange(-70, 71)
-    basis = bspline(order)
     coefficients = np.linalg.solve(basis(k[:, None] - k), k == 0)
     return lambda x: basis(x[:, None] - k) @ coefficients
 
@@ -57,10 +65,13 @@ FORMULAS = {
     "mitchell": (cubic(1 / 3, 1 / 3), 2),
     "bspline": (bspline(3), 2),
     **{f"lanczos{n}": (lanczos(n), n) for n in range(2, 6)},
-    **{f"spline{order}": (cardinal(order), 48) for order in range(2, 6)},
+    **{f"spline{order}": (cardinal(bspline(order)), 48) for order in range(2, 6)},
+    "omoms3": (cardinal(omoms(3, 1 / 42)), 48),
+    "omoms5": (cardinal(omoms(5, 1 / 33, 1 / 7920)), 52),
+    "mks2021": (magic, 4.5),
 }
 KERNELS = ["nearest", "hold", "area", *FORMULAS]
-INTERPOLATING = [name for name in KERNELS if name not in ("mitchell", "bspline")]
+INTERPOLATING = [name for name in KERNELS if name not in ("mitchell", "bspline", "mks2021")]
 
 
 def row(position, n, kernel, mode, step=1, antialias=False):

@@ -41,7 +41,7 @@ def _kernel(value: Any) -> str | None:
 
 def keyword(name: str, value: Any, known: Collection[str]) -> str:
     """What to add to the error for an unknown keyword."""
-    if name in (*_BY_NUMBER, "method"):
+    if name in (*_BY_NUMBER, "method") and "kernel" in known:
         numbered = _BY_NUMBER.get(name, {}).get(value) if isinstance(value, int) else None
         return (
             f"; pass kernel={_kernel(value) or numbered or 'cubic'!r} or another of kernels.names()"

@@ -17,7 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 KernelName: TypeAlias = Literal[
     "nearest", "hold", "area", "box", "linear", "cubic", "mitchell", "bspline",
     "lanczos2", "lanczos3", "lanczos4", "lanczos5", "spline2", "spline3", "spline4", "spline5",
-    "bilinear", "bicubic", "lanczos",
+    "omoms3", "omoms5", "mks2021", "bilinear", "bicubic", "lanczos",
 ]  # fmt: skip
 ModeName: TypeAlias = Literal["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
 GridName: TypeAlias = Literal["half_pixel", "align_corners", "asymmetric"]
@@ -25,21 +25,26 @@ Kernels: TypeAlias = KernelName | Kernel | Sequence[KernelName | Kernel]
 Modes: TypeAlias = ModeName | Sequence[ModeName]
 
 
-class Shared(TypedDict, total=False):
-    """The keywords of every function but `resample_forward`."""
+class Pictorial(TypedDict, total=False):
+    """The keywords of `enlarge`."""
 
     mode: Modes
-    kernel: Kernels
-    cval: ArrayLike
     channel_axis: Integer | None
     axes: Integer | Integers | None
     dtype: DTypeLike | None
     out: Array | None
     clip: bool
-    nan_policy: Literal["propagate", "omit", "raise"]
-    labels: bool
     alpha: bool
     gamma: Literal["srgb"] | Real | None
+
+
+class Shared(Pictorial, total=False):
+    """The keywords of every function that takes a kernel, but for `resample_forward`."""
+
+    kernel: Kernels
+    cval: ArrayLike
+    nan_policy: Literal["propagate", "omit", "raise"]
+    labels: bool
 
 
 class Sized(Shared, total=False):
@@ -55,6 +60,7 @@ SAMPLING: dict[str, Any] = {
 }  # fmt: skip
 WARPING = {"antialias": False, **SAMPLING}
 RESIZING = {**WARPING, "antialias": True, "mode": "symmetric"}
+ENLARGING = {name: RESIZING[name] for name in Pictorial.__annotations__}
 
 _PARTS = {
     "image": """\

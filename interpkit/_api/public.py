@@ -64,6 +64,8 @@ class Function:
 
     describe: Callable[..., Request]
     defaults: Mapping[str, Any]
+    #: Shared keywords that it sets itself.
+    fixed: Mapping[str, Any]
 
 
 class Call(NamedTuple):
@@ -116,12 +118,12 @@ def _run(
 
 
 def public(
-    defaults: Mapping[str, Any],
+    defaults: Mapping[str, Any], **fixed: Any
 ) -> Callable[[Callable[Concatenate[Call, P], Request]], Resampler[P]]:
     """Make a function of a `Call` one of an image. Its ``**keywords`` have these `defaults`."""
 
     def decorate(describe: Callable[Concatenate[Call, P], Request]) -> Resampler[P]:
-        function = Function(describe, defaults)
+        function = Function(describe, defaults, fixed)
 
         @functools.wraps(documented()(describe))
         def resample(image: Any, *arguments: Any, **keywords: Any) -> Any:

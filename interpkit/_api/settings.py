@@ -160,7 +160,13 @@ def of(
                 hints.keyword(name, keywords[name], defaults),
             )
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
-        found = checked(call.spec, {**defaults, **keywords}, count, named_by, fills_outside)
+        found = checked(
+            call.spec,
+            {**defaults, **keywords, **call.function.fixed},
+            count,
+            named_by,
+            fills_outside,
+        )
         if keywords.get("axes") is not None:
             return found
         return replace(found, doubts=doubts.of_keywords(call.spec, found, count))

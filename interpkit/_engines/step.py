@@ -28,7 +28,7 @@ class Method(NamedTuple):
     It holds no angles or offsets, so calls that differ only in those share their route.
     """
 
-    #: ``separable``, ``points``, ``footprints`` or ``scanlines``.
+    #: ``separable``, ``points``, ``footprints``, ``scanlines`` or ``adaptive``.
     name: str
     shape: tuple[int, ...]
     #: Whether every output is one sample, unchanged. None if only its coordinates can tell.
@@ -37,6 +37,8 @@ class Method(NamedTuple):
     #: For ``separable``: the outputs' widths, and whether a ``cval`` other than 0 may show.
     spacings: tuple[float, ...] = ()
     fills: bool = False
+    #: For ``adaptive``: how much finer its grid is than the source's.
+    factor: int = 0
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,14 @@ class Separable(Geometry):
         self.nbytes = sum(16 * line.size for line in lines if not isinstance(line, Line))
 
 
+class Enlarged(Separable):
+    """A resize by way of a grid `factor` times finer than the source's, which is predicted."""
+
+    def __init__(self, lines: Sequence[AnyLine], factor: int) -> None:
+        super().__init__(lines)
+        self.factor, self.key = factor, (*lines, factor)
+
+
 class Sampled(Geometry):
     """The coordinates are given, indexed [axis, outputs...]."""
 

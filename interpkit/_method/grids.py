@@ -24,6 +24,11 @@ class Positions(NamedTuple):
     unit: int = 1
 
     @property
+    def ends(self) -> tuple[float, float]:
+        """The least and greatest position, in pixels."""
+        return self.at.min() / self.unit, self.at.max() / self.unit
+
+    @property
     def widest(self) -> float:
         """The greatest width."""
         return float(self.width.max()) if isinstance(self.width, np.ndarray) else self.width

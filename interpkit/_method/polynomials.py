@@ -105,10 +105,11 @@ def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
 def pieces(kernel: Kernel, dtype: np.dtype[Any]) -> Array | None:
     """The kernel of ``abs(x)`` as polynomials indexed [power, piece], if they can follow it.
 
-    Piece j covers ``[j, j + 1)``, and its polynomial is about the middle of that.
+    Piece j covers ``[j, j + 1)``, or begins half a pixel sooner if the radius ends in a half. Its
+    polynomial is about its middle.
     """
-    if not kernel._is_smooth or not kernel.radius.is_integer():
+    if not kernel._is_smooth or kernel.radius % 0.5 or not 1 <= kernel.radius <= _MOST_TAPS:
         return None
-    starts = np.arange(kernel.radius)
+    starts = np.arange(kernel.radius) - kernel.radius % 1
     fitted = _fit(lambda x: kernel._evaluate(x[:, None] + starts), 0.0, _tolerance(dtype))
     return None if fitted is None else fitted.astype(dtype)

@@ -19,9 +19,10 @@ from interpkit._engines import availability, numpy
 from interpkit._engines.step import Declined, Holding, Job, Method, Step
 from interpkit._method import footprints, jacobian
 from interpkit._method.boundary import Confine, Mode
-from interpkit._method.geometry import Geometry, Sampled, Scanlines, Separable
+from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable
 from interpkit._method.grids import AnyLine, Line
 from interpkit._method.taps import AxisFilter
+from interpkit._pixels.model import PixelModel
 from interpkit._plan.request import Request, Settings
 
 # A term of a matrix that moves no output further than this, in pixels, is rounding noise.
@@ -96,6 +97,9 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
         settings.may_copy,
         geometry.matrix,
     )
+    if isinstance(geometry, Enlarged):
+        spacings = tuple(line.spacing for line in geometry.lines)
+        return Method("adaptive", shape, spacings=spacings, factor=geometry.factor)
     if isinstance(geometry, Separable):
         lines = geometry.lines
         if copies is None:
@@ -149,6 +153,11 @@ def check_taps(settings: Settings, method: Method) -> None:
             f"kernel {kernels} has {taps:,} taps for each output of this call, "
             f"and the limit is {MOST_TAPS:,}; use a narrower kernel"
         )
+
+
+def joins_channels(pixels: PixelModel, method: Method) -> bool:
+    """Whether an output depends on every channel of its neighbours."""
+    return pixels.alpha or method.name == "adaptive"
 
 
 def adds_up_shares(settings: Settings, method: Method) -> bool:
@@ -233,11 +242,11 @@ def _groups(job: Job, shape: Sequence[int]) -> list[Tile]:
     last = max(order.index(axis) for axis in range(count, len(shape)))
     # Interleaved channels are read together, and a map's coordinates are worth sharing.
     least = min(math.prod(shape[axis] for axis in order[last + 1 :]), 256)
-    least = {"separable": least, "scanlines": 1}.get(job.method.name, max(least, 4))
+    least = {"separable": least, "scanlines": 1, "adaptive": 1}.get(job.method.name, max(least, 4))
     largest = max(math.prod(job.source_shape), math.prod(job.method.shape))
     most = max(least, tuning.STACK // largest // (8 if job.method.name == "scanlines" else 1))
     for axis in order:
-        if axis < count and not (axis == 0 and job.pixels.alpha):
+        if axis < count and not (axis == 0 and joins_channels(job.pixels, job.method)):
             sides[axis] = min(max(most // (math.prod(sides) // sides[axis]), 1), sides[axis])
     return tiling.cut(tiling.whole(job.batch), sides)
 

@@ -9,6 +9,7 @@ from interpkit._base.sources import Stored, memory_order
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy.places import Placer
 from interpkit._method import prefilter
+from interpkit._method.boundary import Mode
 from interpkit._pixels import dtypes, survey
 from interpkit._pixels.survey import Survey
 from interpkit._plan.plan import Plan
@@ -28,6 +29,8 @@ def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
         return False
     if _with_cval(plan, found) == found or found.low is None:
         return False
+    if plan.method.name == "adaptive":
+        return any(one.mode == Mode.CONSTANT for one in settings.filters)
     # Its weight shows in a resampling of zeros.
     zeros = np.broadcast_to(np.float32(0), (1, *settings.shape))
     source, placer = Stored(zeros, len(settings.shape), np.ones(1, "f4")), Placer(plan.method.name)

@@ -15,6 +15,7 @@ _METHODS = {
     "separable": "one table of taps for each axis",
     "points": "taps at each output's coordinates",
     "footprints": "the kernel is widened along the directions that shrink",
+    "adaptive": "edge models predict a finer grid, from which the kernel gives the output",
     "scanlines": "each line is mapped forward",
 }
 

@@ -84,7 +84,9 @@ def _convert(args: Namespace, name: str, output: Path, folder: bool) -> None:
         check_writable(output)
     with concerning(name):
         picture, found = _inputs.load(name, vet, indices=args.labels)
-        with _inputs.engine_for(pixels * len(args.inputs)):
+        # On NumPy, an adaptive pixel costs as much as 200 of a kernel's.
+        weight = 200 if getattr(args, "adaptive", False) else 1
+        with _inputs.engine_for(weight * pixels * len(args.inputs)):
             alpha = picture.alpha
             picture = picture.map(lambda frame: _operations.transform(args, frame, alpha))
     with concerning(output):
@@ -93,6 +95,7 @@ def _convert(args: Namespace, name: str, output: Path, folder: bool) -> None:
 
 def run(args: Namespace) -> int:
     """Convert every input. One that fails does not stop the rest."""
+    args.operation.check(args)
     folder = args.output.endswith(("/", os.sep)) or os.path.isdir(args.output)
     jobs: Iterable[tuple[str, Path]] = list(zip(args.inputs, _outputs(args, folder), strict=True))
     if folder:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +13,15 @@ from interpkit._base import atomic
 from interpkit._base.checks import Array
 from interpkit.cli import _batch, _values
 from interpkit.cli._messages import FileError, UsageError, concerning, printable
-from interpkit.kernels import Kernel
 
 _SHEETS = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
 # Scores settle long before this, and the full turn takes fifteen rotations for each kernel.
 _LONGEST = 512
 
 
-def labelled(text: str) -> tuple[str, Kernel]:
+def labelled(text: str) -> tuple[str, Any]:
     """A kernel, with the words that named it."""
-    return text, _values.kernel(text)
+    return text, "adaptive" if text.lower() == "adaptive" else _values.kernel(text)
 
 
 def _subject(args: Namespace) -> Array:

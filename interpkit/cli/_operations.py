@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from interpkit import kernels
 from interpkit._api import effects, resizes
+from interpkit._api.enlargement import enlarge
+from interpkit._api.keywords import ENLARGING
 from interpkit._api.plans import Plan, plan
 from interpkit._base.checks import Array
 from interpkit._method import grids
 from interpkit._pixels import dtypes
+from interpkit.cli._messages import UsageError
 
 
 class Operation:
@@ -20,6 +24,9 @@ class Operation:
 
     def __init__(self, name: str, keywords: tuple[str, ...] = ()) -> None:
         self.name, self.keywords = name, keywords
+
+    def check(self, args: Namespace) -> None:
+        """Refuse options that cannot go together."""
 
     def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
         """The command's plan for frames like `frame`."""
@@ -39,6 +46,26 @@ class Resize(Operation):
     """``interpkit resize``."""
 
     def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+        if not args.adaptive:
+            return self._by_kernel(args, frame, **how)
+        sizes = zip(self._by_kernel(args, frame, axes=(0, 1)).shape[:2], frame.shape, strict=False)
+        scales = [m / n for m, n in sizes]
+        if min(scales) < 1:
+            raise ValueError("--adaptive only enlarges, and this would shrink it; leave it out")
+        return plan(enlarge, frame, scales, **{k: v for k, v in how.items() if k in ENLARGING})
+
+    def check(self, args: Namespace) -> None:
+        others = {
+            "--kernel": args.kernel != kernels.get("cubic"),
+            "--labels": args.labels,
+            "--grid": args.grid != "half_pixel",
+            "--cval": np.any(args.cval),
+        }
+        for name, given in others.items():
+            if args.adaptive and given:
+                raise UsageError(f"{name} cannot go with --adaptive")
+
+    def _by_kernel(self, args: Namespace, frame: Any, **how: Any) -> Plan:
         if args.scale:
             return plan(resizes.rescale, frame, args.scale, grid=args.grid, **how)
         shape = args.size

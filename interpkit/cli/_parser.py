@@ -18,6 +18,7 @@ _EXAMPLES = {
         "photo.jpg -o small.jpg --scale 50%",
         "scan.tif -o wide.tif --size 2000x --kernel lanczos:n=4",
         "photos/*.jpg -o thumbnails/ --fit 256x256 --linear-light",
+        "logo.png -o large.png --scale 4 --adaptive",
         "mask.png -o mask_small.png --scale 0.25 --labels",
         "data:zoneplate -o chart.png --scale 0.3 --no-antialias",
     ],
@@ -168,6 +169,11 @@ def build() -> argparse.ArgumentParser:
         metavar="GRID",
         help="%(choices)s (default: %(default)s)",
     )
+    parser.add_argument(
+        "--adaptive",
+        action="store_true",
+        help="enlarge along the picture's edges, instead of with a kernel",
+    )
     _add_shared(parser, _operations.Resize("resize"), "symmetric")
 
     number, positive = _values.number, _values.positive
@@ -208,7 +214,7 @@ def build() -> argparse.ArgumentParser:
         nargs="+",
         type=_compare.labelled,
         metavar="K",
-        help="as for --kernel (default: seven common ones)",
+        help="as for --kernel, or adaptive (default: seven common ones)",
     )
     add(
         "--scale",

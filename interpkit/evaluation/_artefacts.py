@@ -10,6 +10,7 @@ from interpkit import data
 from interpkit._api.keywords import Kernels
 from interpkit._api.resizes import resize
 from interpkit._base.checks import Array
+from interpkit.evaluation._methods import Scored, resized
 
 _SIDE, _TILT, _ZOOM = 48, 5.0, 8
 
@@ -44,10 +45,10 @@ def aliasing(kernel: Kernels, *, antialias: bool = True) -> float:
     return float(np.sqrt(8 * np.mean((small[too_fine] - 0.5) ** 2)))
 
 
-def _edge_profile(kernel: Kernels) -> tuple[Array, Array]:
+def _edge_profile(kernel: Scored) -> tuple[Array, Array]:
     """The enlarged slanted edge's mean brightness by distance from the edge, in source pixels."""
     side, turn = _SIDE * _ZOOM, math.radians(_TILT)
-    large = resize(data.slanted_edge(_SIDE, _TILT), (side, side), kernel=kernel)
+    large = resized(data.slanted_edge(_SIDE, _TILT), (side, side), kernel, (0, 1))
     y, x = (np.indices(large.shape) - (side - 1) / 2) / _ZOOM
     distance = x * math.cos(turn) + y * math.sin(turn)
     # Two pixels' worth of drift, so that every phase of the edge counts alike.
@@ -57,13 +58,13 @@ def _edge_profile(kernel: Kernels) -> tuple[Array, Array]:
     return np.bincount(bins, distance[near]) / count, np.bincount(bins, large[near]) / count
 
 
-def blur(kernel: Kernels) -> float:
+def blur(kernel: Scored) -> float:
     """Measure how soft an edge becomes, by enlarging the slanted edge 8 times.
 
     Parameters
     ----------
     kernel : str or Kernel
-        The kernel.
+        The kernel, or ``"adaptive"`` for `interpkit.enlarge`.
 
     Returns
     -------
@@ -86,13 +87,13 @@ def blur(kernel: Kernels) -> float:
     return crossing(0.9) - crossing(0.1)
 
 
-def ringing(kernel: Kernels) -> float:
+def ringing(kernel: Scored) -> float:
     """Measure the halo beside an edge, by enlarging the slanted edge 8 times.
 
     Parameters
     ----------
     kernel : str or Kernel
-        The kernel.
+        The kernel, or ``"adaptive"`` for `interpkit.enlarge`.
 
     Returns
     -------

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from interpkit import kernels as _kernels
+from interpkit._api.enlargement import enlarge
 from interpkit._api.resizes import rescale
 from interpkit._base import atomic, checks
 from interpkit._base.checks import Array
 from interpkit.evaluation import _artefacts, _metrics, _trips
+from interpkit.evaluation._methods import is_adaptive
 from interpkit.kernels import Kernel
 
 DEFAULT_KERNELS = ("nearest", "area", "linear", "mitchell", "cubic", "spline3", "lanczos3")
@@ -102,12 +106,16 @@ class Table:
         return text.getvalue()
 
 
-def _milliseconds(image: Array, scale: float, kernel: Kernel, channel: int | None) -> float:
+def _milliseconds(image: Array, scale: float, kernel: Any, channel: int | None) -> float:
+    run = partial(rescale, image, scale, kernel=kernel, channel_axis=channel)
+    if is_adaptive(kernel):
+        small = run(kernel="cubic") if scale < 1 else image
+        run = partial(enlarge, small, max(scale, 1 / scale), channel_axis=channel)
     times = []
     # The best of three, since the first may build tables or compile.
     for _ in range(3):
         start = time.perf_counter()
-        rescale(image, scale, kernel=kernel, channel_axis=channel)
+        run()
         times.append(time.perf_counter() - start)
     return 1e3 * min(times)
 
@@ -130,6 +138,8 @@ def compare(
         A picture like those that you will resample.
     kernels : iterable or mapping
         Names or kernels, such as a sweep over a parameter; or a mapping from labels to them.
+        ``"adaptive"`` is `interpkit.enlarge`. It neither turns nor shrinks, so two of its scores
+        are NaN, and its time is that of the enlarging leg.
     scale, repeats
         For `round_trip`.
     steps : int
@@ -155,11 +165,11 @@ def compare(
     """
     array = checks.real_array("image", image)
     channel = _metrics.colour_axis(array, channel_axis)
-    if isinstance(kernels, Mapping):
-        chosen = [(str(label), _kernels.get(kernel)) for label, kernel in kernels.items()]
-    else:
-        listed = [kernels] if isinstance(kernels, str | Kernel) else kernels
-        chosen = [(str(kernel), _kernels.get(kernel)) for kernel in listed]
+    listed = [kernels] if isinstance(kernels, str | Kernel) else kernels
+    pairs = kernels.items() if isinstance(kernels, Mapping) else ((one, one) for one in listed)
+    chosen: list[tuple[str, Any]] = [
+        (str(label), one if is_adaptive(one) else _kernels.get(one)) for label, one in pairs
+    ]
     if not chosen:
         raise ValueError("kernels must hold at least one kernel, got none")
     rows = []
@@ -171,8 +181,8 @@ def compare(
             trip.psnr,
             trip.ssim,
             trip.mae,
-            _trips.full_turn(array, steps, **how).psnr,
-            _artefacts.aliasing(kernel),
+            math.nan if is_adaptive(kernel) else _trips.full_turn(array, steps, **how).psnr,
+            math.nan if is_adaptive(kernel) else _artefacts.aliasing(kernel),
             _artefacts.blur(kernel),
             _artefacts.ringing(kernel),
             _milliseconds(array, scale, kernel, channel),

@@ -86,7 +86,9 @@ def draw(
     ):
         values = table[column]
         bars = axes.barh(range(len(table)), np.nan_to_num(values, posinf=0))
-        axes.bar_label(bars, [f"{value:.3g}" for value in values], padding=2, fontsize=8)
+        axes.bar_label(
+            bars, [f"{value:.3g}".replace("nan", "n/a") for value in values], padding=2, fontsize=8
+        )
         axes.set_yticks(range(len(table)), table["kernel"], parse_math=False)
         axes.set_ylim(len(table) - 0.5, -0.5)
         axes.set_title(heading, fontsize=10)

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from interpkit._api.effects import rotate
 from interpkit._api.keywords import Kernels
-from interpkit._api.resizes import rescale, resize
+from interpkit._api.plans import plan
+from interpkit._api.resizes import rescale
 from interpkit._base import checks
 from interpkit._base.checks import Array
 from interpkit.evaluation import _metrics
+from interpkit.evaluation._methods import Scored, resized
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ def round_trip(
     image: ArrayLike,
     scale: float = 0.5,
     *,
-    kernel: Kernels = "cubic",
+    kernel: Scored = "cubic",
     repeats: int = 1,
     antialias: bool = True,
     channel_axis: int | None = None,
@@ -79,7 +81,8 @@ def round_trip(
     scale : float
         Under 1 to shrink and then enlarge, over 1 to enlarge and then shrink.
     kernel : str or Kernel
-        For both directions.
+        For both directions. ``"adaptive"`` enlarges with `interpkit.enlarge`, and shrinks with
+        ``cubic``.
     repeats : int
         How many times to go there and back.
     antialias : bool
@@ -105,11 +108,10 @@ def round_trip(
     channel = _metrics.colour_axis(original, channel_axis)
     axes = [axis for axis in range(original.ndim) if axis != channel]
     result = original.astype(np.float64)
+    between = plan(rescale, original, scale, axes=axes).shape
     for _ in range(checks.integer("repeats", repeats, 1)):
-        there = rescale(result, scale, axes=axes, kernel=kernel, antialias=antialias)
-        result = resize(
-            there, [original.shape[a] for a in axes], axes=axes, kernel=kernel, antialias=antialias
-        )
+        for shape in (between, original.shape):
+            result = resized(result, [shape[a] for a in axes], kernel, axes, antialias)
     return _scored(original, result, (), channel, data_range)
 
 

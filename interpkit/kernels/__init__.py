@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from interpkit._base import checks
 from interpkit._base.publish import publish
-from interpkit.kernels import _bsplines, _cubics, _lanczos, _pixels
+from interpkit.kernels import _bsplines, _cubics, _lanczos, _magic, _omoms, _pixels
 from interpkit.kernels._bsplines import BSpline, Spline
 from interpkit.kernels._cubics import Keys, MitchellNetravali
 from interpkit.kernels._custom import Custom
@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 
-_FAMILIES = _pixels, _cubics, _lanczos, _bsplines
+_FAMILIES = _pixels, _cubics, _lanczos, _bsplines, _omoms, _magic
 # The simplest come first.
 _FIRST = "nearest", "hold", "area", "box", "linear", "cubic", "mitchell", "bspline"
 _FOUND: dict[str, Named] = {one.name: one for family in _FAMILIES for one in family.NAMED}

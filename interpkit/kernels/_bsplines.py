@@ -90,5 +90,5 @@ NAMED = [
     Named("spline2", Spline(2), "close to spline3, with fewer taps"),
     Named("spline3", Spline(3), "measured data and repeated warps; SciPy's order 3 (order=3)"),
     Named("spline4", Spline(4), "between spline3 and spline5"),
-    Named("spline5", Spline(5), "the most accurate on smooth data; rings at edges"),
+    Named("spline5", Spline(5), "very accurate on smooth data; SciPy's order 5"),
 ]

@@ -71,3 +71,12 @@ def test_csv_keeps_labels_as_text(tmp_path):
         rows = list(csv.DictReader(file))
     assert [row["kernel"] for row in rows] == ["'=1+1", 'a,"b"\nc', "' @x", "é"]
     assert [float(row["psnr"]) for row in rows] == table["psnr"]
+
+
+def test_adaptive_enlargement_stands_beside_the_kernels():
+    edge = np.dstack([ik.data.slanted_edge(33)] * 3)
+    table = ik.evaluation.compare(edge, ["lanczos3", "adaptive"])
+    by_kernel, adaptive = table
+    assert adaptive["psnr"] > by_kernel["psnr"]
+    assert adaptive["ringing"] < by_kernel["ringing"]
+    assert np.isnan([adaptive["aliasing"], adaptive["turn_psnr"]]).all()

@@ -4,10 +4,13 @@ import typing
 
 import numpy as np
 import pytest
+import skimage.data
 from numpy.testing import assert_allclose
 
+import interpkit as ik
 from interpkit import kernels
 from interpkit._api import keywords
+from interpkit.kernels import _cardinal
 from tests import reference
 
 OBJECTS = [
@@ -102,3 +105,23 @@ def test_bad_parameters(make, error, message):
 
 def test_the_type_of_names_lists_them_all():
     assert set(typing.get_args(keywords.KernelName)) == {*kernels.names(), *kernels._ALIASES}
+
+
+@pytest.mark.parametrize(
+    ("name", "poles"), [("omoms3", [-0.3441311543]), ("omoms5", [-0.47581271, -0.070925719])]
+)
+def test_the_poles_of_omoms(name, poles):
+    assert_allclose(_cardinal.poles(kernels.get(name)._basis), poles, atol=5e-9)
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize(
+    ("name", "decibels"),
+    [("spline3", 33.14), ("omoms3", 34.82), ("spline5", 35.28), ("omoms5", 35.79)],
+)
+def test_a_photograph_after_fifteen_turns(name, decibels):
+    original = turned = skimage.data.camera() / 255
+    for _ in range(15):
+        turned = ik.rotate(turned, 24, kernel=name, mode="reflect")
+    disc = np.hypot(*(np.indices(original.shape) - 255.5)) < 200
+    assert ik.evaluation.psnr(original[disc], turned[disc]) == pytest.approx(decibels, abs=0.01)

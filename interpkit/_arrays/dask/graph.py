@@ -19,7 +19,7 @@ from interpkit._arrays.dask.reach import Reach
 from interpkit._arrays.dask.tasks import Division, Number
 from interpkit._base import options
 from interpkit._pixels import survey
-from interpkit._plan.choose import adds_up_shares
+from interpkit._plan.choose import adds_up_shares, joins_channels
 from interpkit._plan.plan import Plan
 
 # The most results that one task adds up.
@@ -153,7 +153,7 @@ def lazy(plan: Plan, image: Any) -> Any:
     chunks = [tuple(filter(None, axis)) or (0,) for axis in image.chunks]
     for axis in range(image.ndim):
         is_line = plan.method.name == "scanlines" and axis in layout.axes
-        if is_line or (settings.pixels.alpha and axis == layout.channel):
+        if is_line or (joins_channels(settings.pixels, plan.method) and axis == layout.channel):
             chunks[axis] = (image.shape[axis],)
     if tuple(chunks) != image.chunks:
         image = image.rechunk(tuple(chunks))

@@ -13,7 +13,7 @@ from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._engines.numpy import separable
 from interpkit._method import boundary, matrices, prefilter
-from interpkit._method.geometry import Geometry, Sampled, Scanlines, Separable
+from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable
 from interpkit._method.taps import AxisFilter
 from interpkit._plan.plan import Plan
 
@@ -151,6 +151,18 @@ def of_chunks(
 ) -> Iterator[Reach]:
     """The reach of each output chunk, in C order."""
     where = plan.geometry
+    if isinstance(where, Enlarged):
+        # The models reach 3 pixels, and the kernel that follows them under 2 more.
+        chunks = [
+            [
+                _between(low - 6, high + 6, axis, filt)
+                for low, high in (line.positions(p.start, p.stop).ends for p in parts)
+            ]
+            for line, parts, axis, filt in zip(
+                where.lines, runs, edges, plan.settings.filters, strict=True
+            )
+        ]
+        return map(Reach, itertools.product(*chunks))
     if isinstance(where, Separable):
         return map(Reach, itertools.product(*of_lines(plan, runs, edges)))
     if isinstance(where, Scanlines):

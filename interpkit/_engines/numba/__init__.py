@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from interpkit._engines import numpy
-from interpkit._engines.numba import blocks, footprints, resize, warp
+from interpkit._engines.numba import blocks, enlarge, footprints, resize, warp
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.step import Declined, Job, Step
 
@@ -29,6 +29,8 @@ def in_place(job: Job) -> list[Step] | Declined:
 def on_blocks(job: Job) -> list[Step] | Declined:
     """NumPy's steps, with each tile's sums compiled. That works for any source and policy."""
     method, filters = job.method, job.filters
+    if method.name == "adaptive":
+        return _compiled(numpy.general(job, Placer(method.name), enlarge.predict))
     if method.name not in ("points", "footprints") or method.copies or not job.reduction.linear:
         return Declined("it serves only the weighted sums of warps")
     plain = warp.why_not(job.on_coefficients, job.pixels.work)
@@ -39,6 +41,10 @@ def on_blocks(job: Job) -> list[Step] | Declined:
             return Declined("four taps gain less than loading Numba costs a worker")
     elif (reason := footprints.why_not(filters, job.pixels.work)) and plain:
         return Declined(reason)
-    steps = numpy.general(job, Placer(method.name, blocks.interpolate, footprints.weighted_sum))
+    placer = Placer(method.name, blocks.interpolate, footprints.weighted_sum)
+    return _compiled(numpy.general(job, placer))
+
+
+def _compiled(steps: list[Step]) -> list[Step]:
     steps[-1].engine = "numba"
     return steps

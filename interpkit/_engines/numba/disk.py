@@ -20,9 +20,12 @@ import llvmlite
 import numba
 from numba.core import caching, serialize, sigutils
 
-from interpkit._method import boundary
+from interpkit._method import adaptive, boundary
 
-_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(boundary.__file__)]
+_SOURCES = [
+    *sorted(Path(__file__).parent.glob("*.py")),
+    *(Path(one.__file__ or "") for one in (adaptive, boundary)),
+]
 _STAMP = hashlib.sha256(
     b"".join(path.read_bytes() for path in _SOURCES if path.is_file())
 ).hexdigest()

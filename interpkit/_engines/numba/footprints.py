@@ -23,9 +23,9 @@ from interpkit._method.taps import AxisFilter
 _RUN = 4
 
 
-def _kernel(x: Value, coefficients: Buffer, pieces: int, powers: int) -> Value:
+def _kernel(x: Value, coefficients: Buffer, pieces: int, powers: int, lead: Value) -> Value:
     """Evaluate `polynomials.pieces` in every lane."""
-    distance = x.call("fabs")
+    distance = x.call("fabs") + lead
     local = distance - distance.call("floor") - 0.5
     value = None
     for power in reversed(range(powers)):
@@ -43,7 +43,7 @@ def _sum_footprints(
 ) -> None:
     """Add a group's weighted samples to `sums`, a vector per plane, and the weights after them."""
     (samples, strides, batch, plane_stride), (starts, corners, inverses, size) = block, fields
-    coefficients, pieces, powers = kernel
+    coefficients, pieces, powers, lead = kernel
     ndim, at = len(strides), group * LANES
     total = code.zeros(sums.element)
 
@@ -61,7 +61,7 @@ def _sum_footprints(
             weights = []
             for tap in range(_RUN):
                 first, *rest = (
-                    _kernel(u, coefficients, len(pieces), len(powers))
+                    _kernel(u, coefficients, len(pieces), len(powers), lead)
                     for u in moved(x, axis, run * _RUN + tap)
                 )
                 weights.append(math.prod(rest, start=first))
@@ -126,7 +126,7 @@ def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]
     powers, pieces = kernel.shape
     _sum_all(
         (block.ravel(), strides, batch, block[0].size),
-        (kernel.ravel(), (0,) * pieces, (0,) * powers),
+        (kernel.ravel(), (0,) * pieces, (0,) * powers, filters[0].kernel.radius % 1),
         (
             padded(starts, np.int64),
             padded(corner - windows.at, source.dtype),

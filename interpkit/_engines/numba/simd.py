@@ -108,6 +108,10 @@ class Value:
         """Keep the lanes where `condition` holds."""
         return self._new(self.builder.select(condition.ir, self.ir, self.like(otherwise).ir))
 
+    def at_least(self, other: Any) -> Value:
+        """The greater of the two in each lane. NaN here stays NaN."""
+        return self.like(other).where(self < other, self)
+
     def shuffle(self, lanes: Sequence[int], other: Value | None = None) -> Value:
         """Pick lanes from this vector followed by `other`."""
         mask = ir.VectorType(WORD, len(lanes))(list(lanes))

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 
 from interpkit._engines.numpy import small, steps
+from interpkit._engines.numpy.enlarge import Enlarge, Predictor
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.step import Job, Step
+from interpkit._method import adaptive
 
 
 def _gains_by_prefilter(job: Job) -> bool:
@@ -23,10 +25,12 @@ def _gains_by_prefilter(job: Job) -> bool:
     return enlarges and large and job.holding == "memory" and not more_planes
 
 
-def general(job: Job, placer: Placer) -> list[Step]:
+def general(job: Job, placer: Placer, predict: Predictor = adaptive.predict) -> list[Step]:
     """The steps that suit a job of any size."""
     if job.method.name == "scanlines":
         return [steps.Scan(job)]
+    if job.method.name == "adaptive":
+        return [*[steps.Encode(job)] * bool(job.pixels.encodings), Enlarge(job, predict)]
     if job.method.copies:
         return [steps.Copy(job, placer)]
     if not job.reduction.linear:

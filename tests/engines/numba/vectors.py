@@ -51,6 +51,7 @@ def floats(dtype):
         yield x.like((x < y).bits())
         yield x.where((x < y).bits().lanes(), 0.0)
         yield code.ramp()
+        yield x.at_least(1.5)
         yield x.to(simd.SINGLE).to(simd.DOUBLE)
         yield (n * 0.75).to(simd.WORD)
 
@@ -63,6 +64,7 @@ def floats(dtype):
             np.where(~((a < b) | (a > 5)) & (whole > 0), a, b),
             *(np.r_[a, b][ORDER], b[8], a.reshape(4, 4)[[2, 0, 3, 1]].ravel()),
             *((a < b) @ 2 ** np.arange(LANES), np.where(a < b, a, 0), np.arange(LANES)),
+            np.maximum(a, 1.5),
             *(a.astype("f4"), np.trunc(whole * 0.75)),
         ]
     compare(emit, expected, dtype, a, b, whole)
