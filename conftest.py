@@ -21,6 +21,7 @@ collect_ignore = ["tests/api/typed_script.py"]
 for package, path in [
     ("numba", "interpkit/_engines/numba/*"),
     ("numba", "tests/engines/numba/vectors.py"),
+    ("xarray", "interpkit/xarray/*"),
     ("dask", "interpkit/_arrays/dask/*"),
 ]:
     if find_spec(package) is None:

@@ -44,7 +44,7 @@ def lowest(session):
     def pinned(requirements):
         return [requirement.replace(">=", "==") for requirement in requirements]
 
-    floor = pinned(PROJECT["dependencies"] + extras["dask"] + extras["plot"])
+    floor = pinned(PROJECT["dependencies"] + extras["dask"] + extras["plot"] + extras["xarray"])
     # That matplotlib uses names that later pyparsings warn of.
     session.install("-e", ".[test]", "pyparsing<3.3", *floor)
     session.run("python", "-m", "pip", "uninstall", "-qy", "numba", silent=True)
@@ -93,7 +93,7 @@ def lint(session):
 @nox.session(python=PYTHONS[0])
 def typecheck(session):
     """Run mypy on the package, and on a user's script against the installed types."""
-    session.install(".[plot,dask]", "mypy==2.5.*")
+    session.install(".[plot,dask,xarray]", "mypy==2.5.*")
     session.run("mypy")
     script = Path("tests/api/typed_script.py").resolve()
     with session.chdir(session.create_tmp()):
@@ -116,6 +116,8 @@ def bench(session):
         "cykooz.resizer",
         "dask-image",
         "hypothesis",
+        "rasterio",
+        "reproject",
         "opencv-python-headless",
         "scikit-image",
         TORCH,

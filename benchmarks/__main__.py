@@ -12,6 +12,7 @@ NAMES = [
     "presets",
     "quality",
     "enlarge",
+    "measured",
     "memory",
     "large",
 ]

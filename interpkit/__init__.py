@@ -23,6 +23,7 @@ from interpkit._base.publish import publish as _publish
 
 if TYPE_CHECKING:
     from interpkit import compat, evaluation, io
+    from interpkit import xarray as xarray
 
 __version__ = "0.1.0"
 
@@ -56,6 +57,6 @@ _publish(globals())
 
 def __getattr__(name: str) -> object:
     # These load on first use, which keeps the import quick.
-    if name in ("compat", "evaluation", "io"):
+    if name in ("compat", "evaluation", "io", "xarray"):
         return _import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

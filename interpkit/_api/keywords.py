@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from interpkit._base.checks import Array, Integer, Integers, Real
+from interpkit._base.checks import Integer, Integers, Real
 from interpkit.kernels import Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,7 +33,7 @@ class Pictorial(TypedDict, total=False):
     channel_axis: Integer | None
     axes: Integer | Integers | None
     dtype: DTypeLike | None
-    out: Array | None
+    out: Any
     clip: bool
     alpha: bool
     gamma: Literal["srgb"] | Real | None
@@ -45,20 +46,23 @@ class Shared(Pictorial, total=False):
     cval: ArrayLike
     nan_policy: Literal["propagate", "omit", "raise"]
     labels: bool
+    nodata: complex | np.number[Any] | None
+    min_valid: Real
 
 
 class Sized(Shared, total=False):
     """Those, for a function whose outputs have a size."""
 
     antialias: bool
+    reduce: Literal["mean", "sum", "min", "max", "median"]
 
 
 SAMPLING: dict[str, Any] = {
     "mode": "constant", "kernel": "cubic", "cval": 0, "channel_axis": None, "axes": None,
     "dtype": None, "out": None, "clip": False, "nan_policy": "propagate", "labels": False,
-    "alpha": False, "gamma": None,
+    "alpha": False, "gamma": None, "nodata": None, "min_valid": 0.5,
 }  # fmt: skip
-WARPING = {"antialias": False, **SAMPLING}
+WARPING = {"antialias": False, **SAMPLING, "reduce": "mean"}
 RESIZING = {**WARPING, "antialias": True, "mode": "symmetric"}
 ENLARGING = {name: RESIZING[name] for name in Pictorial.__annotations__}
 
@@ -66,7 +70,8 @@ _PARTS = {
     "image": """\
 image : array_like
     Of any bool, integer, float or complex dtype. It is never changed. A masked array
-    comes back masked, a dask array lazy, and a quantity with its units.""",
+    comes back masked, a dask array lazy, and a quantity with its units. A store such as
+    Zarr's or h5py's is read by region.""",
     "grid": """\
 grid : {"half_pixel", "align_corners", "asymmetric"}
     Where output ``i`` of ``m`` lies among ``n`` inputs: at ``(i + 0.5) n/m - 0.5``, at
@@ -84,7 +89,11 @@ ndarray
     The transformed image.""",
     "antialias": """\
 antialias : bool
-    Widen the kernel along the directions that shrink.""",
+    Widen the kernel along the directions that shrink.
+reduce : {"mean", "sum", "min", "max", "median"}
+    ``sum`` is the mean times the output pixel's area, with missing samples counting 0; with
+    ``kernel="area"`` it keeps the total, and integers give float64. The last three take the valid
+    pixels that an output overlaps, and use no kernel.""",
     "shared": """\
 mode : str or one per axis
     How the samples extend outside the image: ``constant``, ``edge``, ``symmetric``,
@@ -102,13 +111,18 @@ axes : int or sequence of int, optional
 dtype : dtype, optional
     The result's dtype, by default the image's. Values keep their units; integers are
     rounded and saturated once, at the end.
-out : ndarray, optional
+out : ndarray, or a store such as Zarr's, optional
     Where to write the result. It must not overlap the input.
 clip : bool
     Limit the result to the range of the image, and of `cval` if any output uses it.
 nan_policy : {"propagate", "omit", "raise"}
     ``propagate`` spoils the outputs whose kernel reaches a NaN. ``omit`` renormalises
-    over the valid samples, and gives NaN where they hold under half the weight.
+    over the valid samples, and gives NaN where they hold under `min_valid`.
+nodata : scalar, optional
+    Samples equal to it are missing, and so is the outside under ``constant``. Missing
+    outputs get it, and no valid one does.
+min_valid : float
+    An output is missing if valid samples hold less than this share of its weight.
 labels : bool
     Give each output the label with the greatest total weight, the lowest on a tie.
 alpha : bool

@@ -31,6 +31,12 @@ class _Lazy(Protocol):
     def to_delayed(self) -> Any: ...
 
 
+class _Store(Protocol):
+    @property
+    def shape(self) -> Any: ...
+    def __getitem__(self, index: Any, /) -> Any: ...
+
+
 class _Exporting(Protocol):
     @property
     def __array_interface__(self) -> Any: ...
@@ -54,7 +60,7 @@ class Resampler(Protocol[P]):
     def __call__(self, image: _Own, *args: P.args, **kwargs: P.kwargs) -> _Own: ...
     @overload
     def __call__(
-        self, image: ArrayLike | _Exporting, *args: P.args, **kwargs: P.kwargs
+        self, image: ArrayLike | _Exporting | _Store, *args: P.args, **kwargs: P.kwargs
     ) -> Array: ...
 
 
@@ -107,7 +113,7 @@ def _run(
     function: Function, arguments: tuple[Any, ...], keywords: dict[str, Any], image: Any, out: Any
 ) -> Any:
     array, spec = _arrays.adapt(image, out)
-    if not isinstance(array, np.ndarray):
+    if type(array) is not np.ndarray and _arrays.is_dask(array):
         # The result is computed later.
         arguments, keywords = snapshot((arguments, keywords))
     call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Unpack
+from typing import Literal, Unpack
 
-from interpkit._api import hints, settings
+from interpkit._api import framing, hints, settings
+from interpkit._api.framing import Box
 from interpkit._api.keywords import RESIZING, GridName, Sized
 from interpkit._api.public import Call, public
 from interpkit._base import checks
@@ -20,6 +21,8 @@ def resize(
     call: Call,
     shape: Shape,
     *,
+    box: Box | None = None,
+    fit: Literal["contain", "cover"] | None = None,
     grid: GridName = "half_pixel",
     **keywords: Unpack[Sized],
 ) -> Request:
@@ -30,6 +33,13 @@ def resize(
     <image>
     shape : sequence of int or None
         The new length of each resampled axis. None keeps the aspect ratio.
+    box : sequence of (start, stop), optional
+        The region that fills the output, on each resampled axis. It counts pixel edges as a
+        slice does, from 0 to the length, and may be fractional. The kernel reads the real
+        pixels beyond it.
+    fit : {"contain", "cover"}, optional
+        Keep the aspect ratio. ``contain`` gives the largest shape within `shape`. ``cover``
+        gives `shape` exactly, from the largest central box of its proportions.
     <grid>
     <antialias>
     <shared>
@@ -49,7 +59,10 @@ def resize(
     hints.check_shape(shape)
     fills = getattr(grid, "fills_outside", True)
     how = settings.of(call, keywords, checks.count(shape, 1), lambda: f"shape {shape!r}", fills)
-    lines = grids.lines(grid, how.shape, settings.output_shape(shape, how.shape))
+    if box is None and fit is None:
+        lines = grids.lines(grid, how.shape, settings.output_shape(shape, how.shape))
+    else:
+        lines = framing.lines(grid, how.shape, shape, box, fit)
     return Request(Separable(lines), how)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interpkit._arrays import memory
+from interpkit._arrays import memory, stores
 from interpkit._base import wrappers
 from interpkit._pixels import dtypes
 from interpkit._plan.plan import Plan
@@ -44,7 +44,7 @@ def checked(spec: Spec) -> Spec:
 
 
 def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
-    """The image as a plain, masked or dask array, and its description."""
+    """The image as a plain, masked or dask array or a store, and its description."""
     masked = palette = False
     if type(image) is not np.ndarray:
         if isinstance(image, str | bytes | os.PathLike):
@@ -53,12 +53,19 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
                 "pass interpkit.io.read(path).frames[0]"
             )
         palette = hasattr(image, "getpalette") and image.mode in ("P", "PA")
-        image = image if is_dask(image) else wrappers.as_array("image", image)
-        masked = isinstance(image._meta if is_dask(image) else image, np.ma.MaskedArray)
-    if out is not None and not isinstance(out, np.ndarray):
-        raise TypeError(f"out must be a NumPy array, got {type(out).__name__}")
+        if is_dask(image):
+            masked = isinstance(image._meta, np.ma.MaskedArray)
+        elif stores.is_store(image) and not wrappers.is_wrapped(image):
+            masked = stores.gives_masks(image)
+        else:
+            image = wrappers.as_array("image", image)
+            masked = isinstance(image, np.ma.MaskedArray)
+    if out is not None and not isinstance(out, np.ndarray) and not stores.is_store(out):
+        raise TypeError(
+            f"out must be a NumPy array or a store like Zarr's, got {type(out).__name__}"
+        )
     return image, Spec(
-        image.shape, image.dtype, masked, None if out is None else out.dtype, palette
+        tuple(image.shape), image.dtype, masked, None if out is None else out.dtype, palette
     )
 
 
@@ -74,8 +81,10 @@ def described(image: Any) -> Spec:
 
 def apply(plan: Plan, image: Any, out: Any = None) -> Any:
     """Run a plan on what `adapt` gave."""
-    if isinstance(image, np.ndarray):
+    if isinstance(image, np.ndarray) and (out is None or isinstance(out, np.ndarray)):
         return memory.apply(plan, image, out)
+    if not is_dask(image):
+        return stores.apply(plan, image, out)
     if out is not None:
         raise ValueError("out cannot be used with a dask array; use dask.array.store")
     from interpkit._arrays.dask import lazy

@@ -36,38 +36,54 @@ def holding(array: Any) -> Holding:
     return "memory" if array is None else "file"
 
 
-def _check_out(plan: Plan, image: Array, out: Array) -> None:
-    if out.shape != plan.shape:
+def _place(array: Any) -> object:
+    """What two handles on one store have in common, as far as can be told."""
+    if hasattr(array, "store_path"):
+        return str(array.store_path)
+    return array.id if type(array).__module__.startswith("h5py") else id(array)
+
+
+def _check_out(plan: Plan, image: Any, out: Any) -> None:
+    if tuple(out.shape) != plan.shape:
         raise ValueError(f"out has shape {out.shape}, but the result has shape {plan.shape}")
-    if not out.flags.writeable:
+    is_array = isinstance(out, np.ndarray)
+    if not (out.flags.writeable if is_array else hasattr(out, "__setitem__")) or getattr(
+        out, "read_only", False
+    ):
         raise ValueError("out must be writable, got a read-only array")
-    inputs = [image, *(one for one in plan.request.geometry.key if isinstance(one, np.ndarray))]
-    if any(np.shares_memory(out, array) for array in inputs):
+    arrays = [one for one in (image, *plan.request.geometry.key) if isinstance(one, np.ndarray)]
+    if _place(out) == _place(image) or (
+        is_array and any(np.shares_memory(out, one) for one in arrays)
+    ):
         raise ValueError("out must not share memory with the input; pass a copy of the input")
     if wrappers.units(out) is not None:
         raise TypeError(f"out has the units {wrappers.units(out)}, but image has none")
-    if hasattr(out, "mask") and not isinstance(out, np.ma.MaskedArray):
+    if is_array and hasattr(out, "mask") and not isinstance(out, np.ma.MaskedArray):
         raise TypeError("out must be a plain array or a numpy.ma one, or its mask would be stale")
     if plan.settings.pixels.masked and not isinstance(out, np.ma.MaskedArray):
         raise TypeError("out must be a masked array when image is one, or the mask would be lost")
 
 
-def apply(plan: Plan, image: Array, out: Any) -> Array:
-    """Resample into `out`, or into a new array."""
+def output(plan: Plan, image: Any, out: Any) -> Any:
+    """`out` once it has been checked, or a new array."""
     pixels = plan.settings.pixels
     if out is not None:
         _check_out(plan, image, out)
     else:
         out = allocate(plan.shape, pixels.result)
         if pixels.masked:
-            same = pixels.result == pixels.source
-            out = np.ma.MaskedArray(out, fill_value=image.fill_value if same else None)  # type: ignore[attr-defined]
-    target = out
-    if type(out) is not np.ndarray:
-        if isinstance(out, np.ma.MaskedArray):
-            out.mask = np.ma.getmaskarray(out)
-        else:
-            target = np.asarray(out)
+            own = getattr(image, "fill_value", None) if pixels.result == pixels.source else None
+            out = np.ma.MaskedArray(out, fill_value=own)
+    if type(out) is not np.ndarray and isinstance(out, np.ma.MaskedArray):
+        out.mask = np.ma.getmaskarray(out)
+    return out
+
+
+def apply(plan: Plan, image: Array, out: Any) -> Array:
+    """Resample into `out`, or into a new array."""
+    target = out = output(plan, image, out)
+    if type(out) is not np.ndarray and not isinstance(out, np.ma.MaskedArray):
+        target = np.asarray(out)
     if out.size:
         target = target if plan.drop is None else np.expand_dims(target, plan.drop)
         execute(plan, image, target, holding(image))

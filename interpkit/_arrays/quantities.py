@@ -10,7 +10,7 @@ from interpkit._base import wrappers
 
 def keywords_for(image: Any, keywords: dict[str, Any]) -> dict[str, Any]:
     """The keywords, with any that are values of the image as plain numbers in its units."""
-    names = [name for name in ("cval",) if wrappers.units(keywords.get(name)) is not None]
+    names = [name for name in ("cval", "nodata") if wrappers.units(keywords.get(name)) is not None]
     return keywords | {k: wrappers.magnitude(keywords[k], wrappers.units(image)) for k in names}
 
 

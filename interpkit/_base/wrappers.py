@@ -52,6 +52,11 @@ def unitless(name: str, value: Any) -> Any:
     return magnitude(value, "")
 
 
+def is_wrapped(value: Any) -> bool:
+    """Whether `value` is one of astropy's containers of an array and its mask."""
+    return _is(value, "astropy.nddata", "NDData")
+
+
 def _holds_masks(value: Any) -> bool:
     if not isinstance(value, list | tuple):
         return hasattr(value, "mask") or units(value) is not None
@@ -66,7 +71,7 @@ def as_array(name: str, value: Any) -> Any:
     value = unitless(name, value)
     if _is(value, "astropy.utils.masked", "Masked"):
         return np.ma.MaskedArray(np.asarray(value.unmasked), value.mask)
-    if _is(value, "astropy.nddata", "NDData"):
+    if is_wrapped(value):
         data = np.asarray(value.data)
         return data if value.mask is None else np.ma.MaskedArray(data, value.mask)
     if isinstance(value, list | tuple) and _holds_masks(value):

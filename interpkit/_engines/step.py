@@ -28,7 +28,7 @@ class Method(NamedTuple):
     It holds no angles or offsets, so calls that differ only in those share their route.
     """
 
-    #: ``separable``, ``points``, ``footprints``, ``scanlines`` or ``adaptive``.
+    #: ``separable``, ``points``, ``footprints``, ``overlaps``, ``scanlines`` or ``adaptive``.
     name: str
     shape: tuple[int, ...]
     #: Whether every output is one sample, unchanged. None if only its coordinates can tell.
@@ -71,8 +71,15 @@ class Job:
     def guarded(self) -> bool:
         """Whether splines must be kept from spreading NaN and infinity without end."""
         pixels = self.pixels
-        spoiled = pixels.has_inf or (pixels.has_nan and not pixels.omits)
+        spoiled = pixels.has_inf or (pixels.has_nan and not pixels.omits_nan)
         return spoiled and any(map(prefilter.is_spline, self.filters))
+
+    @cached_property
+    def steadied(self) -> bool:
+        """Whether a small share of valid samples must be kept from magnifying negative lobes."""
+        pixels = self.pixels
+        small = pixels.omits and pixels.min_valid < 0.5 and not pixels.totals
+        return small and any(filt.kernel._has_lobes for filt in self.filters)
 
     @cached_property
     def on_coefficients(self) -> list[AxisFilter]:
@@ -82,7 +89,7 @@ class Job:
 
     def why_not_in_place(self) -> str | None:
         """Why an output is more than the weighted sum of one array's samples, if it is."""
-        if not self.reduction.linear:
+        if not self.reduction.linear or self.reduction.totals:
             return f"it cannot reduce by {self.reduction.name}"
         if self.pixels.encodings:
             return f"pixels must be encoded for {' and '.join(self.pixels.encodings)}"

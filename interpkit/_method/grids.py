@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -144,6 +145,16 @@ def line(grid: str, n: int, m: int, scale: float | None = None) -> Line:
     if max(p, q) * 4 * (m + n) >= 2**62:
         return Line(m, p / q, (p / q - 1) / 2 if grid == "half_pixel" else 0.0, exact=False)
     return Line(m, 2 * p, p - q, 2 * q) if grid == "half_pixel" else Line(m, p, 0, q)
+
+
+def boxed(grid: str, start: Fraction, length: Fraction, m: int) -> Line:
+    """Place `m` outputs over the inputs from edge `start` on."""
+    step = (length - 1) / (m - 1) if grid == "align_corners" and m > 1 else length / m
+    offset = start + (step - 1) / 2 if grid == "half_pixel" else start
+    unit = math.lcm(step.denominator, offset.denominator)
+    if unit * 4 * (m + start + length) >= 2**52:
+        return Line(m, float(step), float(offset), exact=False)
+    return Line(m, int(step * unit), int(offset * unit), unit)
 
 
 def lines(

@@ -38,3 +38,12 @@ def bounded(jacobian: Array) -> Array:
     if np.abs(jacobian).max() <= STEEPEST:
         return jacobian
     return np.clip(np.where(np.isnan(jacobian), 0.0, jacobian), -STEEPEST, STEEPEST)
+
+
+def areas(jacobian: Array) -> Array:
+    """The size of each output pixel in source pixels, or 0 where that is unknown."""
+    if len(jacobian) == 2:
+        found = jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
+    else:
+        found = np.linalg.det(np.moveaxis(jacobian, (0, 1), (-2, -1)))
+    return np.where(np.isfinite(found), np.abs(found), 0)

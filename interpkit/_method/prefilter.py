@@ -69,6 +69,16 @@ class _Reach(_Truncated):
 
 
 @dataclass(frozen=True)
+class _Magnitude(_Reach):
+    """A kernel without its signs."""
+
+    _is_smooth = False
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.abs(self.of._evaluate(x))
+
+
+@dataclass(frozen=True)
 class _InverseFilter(_Reach):
     """The prefilter as a kernel: applied at whole positions, it gives the coefficients."""
 
@@ -94,6 +104,13 @@ def reach(filt: AxisFilter) -> AxisFilter:
     """The filter by which NaN and infinity spread."""
     basis = filt.kernel._basis
     return filt if basis is None else replace(filt, kernel=_Reach(basis, 1))
+
+
+def unsigned(filt: AxisFilter) -> AxisFilter:
+    """The filter with no negative lobes that reaches as far as a NaN would spread."""
+    if is_spline(filt) or not filt.kernel._has_lobes:
+        return reach(filt)
+    return replace(filt, kernel=_Magnitude(filt.kernel, 1))
 
 
 def inverse_kernel(basis: Kernel, dtype: np.dtype[Any]) -> Kernel:

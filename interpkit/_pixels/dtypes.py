@@ -71,7 +71,7 @@ def _slabs(array: Array) -> list[tuple[slice, ...]]:
 
 
 @cache
-def _limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
+def limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
     """An integer dtype's ends, the greatest float that it holds, and the dtype to round in."""
     info = np.iinfo(dtype)
     # No float64 equals the greatest 64-bit integer, and the one above it would wrap.
@@ -80,7 +80,7 @@ def _limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
 
 
 def _store_rounded(values: Array, target: Array, rounding: Rounding) -> None:
-    low, high, top, work = _limits(target.dtype)
+    low, high, top, work = limits(target.dtype)
     values = values.astype(np.promote_types(values.dtype, work), copy=False)
     if rounding == "away":
         rounded = values + (np.copysign(0.5, values) if low else 0.5)

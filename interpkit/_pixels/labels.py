@@ -8,7 +8,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._method.stacks import Stack
-from interpkit._pixels import model
+from interpkit._pixels.model import PixelModel
 
 # Totals this close are a tie that rounding has split.
 _TIE = 1e-11
@@ -53,18 +53,18 @@ def _tally(samples: Array, weights: Array) -> _Tally:
     return _Tally(*(field[order] for field in both))
 
 
-def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
+def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
     """The winning labels, [batch, point], and which outputs NaN or a mask leaves without one.
 
     `cval` is a column with the label that each image of the batch has outside the image.
     """
-    shape = len(cval), len(stack.points)
+    shape, omit = (len(cval), len(stack.points)), pixels.omits
     lost = np.zeros(shape)
     tallies: list[_Tally] = []
 
     def count(samples: Array, weights: Array) -> None:
         weights = np.broadcast_to(weights, samples.shape)
-        holes = model.holes(samples)
+        holes = pixels.holes(samples, nan=True)
         samples = np.asarray(samples)
         if holes.any():
             lost[...] += ((weights if omit else np.abs(weights)) * holes).sum(axis=1)
@@ -83,4 +83,4 @@ def vote(stack: Stack, cval: Array, omit: bool) -> tuple[Array, Array]:
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - _TIE)
     winners = labels[leading[np.diff(rows[leading], prepend=-1) > 0]]
-    return winners.reshape(shape), model.too_little(1 - lost) if omit else lost > 0
+    return winners.reshape(shape), pixels.too_little((1 - lost).round(12)) if omit else lost > 0

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from interpkit._base.checks import Array
-from interpkit._pixels import dtypes, light
+from interpkit._pixels import dtypes, light, survey
 from interpkit._pixels.survey import Survey
 
 
@@ -24,14 +24,12 @@ def holes(pixels: Array) -> Array:
     return np.asarray(found if data is pixels else found | np.ma.getmaskarray(pixels))
 
 
-def too_little(weight: Array) -> Array:
-    """Whether valid samples hold under half the weight. Exactly half survives rounding."""
-    return np.asarray(weight < 0.5 - 16 * np.finfo(weight.dtype).eps)
-
-
 def weighted(values: Array, valid: Array) -> Array:
     """The valid values, followed by planes that will sum to their weight."""
-    return np.concatenate([np.where(valid, values, 0), valid.astype(values.dtype)])
+    both = np.zeros((2 * len(values), *values.shape[1:]), values.dtype)
+    np.copyto(both[: len(values)], values, where=valid)
+    both[len(values) :] = valid
+    return both
 
 
 def renormalised(sums: Array) -> tuple[Array, Array]:
@@ -60,19 +58,38 @@ class PixelModel:
     gamma: str | float | None = None
     clip: bool = False
     rounding: dtypes.Rounding = "even"
+    #: The value that marks a missing sample or result. It is then ``cval`` too.
+    nodata: complex | None = None
+    min_valid: float = 0.5
+    #: Whether a missing sample counts 0, instead of leaving its weight to the others.
+    totals: bool = False
+    #: Whether planes are kept that tell on which side of `nodata` the valid samples lie.
+    sided: bool = False
     #: Whether NaN and infinity may be met. The planner says, once it knows of the pixels.
     has_nan: bool = True
     has_inf: bool = True
 
     @property
-    def omits(self) -> bool:
-        """Whether there may be samples to leave out."""
-        return self.masked or (self.nan_policy == "omit" and self.has_nan)
+    def omits_nan(self) -> bool:
+        """Whether a NaN is a missing sample."""
+        return self.masked or self.nan_policy == "omit"
 
     @property
-    def clips_by_alpha(self) -> bool:
-        """Whether the range to clip to depends on which pixels can be seen."""
-        return self.clip and self.alpha
+    def omits(self) -> bool:
+        """Whether there may be samples to leave out."""
+        return self.masked or self.nodata is not None or (self.omits_nan and self.has_nan)
+
+    def holes(self, pixels: Array, nan: bool = False) -> Array:
+        """Which samples are missing. With `nan`, NaN is whatever the policy."""
+        if self.nodata is None:
+            return holes(pixels)
+        found = np.asarray(np.asarray(pixels) == pixels.dtype.type(self.nodata))
+        return np.asarray(found | holes(pixels) if nan or self.omits_nan else found)
+
+    def too_little(self, weight: Array) -> Array:
+        """Whether valid samples hold too small a share. Exactly enough survives rounding."""
+        slack = 16 * np.finfo(weight.dtype).eps
+        return np.asarray(weight <= max(self.min_valid * (1 - 2 * slack), slack**2))
 
     @property
     def is_complex(self) -> bool:
@@ -96,13 +113,13 @@ class PixelModel:
         """Whether a NaN in the input is an error."""
         if self.source.kind not in "fc":
             return False
-        omitted = self.masked or self.nan_policy == "omit"
-        return self.nan_policy == "raise" or (self.result.kind not in "fc" and not omitted)
+        return self.nan_policy == "raise" or (self.result.kind not in "fc" and not self.omits_nan)
 
-    def check(self, found: Survey) -> None:
-        """Raise if the input holds a NaN that it must not."""
+    def survey(self, samples: Array) -> Survey:
+        """Look over samples as the engines see them, and raise at a NaN that must not be there."""
+        found = survey.of(samples, self.clip and self.alpha, self.nodata if self.clip else None)
         if not (found.has_nan and self.refuses_nan):
-            return
+            return found
         if self.nan_policy == "raise":
             raise ValueError("image contains NaN, and nan_policy is 'raise'")
         raise ValueError(
@@ -112,13 +129,17 @@ class PixelModel:
 
     def encode(self, pixels: Array) -> Array:
         """Turn stored pixels into planes."""
-        valid = ~holes(pixels) if self.omits else None
+        valid = ~self.holes(pixels) if self.omits else None
         pixels = np.asarray(pixels)
+        if self.sided and valid is not None:
+            sides = np.where(pixels > self.nodata, 1, -1).astype(self.work) * valid
         if self.is_complex:
             pixels = np.concatenate([pixels.real, pixels.imag])
             valid = None if valid is None else np.concatenate([valid, valid])
         # Planar, since NumPy is slow along a short innermost axis.
-        planes = pixels.astype(self.work, order="C")
+        planes = pixels.astype(
+            self.work, order="C", copy=self.alpha or self.gamma is not None or valid is None
+        )
         colour = slice(-1 if self.alpha else None)
         if self.gamma is not None:
             planes[colour] = light.to_linear(
@@ -130,14 +151,33 @@ class PixelModel:
                 np.copyto(planes[colour], 0, where=planes[-1] == 0)
             if valid is not None:
                 valid[:] = valid.all(axis=0)
-        return planes if valid is None else weighted(planes, valid)
+        if valid is None:
+            return planes
+        return (
+            np.concatenate([weighted(planes, valid), sides])
+            if self.sided
+            else weighted(planes, valid)
+        )
 
-    def decode(self, sums: Array) -> tuple[Array, Array | None]:
-        """Turn summed planes into pixels, and say which have too few valid samples."""
-        missing = None
+    def decode(self, sums: Array, steady: Array | None = None) -> tuple[Array, Array | None]:
+        """Turn summed planes into pixels, and say which have too few valid samples.
+
+        `steady` is the same sums under the weights' magnitudes. It takes over as the valid share
+        falls from a half to 0, where dividing by it would magnify the negative lobes.
+        """
+        missing = sides = None
+        if self.sided:
+            sums, sides = np.split(sums, [2 * len(sums) // 3])
         if self.omits:
-            sums, weight = renormalised(sums)
-            missing = too_little(weight)
+            values, weight = sums[: len(sums) // 2], sums[len(sums) // 2 :]
+            missing = self.too_little(weight)
+            if steady is not None:
+                safe, reached = renormalised(steady[: len(sums)])
+                low, trust = weight < 0.5, 4 * weight
+                missing |= low & (reached <= 0)
+                sums = np.where(low, trust * values + (1 - trust * weight) * safe, values / weight)
+            else:
+                sums = values if self.totals else values / weight
         if self.alpha or self.gamma is not None:
             sums = sums.copy(order="K")
             colour = slice(-1 if self.alpha else None)
@@ -152,14 +192,48 @@ class PixelModel:
             sums = real.astype(np.promote_types(self.work, np.complex64))
             sums.imag = imaginary
             missing = None if missing is None else missing[: len(real)]
+        if sides is not None:
+            # What would be stored as `nodata` is put on the side of the samples, for `write`.
+            near = np.abs(sums - self.nodata) <= 0.5
+            sums = np.where(near, self.nodata + np.where(sides < 0, -0.25, 0.25), sums)
         return sums, missing
+
+    def _avoid_nodata(self, values: Array, data: Array) -> None:
+        """Move results that were stored as `nodata` to the next value, on their own side of it."""
+        nodata = data.dtype.type(self.nodata)
+        if not (hit := data == nodata).any():
+            return
+        if data.dtype.kind in "fc":
+            end = np.finfo(data.dtype).max
+            below, above = (
+                np.nextafter(nodata.real, way).astype(data.real.dtype) for way in (-end, end)
+            )
+            data, values = data.real, values.real
+        else:
+            low, high = (0, 1) if data.dtype.kind == "b" else dtypes.limits(data.dtype)[:2]
+            below, above = max(int(nodata) - 1, low), min(int(nodata) + 1, high)
+        below, above = (
+            (above if below == nodata.real else below),
+            (below if above == nodata.real else above),
+        )
+        data[hit] = np.where(values[hit] < nodata.real, *np.array([below, above], data.dtype))
 
     def write(self, values: Array, missing: Array | None, target: Array, cval: Array) -> None:
         """Round pixels into `target`, and mark the missing ones. `cval` is for its channels."""
         data, mask = np.asarray(target), mask_of(target)
         if self.narrows and (nan := np.isnan(values)).any():
             missing = nan if missing is None else missing | nan
-        if missing is None or not missing.any():
+        if self.nodata is not None:
+            known = (
+                values
+                if missing is None or data.dtype.kind in "fc"
+                else np.where(missing, values.dtype.type(0), values)
+            )
+            dtypes.store(known, data, self.rounding)
+            self._avoid_nodata(values, data)
+            if missing is not None:
+                np.copyto(data, data.dtype.type(self.nodata), where=missing)
+        elif missing is None or not missing.any():
             dtypes.store(values, data, self.rounding)
         elif data.dtype.kind in "fc":
             dtypes.store(values, data)
@@ -179,4 +253,4 @@ class PixelModel:
             np.asarray(target), dtypes.converted(known, target.dtype, self.rounding), where=where
         )
         if (mask := mask_of(target)) is not None:
-            np.copyto(mask, nan, where=where)
+            np.copyto(mask, self.holes(cval, nan=True), where=where)

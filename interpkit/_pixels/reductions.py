@@ -11,7 +11,17 @@ class Reduction(NamedTuple):
     name: str
     #: Whether it is a weighted sum. Then the sums over parts of the input can be added up.
     linear: bool
+    #: Whether it orders the pixels that an output overlaps, and so uses no kernel.
+    ranks: bool = False
+    #: Whether it grows with the area of the output pixel.
+    totals: bool = False
 
 
 MEAN = Reduction("mean", True)
 VOTE = Reduction("vote", False)
+#: What ``reduce`` may name.
+BY_NAME = {
+    "mean": MEAN,
+    "sum": Reduction("sum", True, totals=True),
+    **{name: Reduction(name, False, ranks=True) for name in ("min", "max", "median")},
+}

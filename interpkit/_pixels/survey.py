@@ -64,12 +64,17 @@ def _with_alpha(block: Array) -> Survey:
     return _of_block(block)._replace(parts=(_of_block(block[:-1][:, seen]), _of_block(block[-1])))
 
 
-def of(array: Array, alpha: bool = False) -> Survey:
+def of(array: Array, alpha: bool = False, nodata: Any = None) -> Survey:
     """Survey an array in blocks, so that little is copied and a mapped file is read once.
 
     With `alpha`, the first axis is the channels.
     """
-    look = _with_alpha if alpha else _of_block
+
+    def look(block: Array) -> Survey:
+        if nodata is not None:
+            block = np.ma.masked_where(np.asarray(block) == block.dtype.type(nodata), block)
+        return _with_alpha(block) if alpha else _of_block(block)
+
     if array.size <= 2**18:
         return look(array)
     return merge(look(array[tile]) for tile in blocks(array.shape, memory_order(array), alpha))

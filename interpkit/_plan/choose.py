@@ -113,6 +113,13 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
     if isinstance(geometry, Scanlines):
         return Method("scanlines", shape)
     widens = settings.widens and not isinstance(geometry, Sampled)
+    if widens and len(shape) == 2 and all(filt.kernel._overlaps for filt in filters):
+        return Method("overlaps", shape)
+    if settings.reduction.ranks:
+        raise ValueError(
+            f"reduce={settings.reduction.name!r} takes a warp of two axes, or one that treats "
+            f"each axis alone; this one has {len(shape)}"
+        )
     if matrix is None:
         return Method("footprints" if widens else "points", shape, copies)
 

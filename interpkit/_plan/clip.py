@@ -27,6 +27,8 @@ def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
     settings = plan.settings
     if plan.method.name == "separable" and not any(one.mode.fills for one in settings.filters):
         return False
+    if settings.pixels.nodata is not None:
+        return False
     if _with_cval(plan, found) == found or found.low is None:
         return False
     if plan.method.name == "adaptive":
@@ -34,6 +36,8 @@ def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
     # Its weight shows in a resampling of zeros.
     zeros = np.broadcast_to(np.float32(0), (1, *settings.shape))
     source, placer = Stored(zeros, len(settings.shape), np.ones(1, "f4")), Placer(plan.method.name)
+    if settings.reduction.ranks:
+        return True
     filters = [prefilter.reach(filt) for filt in settings.filters]
     return any(
         placer.place(plan.geometry, tile, source, filters).reduce(source, filters).any()
@@ -50,13 +54,17 @@ def _limit(values: Array, found: Survey) -> None:
 def apply(target: Array, plan: Plan, found: Survey, widened: bool) -> None:
     """Limit outputs, as the engines see them, to the input's range, with ``cval`` if `widened`."""
     data, found = np.asarray(target), _with_cval(plan, found) if widened else found
-    if not found.parts:
-        _limit(data, found)
-        return
-    for tile in survey.blocks(data.shape, memory_order(data), alpha=True):
+    nodata = plan.settings.pixels.nodata
+    for tile in survey.blocks(data.shape, memory_order(data), bool(found.parts)):
         block = data[tile]
-        # A pixel that had no alpha has no colour.
-        clear = (block[-1] <= 0) & (block[:-1] == 0)
-        _limit(block[:-1], found.parts[0])
-        _limit(block[-1], found.parts[1])
-        block[:-1][clear] = 0
+        missing = None if nodata is None else block == block.dtype.type(nodata)
+        if found.parts:
+            # A pixel that had no alpha has no colour.
+            clear = (block[-1] <= 0) & (block[:-1] == 0)
+            _limit(block[:-1], found.parts[0])
+            _limit(block[-1], found.parts[1])
+            block[:-1][clear] = 0
+        else:
+            _limit(block, found)
+        if missing is not None:
+            block[missing] = nodata

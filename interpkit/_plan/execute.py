@@ -25,8 +25,7 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     samples, target = settings.layout.view(image), plan.layout.view(out)
     found, has_nan, has_inf = survey.UNKNOWN, True, True
     if settings.needs_survey:
-        found = survey.of(samples, settings.pixels.clips_by_alpha)
-        settings.pixels.check(found)
+        found = settings.pixels.survey(samples)
         has_nan, has_inf = found.has_nan, found.has_inf
     plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")

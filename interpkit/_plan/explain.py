@@ -15,6 +15,7 @@ _METHODS = {
     "separable": "one table of taps for each axis",
     "points": "taps at each output's coordinates",
     "footprints": "the kernel is widened along the directions that shrink",
+    "overlaps": "the exact overlap with the quadrilateral of each output's corners",
     "adaptive": "edge models predict a finer grid, from which the kernel gives the output",
     "scanlines": "each line is mapped forward",
 }
@@ -33,7 +34,7 @@ def _axis(plan: Plan, number: int) -> str:
     else:
         short = prefilter.truncated(filt, prefilter.precision(settings.pixels.work))
         taps = f"{math.ceil(2 * short.reach(spacing))} taps"
-    if method.name in ("footprints", "scanlines"):
+    if method.name in ("footprints", "overlaps", "scanlines"):
         taps += " or more"
     axis, size = settings.layout.axes[number], settings.shape[number]
     return f"axis {axis} of {size}: {name or filt.kernel}, {filt.mode.name.lower()}, {taps}"

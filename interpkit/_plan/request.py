@@ -60,6 +60,8 @@ class Settings:
     @cached_property
     def may_copy(self) -> bool | None:
         """Whether outputs are copies wherever they lie: None if only on whole pixels."""
+        if self.reduction.totals:
+            return False
         if all(filt.picks for filt in self.filters):
             return True
         # Asking a kernel means evaluating it, and one that is too wide will be refused.
@@ -74,7 +76,9 @@ class Settings:
         if pixels.clip or pixels.refuses_nan:
             return True
         has_spline = any(map(prefilter.is_spline, self.filters))
-        return pixels.source.kind in "fc" and (pixels.omits or has_spline)
+        return pixels.source.kind in "fc" and (
+            (pixels.omits_nan and pixels.nodata is None) or has_spline
+        )
 
 
 class Request(NamedTuple):

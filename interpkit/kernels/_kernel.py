@@ -94,6 +94,11 @@ class Kernel(ABC):
         values = np.abs(self._evaluate(np.arange(-reach, reach + 1.0)))
         return bool(np.delete(values, reach).sum() < 1e-15 * values[reach])
 
+    @cached_property
+    def _has_lobes(self) -> bool:
+        """Whether it is negative anywhere."""
+        return bool(self._evaluate(np.linspace(-self.radius, self.radius, 4001)).min() < -1e-12)
+
     def _set(self, **values: Any) -> None:
         vars(self).update(values)
 

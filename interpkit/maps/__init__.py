@@ -13,6 +13,7 @@ from interpkit.maps._curves import fisheye, swirl, wave
 from interpkit.maps._fields import displacement
 from interpkit.maps._linear import affine, projective, rotate, shear, shift
 from interpkit.maps._map import Map
+from interpkit.maps._opencv import from_opencv, lens
 
 __all__ = [
     "Map",
@@ -20,7 +21,9 @@ __all__ = [
     "chain",
     "displacement",
     "fisheye",
+    "from_opencv",
     "from_skimage",
+    "lens",
     "projective",
     "rotate",
     "shear",

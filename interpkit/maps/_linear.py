@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,10 @@ from interpkit._base.checks import Array, Integers, Real, Reals
 from interpkit._method import matrices
 from interpkit.maps import _map
 from interpkit.maps._map import Map
+
+
+class _Rotation(Protocol):
+    def as_matrix(self) -> Any: ...
 
 
 def _through(linear: ArrayLike, output_point: Array, source_point: Array) -> Map:
@@ -83,16 +88,17 @@ def projective(matrix: ArrayLike) -> Map:
     return Map(matrix=matrices.checked("matrix", matrix))
 
 
-def rotate(shape: Integers, angle: Real, *, center: Reals | None = None) -> Map:
+def rotate(shape: Integers, angle: Real | _Rotation, *, center: Reals | None = None) -> Map:
     """The map of `interpkit.rotate`.
 
     Parameters
     ----------
-    shape : (int, int)
-        The image's height and width.
-    angle : float
-        Degrees, anticlockwise.
-    center : (float, float), optional
+    shape : sequence of int
+        The image's height and width, or a volume's three lengths.
+    angle : float or scipy.spatial.transform.Rotation
+        Degrees, anticlockwise. Or the rotation to give a volume, whose x, y and z are the
+        array's axes 0, 1 and 2.
+    center : sequence of float, optional
         The fixed point; by default the middle.
 
     Returns
@@ -105,6 +111,14 @@ def rotate(shape: Integers, angle: Real, *, center: Reals | None = None) -> Map:
     >>> ik.maps.rotate((3, 3), 90)([0, 0])
     array([0., 2.])
     """
+    if hasattr(angle, "as_matrix"):
+        turn = np.asarray(angle.as_matrix())
+        if turn.shape != (3, 3):
+            raise ValueError(f"angle must be a single Rotation, got {turn.size // 9}")
+        # Without their rounding noise, quarter turns copy.
+        turn = np.where(np.abs(turn - turn.round()) < 1e-15, turn.round(), turn)
+        point = _map.center_of(shape, center, 3)
+        return _through(turn.T, point, point)
     quarters, rest = divmod(math.fmod(checks.angle("angle", angle), 360), 90)
     cosine, sine = math.cos(math.radians(rest)), math.sin(math.radians(rest))
     for _ in range(int(quarters) % 4):

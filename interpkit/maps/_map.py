@@ -118,14 +118,14 @@ def _described(result: Any, found: Array) -> str:
     return "arrays of different shapes" if checks.is_sequence(result) else repr(result)
 
 
-def center_of(shape: Integers, center: Reals | None) -> Array:
+def center_of(shape: Integers, center: Reals | None, ndim: int = 2) -> Array:
     """The fixed point of an effect."""
-    if checks.count(shape) == 3:
+    if ndim == 2 and checks.count(shape) == 3:
         raise ValueError(
             f"shape must be the (height, width) alone, got {shape!r}; pass image.shape[:2]"
         )
-    sides = np.array(checks.numbers("shape", shape, 2))
-    return (sides - 1) / 2 if center is None else np.array(checks.numbers("center", center, 2))
+    sides = np.array(checks.numbers("shape", shape, ndim))
+    return (sides - 1) / 2 if center is None else np.array(checks.numbers("center", center, ndim))
 
 
 def is_homography(value: object) -> bool:

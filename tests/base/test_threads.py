@@ -36,7 +36,9 @@ def test_a_thread_that_cannot_start_leaves_nothing_running(monkeypatch):
 
 # The signal comes as soon as the first outputs appear.
 INTERRUPTED = """
-import _thread, threading, time
+import _thread, signal, threading, time
+# A job in the background inherits an order to ignore it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 image, out = np.ones((130, 130), "u1"), np.zeros((20000, 20000), "u1")
 def watch():
     while not out[:999:9, 99].any():

@@ -97,8 +97,10 @@ def test_alpha_light_masks_and_clip():
 
 
 def test_a_slanted_edge_hardly_rings():
-    edge = ik.data.slanted_edge(48)
-    assert ik.enlarge(edge, 4).max() < 1.05 < 1.1 < ik.rescale(edge, 4, kernel="lanczos3").max()
+    y, x = np.indices((48, 48))
+    step, middle = 1.0 * (x - 23.7 > 0.45 * (y - 24)), np.s_[40:-40, 40:-40]
+    assert ik.enlarge(step, 4)[middle].max() < 1.05
+    assert ik.rescale(step, 4, kernel="lanczos3")[middle].max() > 1.2
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,12 @@ def label_map(shape):
     return np.array([-3, 0, 7, 2**53 + 1, 2**53])[(5 * noise(shape)).astype(int)]
 
 
-@given(st.data(), st.integers(1, 3), st.sampled_from(KERNELS[:-4]), st.sampled_from(MODES))
+@given(
+    st.data(),
+    st.integers(1, 3),
+    st.sampled_from([name for name in KERNELS if not ik.kernels.get(name)._basis]),
+    st.sampled_from(MODES),
+)
 def test_a_resize_takes_the_heaviest_label(data, ndim, kernel, mode):
     image, shape = label_map(data.draw(shapes(ndim))), data.draw(shapes(ndim))
     how = {"kernel": kernel, "mode": mode, "cval": 4}

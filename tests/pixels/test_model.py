@@ -30,7 +30,7 @@ def with_holes(shape, value=np.nan, share=0.02):
 @given(
     shapes(2, 25),
     shapes(2, 40),
-    st.sampled_from(KERNELS[:-4]),
+    st.sampled_from([name for name in KERNELS if not ik.kernels.get(name)._basis]),
     st.sampled_from(MODES),
     st.sampled_from([np.nan, np.inf]),
 )

@@ -13,8 +13,8 @@ import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
+from interpkit._arrays.chunked import blank
 from interpkit._arrays.dask import reach, tasks
-from interpkit._arrays.dask.chunked import blank
 from interpkit._arrays.dask.reach import Reach
 from interpkit._arrays.dask.tasks import Division, Number
 from interpkit._base import options

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from interpkit._arrays.dask.chunked import Chunked, blank
+from interpkit._arrays.chunked import Chunked, blank
 from interpkit._arrays.dask.reach import Reach
 from interpkit._base import scratch, tiling, wrappers
 from interpkit._base.checks import Array
@@ -85,13 +85,7 @@ def _opened(settings: Settings, chunk: Any, surveyed: bool = False) -> tuple[Arr
         )
     array = np.ma.asarray(array) if pixels.masked else np.asarray(array)
     view = settings.layout.view(array)
-    found = (
-        survey.of(view, pixels.clips_by_alpha)
-        if surveyed or pixels.refuses_nan
-        else survey.Survey()
-    )
-    pixels.check(found)
-    return view, found
+    return view, pixels.survey(view) if surveyed or pixels.refuses_nan else survey.Survey()
 
 
 def _fetch(settings: Settings, whole: Whole | None, item: Number, number: Number) -> Array | None:
@@ -218,7 +212,7 @@ def finish(item: Number, number: Number, division: Division, shares: Sequence[Sh
             ]
             total = totals.get(term, np.zeros(source.batch + tiling.extent(task.box), source.dtype))
             sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
-        step.finish(work, sums, task.target)
+        step.finish(work, sums, task.target, separable.Grid(division.lines, task.box).areas)
     return task.out
 
 

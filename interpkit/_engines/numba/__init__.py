@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from interpkit._engines import numpy
-from interpkit._engines.numba import blocks, enlarge, footprints, resize, warp
+from interpkit._engines.numba import blocks, enlarge, footprints, overlaps, resize, warp
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.step import Declined, Job, Step
 
@@ -31,6 +31,8 @@ def on_blocks(job: Job) -> list[Step] | Declined:
     method, filters = job.method, job.filters
     if method.name == "adaptive":
         return _compiled(numpy.general(job, Placer(method.name), enlarge.predict))
+    if method.name == "overlaps":
+        return _compiled(numpy.general(job, Placer(method.name, coverage=overlaps.coverage)))
     if method.name not in ("points", "footprints") or method.copies or not job.reduction.linear:
         return Declined("it serves only the weighted sums of warps")
     plain = warp.why_not(job.on_coefficients, job.pixels.work)

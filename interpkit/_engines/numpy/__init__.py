@@ -7,6 +7,7 @@ import math
 from interpkit._engines.numpy import small, steps
 from interpkit._engines.numpy.enlarge import Enlarge, Predictor
 from interpkit._engines.numpy.places import Placer
+from interpkit._engines.numpy.ranks import Rank
 from interpkit._engines.step import Job, Step
 from interpkit._method import adaptive
 
@@ -33,10 +34,13 @@ def general(job: Job, placer: Placer, predict: Predictor = adaptive.predict) -> 
         return [*[steps.Encode(job)] * bool(job.pixels.encodings), Enlarge(job, predict)]
     if job.method.copies:
         return [steps.Copy(job, placer)]
+    if job.reduction.ranks:
+        return [Rank(job, placer)]
     if not job.reduction.linear:
         return [steps.Vote(job, placer)]
     wanted = [
         (steps.Encode, bool(job.pixels.encodings)),
+        (steps.Steady, job.steadied),
         (steps.Guard, job.guarded),
         (steps.Prefilter, _gains_by_prefilter(job)),
     ]

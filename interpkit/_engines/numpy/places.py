@@ -10,17 +10,20 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from interpkit._base import tiling
+from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy import footprints, points, separable
 from interpkit._engines.numpy.footprints import Footprints
+from interpkit._engines.numpy.overlaps import Coverage, Overlaps
 from interpkit._engines.numpy.points import Points
 from interpkit._engines.numpy.separable import Grid
+from interpkit._method import jacobian, overlaps
 from interpkit._method.geometry import Geometry, Separable, per_axis
 from interpkit._method.grids import Listed
 from interpkit._method.taps import AxisFilter, confined
 
-Place: TypeAlias = Grid | Points | Footprints
+Place: TypeAlias = Grid | Points | Overlaps
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Placer:
     method: str
     interpolator: points.Interpolator = points.interpolate
     reducer: footprints.Reducer = footprints.weighted_sum
+    coverage: Coverage = overlaps.coverage
 
     def tiles(
         self, geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
@@ -53,6 +57,8 @@ class Placer:
                 shape,
                 self.interpolator,
             )
+        if self.method == "overlaps":
+            return Overlaps(overlaps.corners_of(geometry, tile), shape, self.coverage)
         at, slopes = geometry.differentiate(tile)
         if geometry.seems_separable:
             # Such footprints are tap tables, which are exact however strong the shrink.
@@ -62,3 +68,10 @@ class Placer:
                 return Grid(list(map(Listed, rows, widths)), tiling.whole(shape))
         at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
         return Footprints(at, shape, self.interpolator, slopes, self.reducer)
+
+
+def areas(geometry: Geometry, tile: Tile, place: Place) -> Array:
+    """The size of a tile's output pixels in source pixels. It broadcasts against them."""
+    if isinstance(place, Grid | Overlaps):
+        return place.areas()
+    return jacobian.areas(geometry.differentiate(tile)[1])

@@ -75,7 +75,9 @@ def clusters(
         group = groups.pop()
         spans = np.ptp(pixel[:, group], axis=1)
         size = math.prod(source.batch) * np.prod(spans + np.array(window, float))
-        if size <= BLOCK or spans.max() <= max(window):
+        # A few points are read one by one, so that the chunks between them are not.
+        few = at.shape[1] <= 256 or len(group) <= 8
+        if (size <= BLOCK and not few) or spans.max() <= max(window):
             yield group
         else:
             row = pixel[spans.argmax(), group]

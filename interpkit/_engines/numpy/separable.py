@@ -104,7 +104,7 @@ def _in_memory_order(
 def _enlarged(
     block: Array, passes: Sequence[Pass], dtype: np.dtype[Any], into: Array | None
 ) -> Iterator[tuple[Tile, Array]]:
-    """`_apply`, in slabs where the last pass allows it."""
+    """`apply`, in slabs where the last pass allows it."""
     x, by_axis, back = _in_memory_order(block, passes, dtype)
     last = min(by_axis)
     if by_axis[last].inputs > by_axis[last].outputs:
@@ -114,7 +114,7 @@ def _enlarged(
     after = math.prod(shape[last + 1 :])
     band = one.band(1, after) if math.prod(shape[:last]) == 1 and after > 256 else None
     if band is None or (block.dtype.kind == "f" and not np.isfinite(x).all()):
-        yield (), _apply(x.transpose(back) if block.dtype.kind == "f" else block, passes, dtype)
+        yield (), apply(x.transpose(back) if block.dtype.kind == "f" else block, passes, dtype)
         return
     shape[last] = -1
     lead = [slice(None)] * back.index(last)
@@ -128,7 +128,7 @@ def _enlarged(
         yield (*lead, slice(start, stop)), rows[: stop - start].reshape(shape).transpose(back)
 
 
-def _apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
+def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
     """Run every pass over a block of samples, following its layout in memory."""
     x, by_axis, back = _in_memory_order(block, passes, dtype)
     out = _run(x, by_axis, Pass.multiply)
@@ -155,12 +155,12 @@ def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
     shape = [one.outputs for one in passes]
     most = max(5 * _CACHED // 4 // math.prod(source.batch), math.prod(shape))
     if math.prod(one.inputs for one in passes) <= most:
-        return _apply(source.read([one.region for one in passes]), passes, source.dtype)
+        return apply(source.read([one.region for one in passes]), passes, source.dtype)
     # A strong shrink reads too much at once.
     total = np.zeros((*source.batch, *shape), source.dtype)
     for target, parts in _pieces(passes, most):
         block = source.read([one.region for one in parts])
-        total[tiling.trailing(target)] += _apply(block, parts, source.dtype)
+        total[tiling.trailing(target)] += apply(block, parts, source.dtype)
     return total
 
 
@@ -209,6 +209,14 @@ class Grid:
         if filled or math.prod(one.inputs / one.outputs for one in passes) > 1:
             return iter([((), _reduce(passes, source))])
         return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
+
+    def areas(self) -> Array:
+        """The size of the output pixels, in source pixels. It broadcasts against them."""
+        runs = (
+            line.positions(part.start, part.stop)
+            for line, part in zip(self.lines, self.tile, strict=True)
+        )
+        return outer_weights([np.atleast_1d(width) / unit for _, width, unit in runs])
 
     def copies(self, filters: Sequence[AxisFilter]) -> bool:
         """Whether every output is a single sample, unchanged."""

@@ -18,7 +18,7 @@ from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.numpy import separable
 from interpkit._engines.step import Job, Step, Work
-from interpkit._method import boundary, matrices, polynomials, prefilter, taps
+from interpkit._method import boundary, polynomials, prefilter, taps
 from interpkit._method.boundary import FAR, Confine, Mode
 from interpkit._method.geometry import Separable
 from interpkit._method.grids import AnyLine, Line, Positions
@@ -269,12 +269,10 @@ class Padded(_Stacked):
         self._last = np.array(job.source_shape)[:, None] - 1.0
         self._inside = tiling.trailing(slice(-span.start, n - span.start) for span, n, _ in axes)
         self._indices = [boundary.fold(np.array(span), n, filt.mode) for span, n, _ in axes]
-        outputs = np.indices(job.method.shape, float).reshape(len(job.method.shape), -1)
-        self._grid = np.vstack([outputs, np.ones(outputs.shape[1])])
-        self._prefilter, self.nbytes = None, self._grid.nbytes
+        self._prefilter = None
         if job.on_coefficients != list(job.filters):
             self._prefilter = _Matrices.of([_extension(*axis) for axis in axes], job)
-            self.nbytes += self._prefilter.nbytes
+            self.nbytes = self._prefilter.nbytes
 
     def _block(self, source: Stored) -> Array:
         """The samples or their coefficients, extended by the mode."""
@@ -291,12 +289,7 @@ class Padded(_Stacked):
         return block
 
     def _locate(self, work: Work) -> _Located | None:
-        matrix, lost = work.geometry.matrix, None
-        if matrix is not None and self.job.method.has_matrix and matrices.is_affine(matrix):
-            # One product is quicker, and these kernels have no ties for its rounding to decide.
-            at = matrix[:-1].dot(self._grid)
-        else:
-            at = work.geometry.coordinates(work.box)
+        at, lost = work.geometry.coordinates(work.box), None
         filt, flat, (low, high, strides) = self.job.filters[0], at.ravel(), self._ends
         if not flat.dot(flat) < FAR**2:
             return None

@@ -12,8 +12,9 @@ from interpkit._base import scratch
 from interpkit._base.checks import Array
 from interpkit._base.sources import Encoded, Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.numpy import filtered
+from interpkit._engines.numpy import filtered, places
 from interpkit._engines.numpy.places import Place, Placer
+from interpkit._engines.numpy.points import Points
 from interpkit._engines.numpy.separable import Grid
 from interpkit._engines.step import Job, Step, Work
 from interpkit._method import prefilter, scanlines
@@ -21,7 +22,7 @@ from interpkit._method.geometry import Scanlines
 from interpkit._pixels import labels, model
 
 
-def _cval(job: Job, work: Work) -> Array:
+def cval_of(job: Job, work: Work) -> Array:
     """The exact ``cval`` of a group, with an axis for each axis of the batch."""
     return job.pixels.cval[work.part[0]].reshape(-1, *[1] * (len(work.part) - 1))
 
@@ -32,8 +33,17 @@ class Encode(Step):
     def open(self, work: Work) -> Sequence[Tile]:
         encode = self.job.pixels.encode
         work.terms = [
-            (Encoded(work.stored, encode, encode(_cval(self.job, work))), self.job.filters)
+            (Encoded(work.stored, encode, encode(cval_of(self.job, work))), self.job.filters)
         ]
+        return ()
+
+
+class Steady(Step):
+    name = "sum by the weights' magnitudes too, for outputs with few valid samples"
+
+    def open(self, work: Work) -> Sequence[Tile]:
+        source, filters = work.terms[0]
+        work.terms.append((source, list(map(prefilter.unsigned, filters))))
         return ()
 
 
@@ -41,12 +51,12 @@ class Guard(Step):
     name = "set NaN and infinity apart, to spread by a kernel of short reach"
 
     def open(self, work: Work) -> Sequence[Tile]:
-        ((source, filters),) = work.terms
+        source, filters = work.terms[0]
 
         def part(split: Callable[[Array], Array]) -> Source:
             return Encoded(source, lambda x: split(x.astype(source.dtype)), split(source.cval))
 
-        work.terms = [
+        work.terms[:1] = [
             (part(lambda x: model.weighted(x, np.isfinite(x))), filters),
             (part(lambda x: np.where(np.isfinite(x), 0, x)), list(map(prefilter.reach, filters))),
         ]
@@ -76,21 +86,24 @@ class Copy(Step):
     def run(self, work: Work, tile: Tile) -> None:
         filters, copies = self.job.filters, self.job.method.copies
         place = self.placer.place(work.geometry, tile, work.stored, filters)
-        if copies or (copies is None and place.copies(filters)):
+        if isinstance(place, Grid | Points) and (
+            copies or (copies is None and place.copies(filters))
+        ):
             self.copy(work, place, work.window(tile))
         else:
-            self.reduce(work, place, work.window(tile))
+            self.reduce(work, place, tile)
 
-    def copy(self, work: Work, place: Place, target: Array) -> None:
+    def copy(self, work: Work, place: Grid | Points, target: Array) -> None:
         """Write a tile's samples as they are."""
-        pixels, cval = self.job.pixels, _cval(self.job, work)
+        pixels, cval = self.job.pixels, cval_of(self.job, work)
         samples, fill = place.copy(work.stored, self.job.filters)
-        missing = model.holes(samples) if model.mask_of(target) is not None else None
+        masks = model.mask_of(target) is not None
+        missing = pixels.holes(samples, masks) if masks or pixels.nodata is not None else None
         pixels.write(np.asarray(samples), missing, target, cval)
         if fill is not None and fill.any():
             pixels.fill(target, fill != 0, cval)
 
-    def reduce(self, work: Work, place: Place, target: Array) -> None:
+    def reduce(self, work: Work, place: Place, tile: Tile) -> None:
         """Write a tile whose outputs have several neighbours."""
         raise NotImplementedError
 
@@ -98,33 +111,45 @@ class Copy(Step):
 class Sum(Copy):
     name = "sum the weighted neighbours, tile by tile"
 
-    def reduce(self, work: Work, place: Place, target: Array) -> None:
-        if isinstance(place, Grid) and len(work.terms) == 1:
+    def reduce(self, work: Work, place: Place, tile: Tile) -> None:
+        target = work.window(tile)
+        if isinstance(place, Grid) and len(work.terms) == 1 and not self.job.reduction.totals:
             as_it_is = not self.job.pixels.encodings and model.mask_of(target) is None
             for index, planes in place.slabs(*work.terms[0], target if as_it_is else None):
                 self.finish(work, [planes], target[index])
         else:
-            self.finish(work, [place.reduce(*term) for term in work.terms], target)
+            sums = [place.reduce(*term) for term in work.terms]
+            self.finish(work, sums, target, lambda: places.areas(work.geometry, tile, place))
 
-    def finish(self, work: Work, sums: Sequence[Array], target: Array) -> None:
-        """Turn the results of the work's terms into pixels."""
+    def finish(
+        self,
+        work: Work,
+        sums: Sequence[Array],
+        target: Array,
+        areas: Callable[[], Array] | None = None,
+    ) -> None:
+        """Turn the results of the work's terms into pixels. A total needs the outputs' `areas`."""
         planes, pixels = sums[0], self.job.pixels
         if self.job.guarded:
             planes = np.where(sums[1] == 0, model.renormalised(planes)[0], sums[1])
-        pixels.write(*pixels.decode(planes), target, _cval(self.job, work))
+        values, missing = pixels.decode(planes, sums[-1] if self.job.steadied else None)
+        if areas is not None and self.job.reduction.totals:
+            values = values * areas().astype(pixels.work)
+        pixels.write(values, missing, target, cval_of(self.job, work))
 
 
 class Vote(Copy):
     name = "give each output the label with the greatest weight"
 
-    def reduce(self, work: Work, place: Place, target: Array) -> None:
+    def reduce(self, work: Work, place: Place, tile: Tile) -> None:
+        target = work.window(tile)
         filters = [prefilter.truncated(filt, prefilter.VISITED) for filt in self.job.filters]
-        batch, pixels, exact = work.stored.batch, self.job.pixels, _cval(self.job, work)
+        batch, pixels, exact = work.stored.batch, self.job.pixels, cval_of(self.job, work)
         cval = np.broadcast_to(exact, batch).reshape(-1, 1)
         values = np.empty((len(cval), math.prod(target.shape[len(batch) :])), cval.dtype)
         missing = np.empty(values.shape, bool)
         for stack in place.stacks(work.stored, filters):
-            result = labels.vote(stack, cval, pixels.omits)
+            result = labels.vote(stack, cval, pixels)
             values[:, stack.points], missing[:, stack.points] = result
         pixels.write(values.reshape(target.shape), missing.reshape(target.shape), target, exact)
 
@@ -136,7 +161,7 @@ class Scan(Step):
         return [work.box]
 
     def run(self, work: Work, tile: Tile) -> None:
-        pixels, source, cval = self.job.pixels, work.stored, _cval(self.job, work)
+        pixels, source, cval = self.job.pixels, work.stored, cval_of(self.job, work)
         (n,), (size,) = source.shape, work.geometry.shape
         edges = cast(Scanlines, work.geometry).edges
         # An axis along which the edges do not change has length 1.

@@ -1,4 +1,4 @@
-"""A source made of some chunks of a dask array, addressed by the whole array's indices."""
+"""A source made of chunks, of a dask array or a store, addressed by the whole array's indices."""
 
 from __future__ import annotations
 
