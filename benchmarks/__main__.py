@@ -14,6 +14,7 @@ NAMES = [
     "enlarge",
     "measured",
     "memory",
+    "stores",
     "large",
 ]
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import rasterio
 import reproject
 from astropy.wcs import WCS
 from rasterio import Affine, warp
@@ -42,13 +43,22 @@ def reduced(image, factor, name):
 def reductions():
     image, rows = raster(3200), []
     small, large = raster(2000), raster(6325)
+    place = {"transform": Affine.scale(2), "nodata": NODATA, "dtype": "float32"}
+    held = rasterio.open("raster", "w+", "MEM", *image.shape, 1, **place)
+    held.write(image, 1)
     for name, method in METHODS.items():
         for factor in (4, 2.56):
             ours = using(partial(reduced, image, factor, name), "auto")
             theirs = partial(gdal, image, ours().shape, Affine.scale(factor), method)
             # GDAL's median is the lower of the middle two, and the noise is 1.
             np.testing.assert_allclose(ours(), theirs(), rtol=1e-5, atol=2 * (name == "median"))
-            times = race({"ours": ours, "gdal": theirs}, 6)
+            rivals = {"ours": ours, "gdal": theirs}
+            if name == "mean":
+                rivals["read"] = partial(
+                    held.read, 1, out_shape=ours().shape, resampling=warp.Resampling.average
+                )
+            times = race(rivals, 3)
+            times["gdal"] = min(times["gdal"], times.pop("read", np.inf))
             rows.append([name, factor, *times.values(), times["ours"] / times["gdal"]])
             calls = [using(partial(reduced, one, factor, name), "auto") for one in (small, large)]
             rows[-1] += [time_ratio(*calls), extra_mib(calls[1])]

@@ -52,7 +52,7 @@ def run():
     with peer_threads(1):
         rows = [
             *(compare(str(job), job.ours, "Pillow", job.pillow, 2) for job in RESIZES),
-            compare(f"{small}, tables reused", small.ours, "Pillow", small.pillow, None, False),
+            compare(f"{small}, repeated", small.ours, "Pillow", small.pillow, None, False),
             *(compare(str(job), job.ours, "SciPy", job.scipy, 1.5) for job in (linear, cubic)),
             compare(f"{cubic.kind} rotated, spline3", spline, "SciPy", cubic.scipy, 1.5),
             compare(

@@ -71,7 +71,7 @@ def test_uneven_coordinates_match_interp_like():
     out = ik.xarray.resample_like(source, other, kernel="linear", antialias=False)
     xr.testing.assert_allclose(out, source.interp_like(other))
     assert np.isnan(out[:, 0]).all()
-    whole = ik.xarray.resample_like((9 * source).astype("u1"), other, kernel="nearest")
+    whole = ik.xarray.resample_like((9 * source).astype("u1"), other, mode={"time": "edge"})
     assert np.isnan(whole[:, 0]).all()
 
 

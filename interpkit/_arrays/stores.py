@@ -38,9 +38,11 @@ def is_store(array: Any) -> bool:
 
 def gives_masks(store: Any) -> bool:
     """Whether its slices are masked arrays, as netCDF's are."""
-    return isinstance(
-        wrappers.as_array("image", store[(slice(0, 0),) * len(store.shape)]), np.ma.MaskedArray
-    )
+    try:
+        nothing = store[(slice(0, 0),) * len(store.shape)]
+    except (IndexError, ValueError):
+        return False
+    return isinstance(wrappers.as_array("image", nothing), np.ma.MaskedArray)
 
 
 def _chunks(array: Any, shape: Sequence[int]) -> list[int]:

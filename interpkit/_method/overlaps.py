@@ -13,7 +13,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
-from interpkit._method import boundary, matrices
+from interpkit._method import boundary, jacobian, matrices
 from interpkit._method.geometry import Geometry, crossed
 from interpkit._method.taps import AxisFilter
 
@@ -114,3 +114,14 @@ def edges(corners: Array, counts: Array, run: slice) -> Array:
     )
     between = np.minimum(np.maximum(number - 0.5, low), high)
     return np.asarray(np.where(number == 0, low, np.where(number >= counts, high, between)))
+
+
+def are_pixels(corners: Array) -> bool:
+    """Whether every quadrilateral is just one pixel of the source."""
+    if corners[0, 0, 0] % 1 != 0.5:
+        return False
+    middles = corners.mean(axis=1, keepdims=True)
+    square = (np.abs(corners - middles) == 0.5).all() and (
+        jacobian.areas(slopes(corners)) == 1
+    ).all()
+    return bool(square and (middles % 1 == 0).all())

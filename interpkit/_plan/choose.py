@@ -114,7 +114,7 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
         return Method("scanlines", shape)
     widens = settings.widens and not isinstance(geometry, Sampled)
     if widens and len(shape) == 2 and all(filt.kernel._overlaps for filt in filters):
-        return Method("overlaps", shape)
+        return Method("overlaps", shape, copies)
     if settings.reduction.ranks:
         raise ValueError(
             f"reduce={settings.reduction.name!r} takes a warp of two axes, or one that treats "

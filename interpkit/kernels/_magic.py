@@ -10,7 +10,7 @@ from interpkit._base.checks import Array
 from interpkit.kernels._bsplines import bspline
 from interpkit.kernels._kernel import Kernel, Named
 
-_SHARP = dict(enumerate(np.array([-1, 6, -35, 204, -35, 6, -1]) / 144, -3))
+_SHARP = dict(enumerate([-1, 6, -35, 204, -35, 6, -1], -3))
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,12 @@ class MagicSharp(Kernel):
         return 4.5
 
     def _evaluate(self, x: Array) -> Array:
-        return np.asarray(sum(weight * bspline(x - k, 2) for k, weight in _SHARP.items()))
+        # Divided last, so that its zeros are exact and let no NaN through.
+        return np.asarray(sum(weight * bspline(x - k, 2) for k, weight in _SHARP.items()) / 144)
 
     def _response(self, f: Array) -> Array:
         gain = sum(weight * np.cos(2 * np.pi * k * f) for k, weight in _SHARP.items())
-        return np.asarray(np.sinc(f) ** 3 * gain)
+        return np.asarray(np.sinc(f) ** 3 * gain / 144)
 
 
 NAMED = [Named("mks2021", MagicSharp(), "photographs; near lanczos3, with less ringing", False)]

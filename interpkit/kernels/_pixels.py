@@ -65,5 +65,5 @@ NAMED = [
     Named(
         "hold", Pick(0.0), "matching 'nearest' in OpenCV and PyTorch; shifts by half a pixel", False
     ),
-    Named("area", Area(), "binning and photometry; exact overlaps, no ringing", False),
+    Named("area", Area(), "binning, and photometry with reduce='sum'; exact overlaps", False),
 ]

@@ -14,6 +14,7 @@ from interpkit._api.keywords import RESIZING
 from interpkit._arrays import quantities
 from interpkit._base import checks, wrappers
 from interpkit._base.checks import Array
+from interpkit._method import boundary
 from interpkit._method.geometry import Separable
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
@@ -97,17 +98,12 @@ def _data(
         decoded = {"_FillValue", "missing_value"} & variable.encoding.keys()
         if decoded and keywords["nodata"] is None and "nan_policy" not in given:
             keywords["nan_policy"] = "omit"
-    sizes = [variable.sizes[dim] - 0.5 for dim in axes]
+    modes = checks.per_axis("mode", keywords["mode"], len(axes))
     beyond = any(
-        one.at.min() < -0.5 or one.at.max() > end
-        for one, end in zip(axes.values(), sizes, strict=True)
+        mode == "renormalize" and boundary.beyond(axis.at, variable.sizes[dim]).any()
+        for (dim, axis), mode in zip(axes.items(), modes, strict=True)
     )
-    if (
-        beyond
-        and keywords["mode"] == "renormalize"
-        and keywords["nodata"] is None
-        and "cval" not in given
-    ):
+    if beyond and keywords["nodata"] is None and "cval" not in given:
         keywords["cval"] = np.nan
         if variable.dtype.kind in "biu" and keywords["dtype"] is None:
             keywords["dtype"] = np.float64

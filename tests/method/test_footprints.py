@@ -132,7 +132,7 @@ def test_the_pyramid_is_close_to_the_full_footprint(mode, monkeypatch):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("kernel", ["cubic", "spline3", "area"])
+@pytest.mark.parametrize("kernel", ["cubic", "spline3"])
 def test_a_horizon(kernel, mode):
     board = ik.data.checkerboard(64, 4)
     matrix = [[0, 0, 3000], [0, 30, -600], [1, 0, -10]]

@@ -94,6 +94,7 @@ def test_folds_horizons_and_nan_corners(mode, reduce):
     ones, how = np.ones((300, 300)), {"kernel": "area", "mode": mode, "reduce": reduce}
     horizon = ik.warp(ones, [[0, 0, 3000], [0, 30, -600], [1, 0, -10]], (20, 40), cval=5, **how)
     assert (horizon[10] == 5).all()
+    assert (np.abs(horizon - 3) < 2 + 1e-12).all()
     wild = 300 * noise((2, 41, 41))
     wild[0, 9, 9], wild[1, 20, 20] = np.nan, 1e300
 

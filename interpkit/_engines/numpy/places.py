@@ -58,7 +58,10 @@ class Placer:
                 self.interpolator,
             )
         if self.method == "overlaps":
-            return Overlaps(overlaps.corners_of(geometry, tile), shape, self.coverage)
+            corners = overlaps.corners_of(geometry, tile)
+            if overlaps.are_pixels(corners):
+                return Points(corners.mean(axis=1), shape, self.interpolator)
+            return Overlaps(corners, shape, self.coverage)
         at, slopes = geometry.differentiate(tile)
         if geometry.seems_separable:
             # Such footprints are tap tables, which are exact however strong the shrink.
