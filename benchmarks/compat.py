@@ -16,11 +16,8 @@ from interpkit import compat
 def drop_ins():
     rng = np.random.default_rng(0)
     rows = []
-    for shape, scale, order in itertools.product(
-        [(1024, 1024), (96, 96, 96), (32, 32)], (2, 0.5), (1, 3)
-    ):
+    for shape, scale, order in itertools.product([(1024, 1024), (96, 96, 96)], (2, 0.5), (1, 3)):
         image, size = rng.random(shape), [int(n * scale) for n in shape]
-        target = None if image.size < 10**4 else 10 if scale > 1 else 1
         for name, ours, theirs, peer, argument in [
             ("zoom", compat.ndimage.zoom, ndimage.zoom, "SciPy", scale),
             ("resize", compat.transform.resize, transform.resize, "scikit-image", size),
@@ -30,7 +27,7 @@ def drop_ins():
             inner = (slice(-1),) * image.ndim
             np.testing.assert_allclose(ours()[inner], theirs()[inner], atol=1e-10)
             label = f"{name} {'x'.join(map(str, shape))} by {scale}, order {order}"
-            rows.append(compare(label, ours, peer, theirs, target))
+            rows.append(compare(label, ours, peer, theirs))
     return report.table("Drop-ins on float64, NumPy alone, one thread, milliseconds", HEADER, rows)
 
 

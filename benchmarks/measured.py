@@ -42,7 +42,7 @@ def reduced(image, factor, name):
 
 def reductions():
     image, rows = raster(3200), []
-    small, large = raster(2000), raster(6325)
+    small, large = raster(2048), raster(6400)
     place = {"transform": Affine.scale(2), "nodata": NODATA, "dtype": "float32"}
     held = rasterio.open("raster", "w+", "MEM", *image.shape, 1, **place)
     held.write(image, 1)
@@ -62,7 +62,7 @@ def reductions():
             rows.append([name, factor, *times.values(), times["ours"] / times["gdal"]])
             calls = [using(partial(reduced, one, factor, name), "auto") for one in (small, large)]
             rows[-1] += [time_ratio(*calls), extra_mib(calls[1])]
-    header = ["reduce", "factor", "interpkit", "GDAL", "ratio", "10 times the pixels", "MiB then"]
+    header = ["reduce", "factor", "interpkit", "GDAL", "ratio", "9.8 times the pixels", "MiB then"]
     return report.table("float32 3200x3200 with nodata, one thread, milliseconds", header, rows)
 
 

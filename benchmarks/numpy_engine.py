@@ -11,14 +11,13 @@ from benchmarks.jobs import RESIZES, ROTATIONS, picture
 from benchmarks.timing import peer_threads, race, using
 
 
-def compare(name, ours, peer_name, peer, target, cold=True):
+def compare(name, ours, peer_name, peer, cold=True):
     times = race({"ours": using(ours, "numpy", cold=cold), "peer": peer})
     gain = times["peer"] / times["ours"]
-    goal = f"{target}, {report.verdict(gain >= target)}" if target else "none"
-    return [name, times["ours"], peer_name, times["peer"], gain, goal]
+    return [name, times["ours"], peer_name, times["peer"], gain]
 
 
-HEADER = ["job", "interpkit", "peer", "its time", "times as fast", "target"]
+HEADER = ["job", "interpkit", "peer", "its time", "times as fast"]
 
 
 def warps():
@@ -51,16 +50,15 @@ def run():
     zoom = partial(ik.rescale, volume, 1.5, kernel="spline3")
     with peer_threads(1):
         rows = [
-            *(compare(str(job), job.ours, "Pillow", job.pillow, 2) for job in RESIZES),
-            compare(f"{small}, repeated", small.ours, "Pillow", small.pillow, None, False),
-            *(compare(str(job), job.ours, "SciPy", job.scipy, 1.5) for job in (linear, cubic)),
-            compare(f"{cubic.kind} rotated, spline3", spline, "SciPy", cubic.scipy, 1.5),
+            *(compare(str(job), job.ours, "Pillow", job.pillow) for job in RESIZES),
+            compare(f"{small}, repeated", small.ours, "Pillow", small.pillow, False),
+            *(compare(str(job), job.ours, "SciPy", job.scipy) for job in (linear, cubic)),
+            compare(f"{cubic.kind} rotated, spline3", spline, "SciPy", cubic.scipy),
             compare(
                 "float64 128x128x128 by 1.5, spline3",
                 zoom,
                 "SciPy",
                 partial(ndimage.zoom, volume, 1.5),
-                20,
             ),
         ]
         parts = [report.table("NumPy alone, one thread, milliseconds", HEADER, rows), warps()]

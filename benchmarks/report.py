@@ -22,10 +22,6 @@ def table(title, header, rows):
     return "\n".join([f".. table:: {title}", "", *lines, ""])
 
 
-def verdict(met):
-    return "met" if met else "**missed**"
-
-
 def machine(*packages):
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

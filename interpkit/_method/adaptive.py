@@ -61,13 +61,21 @@ def _distorted(points: Array, kind: str, angle: int, offset: float) -> Array:
     return np.array([across, 0.3 * along if kind == "streak" else along])
 
 
+def _factors(p: Array, q: Array) -> tuple[Array, Array]:
+    """Two matrices whose product is ``|p - q|^2 + 0.15^2``, for every pair of points."""
+    rows = np.array([*(-2 * p), (p * p).sum(axis=0) + 0.15**2, np.ones(p.shape[1])])
+    return rows.T.copy(), np.array([*q, np.ones(q.shape[1]), (q * q).sum(axis=0)])
+
+
+def _powered(x: Array) -> Array:
+    """The covariance ``-x^(5/8)``, in place. Square roots are far quicker than a power."""
+    eighth = np.sqrt(np.sqrt(x, out=x))
+    x *= np.sqrt(eighth, out=eighth)
+    return np.negative(x, out=x)  # type: ignore[no-any-return]
+
+
 def _covariance(p: Array, q: Array) -> Array:
-    """``-(|p - q|^2 + 0.15^2)^(5/8)``, by a product and square roots, which are quick."""
-    rows = np.column_stack([-2 * p.T, (p * p).sum(axis=0) + 0.15**2, np.ones(p.shape[1])])
-    root = rows @ np.vstack([q, np.ones(q.shape[1]), (q * q).sum(axis=0)])
-    eighth = np.sqrt(np.sqrt(root, out=root))
-    root *= np.sqrt(eighth, out=eighth)
-    return np.negative(root, out=root)  # type: ignore[no-any-return]
+    return _powered(np.matmul(*_factors(p, q)))
 
 
 def _kriged(among: Array, towards: Array, prior: float) -> tuple[Array, Array]:
@@ -87,10 +95,19 @@ def _models(
 ) -> Iterator[tuple[Array, Array]]:
     fine, outputs = _lattice(factor, 4), _lattice(factor, 1.5)
     taps, distorted = _distorted(TAPS, *shape), _distorted(fine, *shape)
-    # In runs that stay in cache, and on which BLAS starts no threads.
-    runs = tiling.runs(slice(0, fine.shape[1]), tuning.SERIAL // blur.size)
-    blurred = np.vstack([_covariance(distorted[:, run], distorted) @ blur.T for run in runs])
-    yield _kriged(blur @ blurred, blurred[np.abs(fine).max(axis=0) < 1.5], _PRIORS[0])
+    rows, columns = _factors(distorted, distorted)
+    # Half of a symmetric matrix, in runs that stay in cache and on which BLAS starts no threads.
+    half = np.empty((fine.shape[1], len(blur)))
+    start = 0
+    while start < len(half):
+        stop = min(start + tuning.SERIAL // blur[:, start:].size, len(half))
+        part = _powered(rows[start:stop] @ columns[:, start:])
+        part[:, : stop - start] /= 2
+        half[start:stop], start = part @ blur[:, start:].T, stop
+    among, inner = blur @ half, np.flatnonzero(np.abs(fine).max(axis=0) < 1.5)
+    runs = tiling.runs(slice(0, len(inner)), tuning.SERIAL // blur.size)
+    towards = np.vstack([_powered(rows[inner[run]] @ columns) @ blur.T for run in runs])
+    yield _kriged(among + among.T, towards, _PRIORS[0])
     towards = _covariance(_distorted(outputs, *shape), taps)
     yield _kriged(_covariance(taps, taps), towards, _PRIORS[1])
 

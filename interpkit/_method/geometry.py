@@ -14,6 +14,8 @@ from interpkit._base.tiling import Tile
 from interpkit._method import jacobian, matrices
 from interpkit._method.grids import AnyLine, Line
 
+_ALL: Tile = (slice(None),)
+
 
 class Geometry:
     """The `shape` of the resampled axes of an output, and a `key` that tells it from others."""
@@ -82,7 +84,7 @@ class Sampled(Geometry):
         self.at, self.shape, self.key = at, at.shape[1:], (at,)
 
     def coordinates(self, tile: Tile) -> Array:
-        at = np.asarray(self.at[(slice(None), *tile)], np.float64)
+        at = self.at[_ALL + tile].astype(np.float64, copy=False)
         return at if at.ndim == 2 else at.reshape(len(at), -1)
 
 

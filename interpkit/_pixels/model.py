@@ -24,11 +24,18 @@ def holes(pixels: Array) -> Array:
     return np.asarray(found if data is pixels else found | np.ma.getmaskarray(pixels))
 
 
-def weighted(values: Array, valid: Array) -> Array:
-    """The valid values, followed by planes that will sum to their weight."""
-    both = np.zeros((2 * len(values), *values.shape[1:]), values.dtype)
-    np.copyto(both[: len(values)], values, where=valid)
-    both[len(values) :] = valid
+def weighted(values: Array, valid: Array, finite: bool = False) -> Array:
+    """The valid values, followed by planes that will sum to their weight.
+
+    It is quicker if the others are known to be `finite`.
+    """
+    both = np.empty((2 * len(values), *values.shape[1:]), values.dtype)
+    kept, weight = both[: len(values)], both[len(values) :]
+    weight[...] = valid
+    if finite:
+        np.multiply(values, weight, out=kept)
+    else:
+        kept[...] = np.where(valid, values, 0)
     return both
 
 
@@ -153,11 +160,11 @@ class PixelModel:
                 valid[:] = valid.all(axis=0)
         if valid is None:
             return planes
-        return (
-            np.concatenate([weighted(planes, valid), sides])
-            if self.sided
-            else weighted(planes, valid)
+        is_number = self.nodata is not None and abs(self.nodata) <= float(np.finfo(self.work).max)
+        both = weighted(
+            planes, valid, is_number and not (self.omits_nan or self.alpha or self.gamma)
         )
+        return np.concatenate([both, sides]) if self.sided else both
 
     def decode(self, sums: Array, steady: Array | None = None) -> tuple[Array, Array | None]:
         """Turn summed planes into pixels, and say which have too few valid samples.

@@ -174,7 +174,7 @@ class Interpolator:
                 np.abs(self.run(np.empty(out.shape), where, *sizes, points=points)) >= 1 - 1e-9
             )
             return out
-        fill = str(cval) if type(cval) is float else cache.key(cval)
+        fill = cval.hex() if type(cval) is float else cache.key(cval)
         spec = image.shape, image.dtype, False, out.dtype
         key = None if fill is None else (spec, axes, order, mode, fill, prefilter)
         whole = (

@@ -213,7 +213,7 @@ class _Stacked(_Small):
 
     def reduce(self, stack: Array, fractions: Array) -> Array | None:
         """Sum a stack [..., taps of each axis..., point], unless the points are whole pixels."""
-        if self.job.method.copies is None and not np.count_nonzero(fractions):
+        if self.job.method.copies is None and not (fractions.item(0) or fractions.any()):
             return None
         dtype = self.job.pixels.work
         if dtype != fractions.dtype or dtype != stack.dtype:
@@ -245,7 +245,7 @@ class Inside(_Stacked):
         whole = anchors.astype(np.intp)
         # Unsigned, what lies before the image lies far after it.
         within = (whole - self.low if self.phases.before else whole).view(np.uintp) < self._room
-        if np.count_nonzero(within) < within.size:
+        if 0 in within.tobytes():
             return ()
         indices = self.strides.dot(whole) + self.steps
         if samples.flags.c_contiguous:
