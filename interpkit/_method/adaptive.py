@@ -71,7 +71,7 @@ def _powered(x: Array) -> Array:
     """The covariance ``-x^(5/8)``, in place. Square roots are far quicker than a power."""
     eighth = np.sqrt(np.sqrt(x, out=x))
     x *= np.sqrt(eighth, out=eighth)
-    return np.negative(x, out=x)  # type: ignore[no-any-return]
+    return np.negative(x, out=x)
 
 
 def _covariance(p: Array, q: Array) -> Array:
