@@ -25,7 +25,8 @@ class _UnsafeError(Exception):
 
 def _key(value: Any) -> tuple[Any, ...]:
     kind = type(value)
-    if kind is tuple or kind is list:
+    # A long list is data, and its key would be as large as it is.
+    if (kind is tuple or kind is list) and len(value) <= 8:
         return kind, *[one if type(one) in _DISTINCT else _key(one) for one in value]
     if kind is bool or kind is float or isinstance(value, np.number | np.bool_):
         # Zeros of both signs are equal, and NaN is not even equal to itself.
@@ -40,7 +41,7 @@ def _key(value: Any) -> tuple[Any, ...]:
 def key(*values: Any) -> Hashable | None:
     """A key that tells types apart, or None if a value is a function, an array or the like."""
     try:
-        return _key(values)
+        return (key, *[one if type(one) in _DISTINCT else _key(one) for one in values])
     except _UnsafeError:
         return None
 

@@ -91,12 +91,8 @@ def _fills(line: AnyLine, size: int, filt: AxisFilter) -> bool:
 
 def pick_method(geometry: Geometry, settings: Settings) -> Method:
     """The method that defines the numbers."""
-    shape, filters, copies, matrix = (
-        geometry.shape,
-        settings.filters,
-        settings.may_copy,
-        geometry.matrix,
-    )
+    shape, matrix = geometry.shape, geometry.matrix
+    filters, copies = settings.filters, settings.may_copy
     if isinstance(geometry, Enlarged):
         spacings = tuple(line.spacing for line in geometry.lines)
         return Method("adaptive", shape, spacings=spacings, factor=geometry.factor)

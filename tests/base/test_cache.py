@@ -126,6 +126,8 @@ def test_it_is_bounded_and_keeps_no_arrays_of_the_caller():
     tracemalloc.start()
     for i in range(300):
         ik.shift(image, i / 301)
+    for i in range(40):
+        ik.sample(image, (noise((2, 10000)) + i).tolist(), kernel="nearest")
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held < 1.1 * tuning.CACHE
