@@ -9,6 +9,7 @@ import numpy as np
 from interpkit._arrays import Spec
 from interpkit._base.checks import Array
 from interpkit._base.layout import CHANNEL_LIKE
+from interpkit._pixels import dtypes
 from interpkit._plan.request import Settings
 
 
@@ -67,8 +68,7 @@ def _of_values(spec: Spec, settings: Settings) -> Iterator[str]:
     if pixels.alpha and len(pixels.cval) == 3:
         yield "alpha=True takes the last of three channels for alpha; for RGB, leave alpha out"
     if pixels.result.kind in "biu" and pixels.nodata is None:
-        limits = None if pixels.result.kind == "b" else np.iinfo(pixels.result)
-        low, high = (limits.min, limits.max) if limits else (0, 1)
+        low, high = dtypes.ends(pixels.result)
         for value in [one for one in pixels.cval.tolist() if one < low - 0.5 or one > high + 0.5][
             :1
         ]:

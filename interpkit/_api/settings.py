@@ -61,7 +61,7 @@ def checked(
     sided = (
         pixels.nodata is not None and pixels.result.kind in "iu" and reduction == reductions.MEAN
     )
-    sided = sided and pixels.nodata not in dtypes.limits(pixels.result)[:2]
+    sided = sided and pixels.nodata not in dtypes.ends(pixels.result)
     sided = sided and any(filt.kernel._has_lobes for filt in filters)
     work = np.dtype(np.float64) if wide else pixels.work
     pixels = replace(pixels, work=work, rounding=rounding, sided=sided)

@@ -92,7 +92,7 @@ def _nodata(value: Any, cval: Array, *held_by: np.dtype[Any]) -> Any:
                 kept = dtype.type(nodata if dtype.kind == "c" else nodata.real)
             fits = np.isinf(kept) == np.isinf(nodata) and (kept == 0) == (nodata == 0)
         else:
-            low, high = (0, 1) if dtype.kind == "b" else dtypes.limits(dtype)[:2]
+            low, high = dtypes.ends(dtype)
             fits = low <= nodata.real <= high and nodata.real % 1 == 0
         if not fits or (nodata.imag and dtype.kind != "c"):
             raise ValueError(f"nodata is {value!r}, which dtype {dtype} cannot hold")

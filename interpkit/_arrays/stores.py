@@ -144,15 +144,7 @@ class _Run:
                 index = plan.layout.join(item, box)
                 block = blank(self.out, tiling.extent(index), pixels.result)
                 target = plan.layout.view(block)
-                facts = (
-                    "chunks",
-                    target.shape,
-                    (),
-                    target.strides,
-                    False,
-                    found.has_nan,
-                    found.has_inf,
-                )
+                facts = execute.of_chunks(target, found)
                 execute.run(plan, engine, facts, source, target, box, part)
                 if pixels.clip:
                     clip.apply(target, plan, found, widened)

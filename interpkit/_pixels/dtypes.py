@@ -71,7 +71,7 @@ def _slabs(array: Array) -> list[tuple[slice, ...]]:
 
 
 @cache
-def limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
+def _limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
     """An integer dtype's ends, the greatest float that it holds, and the dtype to round in."""
     info = np.iinfo(dtype)
     # No float64 equals the greatest 64-bit integer, and the one above it would wrap.
@@ -79,8 +79,13 @@ def limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
     return info.min, info.max, top, working(dtype)
 
 
+def ends(dtype: np.dtype[Any]) -> tuple[int, int]:
+    """The least and greatest value of a bool or integer dtype."""
+    return (0, 1) if dtype.kind == "b" else _limits(dtype)[:2]
+
+
 def _store_rounded(values: Array, target: Array, rounding: Rounding) -> None:
-    low, high, top, work = limits(target.dtype)
+    low, high, top, work = _limits(target.dtype)
     values = values.astype(np.promote_types(values.dtype, work), copy=False)
     if rounding == "away":
         rounded = values + (np.copysign(0.5, values) if low else 0.5)

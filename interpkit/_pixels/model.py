@@ -217,7 +217,7 @@ class PixelModel:
             )
             data, values = data.real, values.real
         else:
-            low, high = (0, 1) if data.dtype.kind == "b" else dtypes.limits(data.dtype)[:2]
+            low, high = dtypes.ends(data.dtype)
             below, above = max(int(nodata) - 1, low), min(int(nodata) + 1, high)
         below, above = (
             (above if below == nodata.real else below),

@@ -14,7 +14,7 @@ from interpkit._pixels.model import PixelModel
 
 def neutral(dtype: np.dtype[Any], name: str) -> Any:
     """A value that never wins: the least for ``max``, and otherwise the greatest."""
-    ends = {"f": (-np.inf, np.inf), "b": (0, 1)}.get(dtype.kind) or dtypes.limits(dtype)[:2]
+    ends = (-np.inf, np.inf) if dtype.kind == "f" else dtypes.ends(dtype)
     return dtype.type(ends[name != "max"])
 
 

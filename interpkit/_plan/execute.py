@@ -36,6 +36,11 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
             clip.apply(target, plan, found, clip.is_widened(plan, found, plan.box))
 
 
+def of_chunks(target: Array, found: survey.Survey) -> tuple[Any, ...]:
+    """The facts for `run` when the samples are in chunks, of which `found` is known."""
+    return "chunks", target.shape, (), target.strides, False, found.has_nan, found.has_inf
+
+
 def run(
     plan: Plan,
     engine: str,

@@ -124,15 +124,7 @@ class _Task:
             division.meta,
             settings.cval[self.part[0]],
         )
-        self.facts = (
-            "chunks",
-            self.target.shape,
-            (),
-            self.target.strides,
-            False,
-            found.has_nan,
-            found.has_inf,
-        )
+        self.facts = execute.of_chunks(self.target, found)
 
     def terms(self) -> tuple[Work, Sum]:
         """The work as it comes to its last step. It is the same whatever the chunks hold."""
