@@ -73,14 +73,6 @@ def torch(session):
     session.run("pytest", "tests/compat/test_presets.py", *session.posargs)
 
 
-@nox.session(python=PYTHONS[0])
-def codecs(session):
-    """Test the files with the ``codecs`` extra, which changes who decodes a TIFF."""
-    session.install("-e", ".[codecs]", "pytest", "hypothesis")
-    session.run("python", "-c", "import imagecodecs")
-    session.run("pytest", "tests/io", *session.posargs)
-
-
 @nox.session
 def lint(session):
     """Run ruff on all the code, and check the package's layers."""

@@ -6,9 +6,25 @@ import errno
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+_ACL = "system.posix_acl_access"
+
+
+def _take_over(old: Path, new: Path) -> None:
+    """Give `new` the permissions of `old`, and its group and owner where that is allowed."""
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    # After the owner, whose change can clear bits.
+    shutil.copymode(old, new)
+    if hasattr(os, "getxattr"):
+        with suppress(OSError):
+            os.setxattr(new, _ACL, os.getxattr(old, _ACL))
 
 
 @contextmanager
@@ -23,7 +39,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         with temporary.open("x+b") as stream:
             if target.exists():
-                shutil.copymode(target, temporary)
+                _take_over(target, temporary)
             yield stream
         # Opened again, since a codec may have closed the stream.
         with temporary.open("r+b") as written:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from interpkit.cli import _parser
-from interpkit.cli._messages import UsageError, say
+from interpkit.cli._messages import UsageError, listening, say
 
 __all__ = ["main"]
 
@@ -34,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     try:
         args = _parser.build().parse_args(argv)
-        status: int = args.run(args)
+        with listening():
+            status: int = args.run(args)
         sys.stdout.flush()
     except UsageError as error:
         say("error", str(error))

@@ -8,21 +8,32 @@ import shutil
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias, TypeVar
 
-from interpkit.cli import _operations
-from interpkit.cli._messages import FileError, UsageError, concerning
+from interpkit._base import options
+from interpkit.cli import _frames, _inputs, _schedule
+from interpkit.cli._messages import FileError, UsageError, concerning, say
+from interpkit.io import _files, _formats
+from interpkit.io._reading import Reading, RefusedError, Shapes, check_size
+
+T = TypeVar("T")
+Tell: TypeAlias = Callable[[str, str], object]
+#: The most pixels, of inputs and outputs, that several files may have in memory together.
+_SHARED_PIXELS = 200_000_000
 
 
 def _identity(path: str | Path) -> object:
     """What two names share if they lead to one file, whether or not it exists yet."""
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        name = os.path.normcase(os.path.realpath(path))
-        return name.casefold() if sys.platform == "darwin" else name
-    return status.st_dev, status.st_ino
+    with suppress(OSError, ValueError):
+        # Some file systems, on Windows and over networks, give every file the number 0.
+        if (status := os.stat(path)).st_ino:
+            return status.st_dev, status.st_ino
+    name = os.path.normcase(os.path.realpath(path))
+    return name.casefold() if sys.platform == "darwin" else name
 
 
 def refuse_overwriting(inputs: Iterable[str], outputs: Iterable[str | Path], advice: str) -> None:
@@ -42,8 +53,6 @@ def check_writable(path: Path) -> None:
 
 
 def _outputs(args: Namespace, folder: bool) -> list[Path]:
-    from interpkit.cli import _inputs
-
     if not folder and len(args.inputs) > 1:
         raise UsageError(
             f"{args.output}: with several inputs, the output must be a folder; end it with /"
@@ -59,45 +68,63 @@ def _outputs(args: Namespace, folder: bool) -> list[Path]:
     return outputs
 
 
-def _convert(args: Namespace, name: str, output: Path, folder: bool) -> None:
-    from interpkit.cli import _inputs
-    from interpkit.io import _files, _formats
-
+def _convert(
+    args: Namespace, name: str, output: Path, folder: bool, hold: Callable[[int], None], tell: Tell
+) -> None:
     pixels = 0
 
-    def vet(shapes: Mapping[tuple[int, int], int]) -> None:
+    def vet(shapes: Shapes) -> None:
         nonlocal pixels
-        pixels = _files.check_size("it", shapes, args.max_pixels, "--max-pixels")
+        pixels = check_size("it", shapes, args.max_pixels, "--max-pixels")
         results = Counter[tuple[int, int]]()
         try:
             for shape, count in shapes.items():
                 results[args.operation.shape(args, shape)] += count
         except ValueError as error:
-            raise _files.RefusedError(error) from error
-        pixels = max(
-            pixels, _files.check_size("the output", results, args.max_pixels, "--max-pixels")
-        )
+            raise RefusedError(error) from error
+        made = check_size("the output", results, args.max_pixels, "--max-pixels")
+        # A file's size tells of the depth and the bands that its pixels do not.
+        hold(max(pixels, os.path.getsize(name) // 4 if os.path.isfile(name) else 0) + made)
+        pixels = max(pixels, made)
 
-    with concerning(output):
+    with concerning(output, tell):
         # In a folder, a file with no known extension keeps its format.
         target = None if folder and not _formats.is_named(output) else _formats.of_name(output)
         check_writable(output)
-    with concerning(name):
-        picture, found = _inputs.load(name, vet, indices=args.labels)
+    with concerning(name, tell):
+        numbers = args.labels or args.nodata is not None or args.reduce == "sum"
+        reading = Reading(
+            vet, args.labels, numbers, args.axes, partial(args.operation.may_reduce, args)
+        )
+        picture, found = _inputs.load(name, reading)
         # On NumPy, an adaptive pixel costs as much as 200 of a kernel's.
         weight = 200 if getattr(args, "adaptive", False) else 1
+        pixels //= reading.draft.factor**2 if reading.draft else 1
         with _inputs.engine_for(weight * pixels * len(args.inputs)):
-            alpha = picture.alpha
-            picture = picture.map(lambda frame: _operations.transform(args, frame, alpha))
-    with concerning(output):
+            picture = _frames.transform(args, picture, reading.draft)
+    with concerning(output, tell):
         _files.save(output, picture, target or found, args.quality)
+
+
+def _threads(jobs: list[tuple[str, Path]]) -> int:
+    """How many files may be in progress: one, if any would be replaced as another reads it."""
+    readers = Counter(_identity(name) for name, _ in jobs)
+    crossed = any(
+        readers[_identity(out)] > (_identity(out) == _identity(name)) for name, out in jobs
+    )
+    try:
+        return 1 if crossed else options.workers()
+    except (ValueError, ImportError) as error:
+        raise UsageError(str(error)) from None
 
 
 def run(args: Namespace) -> int:
     """Convert every input. One that fails does not stop the rest."""
     args.operation.check(args)
+    args.inputs = _inputs.expanded(args.inputs)
     folder = args.output.endswith(("/", os.sep)) or os.path.isdir(args.output)
-    jobs: Iterable[tuple[str, Path]] = list(zip(args.inputs, _outputs(args, folder), strict=True))
+    jobs = list(zip(args.inputs, _outputs(args, folder), strict=True))
+    threads, budget = _threads(jobs), _schedule.Budget(_SHARED_PIXELS)
     if folder:
         try:
             with concerning(args.output):
@@ -105,16 +132,28 @@ def run(args: Namespace) -> int:
                 check_writable(Path(args.output, "file"))
         except FileError:
             return 1
-    if len(args.inputs) > 1 and sys.stderr.isatty():
-        from tqdm import tqdm
 
-        # tqdm draws nothing on a terminal that reports no size.
-        columns, lines = shutil.get_terminal_size()
-        jobs = tqdm(jobs, unit="file", ncols=columns - 1, nrows=lines)
+    def work(job: tuple[str, Path]) -> list[tuple[str, str]]:
+        lines: list[tuple[str, str]] = []
+        with suppress(FileError), budget.share() as hold:
+            _convert(args, *job, folder, hold, lambda kind, text: lines.append((kind, text)))
+        return lines
+
     failed = False
-    for name, output in jobs:
-        try:
-            _convert(args, name, output, folder)
-        except FileError:
-            failed = True
+    with closing(_schedule.in_order(work, jobs, threads, budget)) as results:
+        for lines in _with_progress(results, len(jobs)):
+            for kind, text in lines:
+                say(kind, text)
+                failed |= kind == "error"
     return int(failed)
+
+
+def _with_progress(results: Iterable[T], count: int) -> Iterable[T]:
+    if count < 2 or not sys.stderr.isatty():
+        return results
+    from tqdm import tqdm
+
+    # tqdm draws nothing on a terminal that reports no size.
+    columns, lines = shutil.get_terminal_size()
+    bar: Iterable[T] = tqdm(results, total=count, unit="file", ncols=columns - 1, nrows=lines)
+    return bar

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ import numpy as np
 
 from interpkit._base import atomic
 from interpkit._base.checks import Array
-from interpkit.cli import _batch, _values
+from interpkit.cli import _batch, _inputs, _values
 from interpkit.cli._messages import FileError, UsageError, concerning, printable
+from interpkit.io._picture import to_full_scale
+from interpkit.io._reading import Reading, check_size
 
 _SHEETS = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
 # Scores settle long before this, and the full turn takes fifteen rotations for each kernel.
@@ -26,13 +29,10 @@ def labelled(text: str) -> tuple[str, Any]:
 
 def _subject(args: Namespace) -> Array:
     """The middle of the first frame, without alpha."""
-    from interpkit.cli import _inputs
-    from interpkit.io import _files
-
-    picture, _ = _inputs.load(
-        args.input, lambda shapes: _files.check_size("it", shapes, args.max_pixels, "--max-pixels")
-    )
-    frame = picture.frames[0]
+    vet = partial(check_size, "it", limit=args.max_pixels, option="--max-pixels")
+    picture, _ = _inputs.load(args.input, Reading(vet))
+    frame, top = picture.frames[0], picture.meaning.maximum
+    frame = to_full_scale(frame, top) if top and top < 65536 else frame
     image = frame[
         tuple(slice(max(n - _LONGEST, 0) // 2, (n + _LONGEST) // 2) for n in frame.shape[:2])
     ]
@@ -46,7 +46,6 @@ def _subject(args: Namespace) -> Array:
 
 
 def _compare(args: Namespace) -> None:
-    from interpkit.cli import _inputs
     from interpkit.evaluation import _compare as scoring
 
     kernels = dict(args.kernels or map(labelled, scoring.DEFAULT_KERNELS))

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_heard: ContextVar[list[str]] = ContextVar("interpkit_warnings")
 
 
 class UsageError(Exception):
@@ -31,15 +35,40 @@ def say(kind: str, text: str) -> None:
 
 
 @contextmanager
-def concerning(name: object) -> Iterator[None]:
-    """Report the block's warnings, or its failure, as being about one file."""
-    with warnings.catch_warnings(record=True) as caught:
+def listening() -> Iterator[None]:
+    """Send each thread's warnings to its own `concerning`. Enter it once, around all threads."""
+    # tifffile logs what `io` finds and reports itself, and Python would print that raw.
+    logger, quiet = logging.getLogger("tifffile"), logging.NullHandler()
+    with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _heard.get([]).append(str(message))
+        logger.addHandler(quiet)
         try:
             yield
-        except (OSError, ValueError, TypeError, OverflowError, MemoryError, ImportError) as error:
-            cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
-            say("error", f"{name}: {cause or 'out of memory'}")
-            raise FileError from error
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        say("warning", f"{name}: {message}")
+        finally:
+            logger.removeHandler(quiet)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    if isinstance(error, MemoryError):
+        return str(error) or "out of memory"
+    expected = isinstance(error, OSError | ValueError | TypeError | OverflowError | ImportError)
+    return str(error) if expected else f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def concerning(name: object, tell: Callable[[str, str], object] = say) -> Iterator[None]:
+    """Report the block's warnings, or its failure, as being about one file."""
+    heard: list[str] = []
+    token = _heard.set(heard)
+    try:
+        yield
+    except Exception as error:
+        tell("error", f"{name}: {_cause(error)}")
+        raise FileError from error
+    finally:
+        _heard.reset(token)
+    for message in dict.fromkeys(heard):
+        tell("warning", f"{name}: {message}")

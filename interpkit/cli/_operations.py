@@ -15,8 +15,13 @@ from interpkit._api.keywords import ENLARGING
 from interpkit._api.plans import Plan, plan
 from interpkit._base.checks import Array
 from interpkit._method import grids
-from interpkit._pixels import dtypes
 from interpkit.cli._messages import UsageError
+from interpkit.io._picture import matrix_of
+from interpkit.io._reading import Draft
+
+
+def _like(shape: tuple[int, int]) -> SimpleNamespace:
+    return SimpleNamespace(shape=shape, dtype=np.dtype(float))
 
 
 class Operation:
@@ -27,6 +32,9 @@ class Operation:
 
     def check(self, args: Namespace) -> None:
         """Refuse options that cannot go together."""
+        for name, given in {"--labels": args.labels, "--linear-light": args.linear_light}.items():
+            if args.reduce != "mean" and given:
+                raise UsageError(f"{name} cannot go with --reduce {args.reduce}")
 
     def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
         """The command's plan for frames like `frame`."""
@@ -35,11 +43,16 @@ class Operation:
 
     def shape(self, args: Namespace, source: tuple[int, int]) -> tuple[int, ...]:
         """The shape that a frame of shape `source` gets."""
-        return self.plan(args, SimpleNamespace(shape=source, dtype=np.dtype(float))).shape
+        return self.plan(args, _like(source)).shape
 
-    def apply(self, args: Namespace, frame: Array, **how: Any) -> Array:
-        """Resample one frame."""
-        return np.asarray(self.plan(args, frame, **how)(frame))
+    def outside(self, args: Namespace, source: tuple[int, int]) -> Array:
+        """Which outputs lie outside a frame of shape `source`."""
+        inside = np.ones(source, bool)
+        return np.asarray(~self.plan(args, inside, kernel="nearest", antialias=False)(inside))
+
+    def may_reduce(self, args: Namespace, source: tuple[int, int]) -> float:
+        """The greatest factor by which a decoder may reduce the frame, unseen."""
+        return 1
 
 
 class Resize(Operation):
@@ -50,12 +63,20 @@ class Resize(Operation):
             return self._by_kernel(args, frame, **how)
         sizes = zip(self._by_kernel(args, frame, axes=(0, 1)).shape[:2], frame.shape, strict=False)
         scales = [m / n for m, n in sizes]
+        if "nodata" in how:
+            raise ValueError("--adaptive cannot leave out its nodata; use a kernel")
         if min(scales) < 1:
             raise ValueError("--adaptive only enlarges, and this would shrink it; leave it out")
         return plan(enlarge, frame, scales, **{k: v for k, v in how.items() if k in ENLARGING})
 
     def check(self, args: Namespace) -> None:
+        super().check(args)
+        if args.cover and None in args.cover:
+            raise UsageError("--cover needs both sides, as in 256x256")
         others = {
+            "--cover": args.cover,
+            "--reduce": args.reduce != "mean",
+            "--nodata": args.nodata is not None,
             "--kernel": args.kernel != kernels.get("cubic"),
             "--labels": args.labels,
             "--grid": args.grid != "half_pixel",
@@ -65,35 +86,41 @@ class Resize(Operation):
             if args.adaptive and given:
                 raise UsageError(f"{name} cannot go with --adaptive")
 
+    def outside(self, args: Namespace, source: tuple[int, int]) -> Array:
+        return np.zeros(self.shape(args, source), bool)
+
+    def may_reduce(self, args: Namespace, source: tuple[int, int]) -> float:
+        exact = args.exact or args.labels or args.linear_light or args.nodata is not None
+        smooth = args.antialias and args.kernel not in map(
+            kernels.get, ("nearest", "hold", "box", "area")
+        )
+        if exact or not smooth or args.reduce != "mean" or args.grid != "half_pixel":
+            return 1
+        matrix = matrix_of(self.plan(args, _like(source)))
+        # A decoder's filter is crude, so the kernel is left a factor of three to hide it.
+        return 1 if matrix is None else float(matrix.diagonal()[:2].min()) / 3
+
+    def from_draft(
+        self, args: Namespace, frame: Array, draft: Draft, **how: Any
+    ) -> tuple[Array, Any]:
+        """The result from a reduced frame, and the matrix that the whole one would have."""
+        whole = self.plan(args, _like(draft.shape))
+        matrix, box = matrix_of(whole), []
+        assert matrix is not None
+        for axis in (0, 1):
+            edges = matrix[axis, axis] * (np.array([0, whole.shape[axis]]) - 0.5) + matrix[axis, 2]
+            edges = (edges + 0.5) / draft.factor + draft.start[axis]
+            box.append(np.clip(edges, 0, frame.shape[axis]).tolist())
+        return resizes.resize(frame, whole.shape, box=box, **how), matrix
+
     def _by_kernel(self, args: Namespace, frame: Any, **how: Any) -> Plan:
         if args.scale:
             return plan(resizes.rescale, frame, args.scale, grid=args.grid, **how)
+        if args.cover:
+            return plan(resizes.resize, frame, args.cover, fit="cover", grid=args.grid, **how)
         shape = args.size
         if args.fit:
             sides = zip(args.fit, frame.shape, strict=False)
             m, n = min(((m, n) for m, n in sides if m), key=lambda pair: pair[0] / pair[1])
             shape = [grids.in_proportion(length, m, n) for length in frame.shape[:2]]
         return plan(resizes.resize, frame, shape, grid=args.grid, **how)
-
-
-def transform(args: Namespace, frame: Array, alpha: bool) -> Array:
-    """Apply the command to a frame, with the options that all commands share."""
-    operation: Operation = args.operation
-    how = {"kernel": args.kernel, "mode": args.mode, "antialias": args.antialias, "axes": (0, 1)}
-    count = frame.shape[2] if frame.ndim == 3 else 1
-    if np.size(args.cval) not in (1, count):
-        raise ValueError(f"--cval has {len(args.cval)} values, but the image has {count} channels")
-    if args.labels and count > 1:
-        # A label is a whole colour. A vote in each channel could invent one.
-        outside = np.broadcast_to(dtypes.converted(np.array(args.cval), frame.dtype), (1, count))
-        pixels = np.concatenate([outside, frame.reshape(-1, count)])
-        colours, ids = np.unique(pixels.view(f"V{pixels[0].nbytes}").ravel(), return_inverse=True)
-        won = operation.apply(
-            args, ids[1:].reshape(frame.shape[:2]), labels=True, cval=ids[0], **how
-        )
-        return np.asarray(colours.view(frame.dtype).reshape(-1, count)[won])
-    gamma = "srgb" if args.linear_light else None
-    alpha = alpha and count in (2, 4)
-    return operation.apply(
-        args, frame, labels=args.labels, cval=args.cval, alpha=alpha, gamma=gamma, **how
-    )

@@ -12,6 +12,7 @@ from interpkit._method import grids
 from interpkit._method.boundary import Mode
 from interpkit.cli import _batch, _compare, _kernels, _operations, _values
 from interpkit.cli._messages import UsageError
+from interpkit.io._files import MAX_PIXELS
 
 _EXAMPLES = {
     "resize": [
@@ -20,6 +21,9 @@ _EXAMPLES = {
         "photos/*.jpg -o thumbnails/ --fit 256x256 --linear-light",
         "logo.png -o large.png --scale 4 --adaptive",
         "mask.png -o mask_small.png --scale 0.25 --labels",
+        "photo.jpg -o avatar.webp --cover 256x256",
+        "people.tif -o coarse.tif --scale 0.1 --reduce sum --kernel area",
+        "cube.npy -o small.npy --scale 0.5 --axes 0,1 --nodata -9999",
         "data:zoneplate -o chart.png --scale 0.3 --no-antialias",
     ],
     "rotate": ["photo.jpg -o turned.png --angle 30 --expand"],
@@ -48,7 +52,7 @@ class _Parser(argparse.ArgumentParser):
             **keywords,
         )
         # So that values such as -1e-3 and -5,20 are not taken for options.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf$)")
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")
@@ -58,7 +62,7 @@ def _add_limit(add: Callable[..., object]) -> None:
     add(
         "--max-pixels",
         type=_values.positive,
-        default=1e9,
+        default=MAX_PIXELS,
         metavar="N",
         help="refuse an input or output of more pixels than this (default: 1e9)",
     )
@@ -98,6 +102,19 @@ def _add_shared(
         default=True,
         help="widen the kernel where the image shrinks; on unless turned off",
     )
+    add(
+        "--reduce",
+        choices=["mean", "sum", "min", "max", "median"],
+        default="mean",
+        metavar="HOW",
+        help="what an output makes of the pixels that it covers: %(choices)s (default: mean)",
+    )
+    add(
+        "--nodata",
+        type=_values.sample,
+        metavar="V",
+        help="the value of missing samples, or nan (default: the file's own)",
+    )
     values = parser.add_mutually_exclusive_group().add_argument
     values(
         "--linear-light", action="store_true", help="decode sRGB first, so that brightness is kept"
@@ -114,7 +131,13 @@ def _add_shared(
         "--quality",
         type=_values.quality,
         metavar="Q",
-        help="1 to 100, for JPEG (default: 95) and WebP (default: lossless)",
+        help="1 to 100, for JPEG and AVIF (default: 95), WebP and JPEG XL (default: lossless)",
+    )
+    add(
+        "--axes",
+        type=_values.axes,
+        metavar="ROWS,COLUMNS",
+        help="the axes of a .npy file that are the image: 0,1 for (height, width, bands)",
     )
     add("--force", action="store_true", help="allow an input to be overwritten")
     _add_limit(add)
@@ -161,6 +184,17 @@ def build() -> argparse.ArgumentParser:
         type=_values.size,
         metavar="WxH",
         help="the largest size within this that keeps the aspect ratio",
+    )
+    add(
+        "--cover",
+        type=_values.size,
+        metavar="WxH",
+        help="exactly this size, keeping the aspect ratio by cropping around the middle",
+    )
+    parser.add_argument(
+        "--exact",
+        action="store_true",
+        help="decode a JPEG at full size even for a thumbnail",
     )
     parser.add_argument(
         "--grid",

@@ -6,6 +6,7 @@ import dataclasses
 import math
 import re
 from argparse import ArgumentTypeError
+from contextlib import suppress
 from typing import Any
 
 from interpkit import kernels
@@ -66,7 +67,7 @@ def scale(text: str) -> tuple[float, float]:
 
 def size(text: str) -> tuple[int | None, int | None]:
     """WxH with either side left out, as (height, width)."""
-    match = re.fullmatch(r"\s*(\d*)\s*(?:[xX\u00d7]\s*(\d*))?\s*", text)
+    match = re.fullmatch(r"\s*(\d{0,99})\s*(?:[xX\u00d7]\s*(\d{0,99}))?\s*", text)
     width, height = (int(side) if side else None for side in match.groups()) if match else (0, 0)
     if 0 in (width, height) or width is height is None:
         raise ArgumentTypeError(
@@ -89,6 +90,22 @@ def fill(text: str) -> float | list[float]:
         math.nan if part.strip().lower() == "nan" else number(part) for part in text.split(",")
     ]
     return values if len(values) > 1 else values[0]
+
+
+def sample(text: str) -> float:
+    """A sample's value: exact if it is whole, and perhaps NaN or infinite."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            value: float = kind(text)
+            return value
+    raise ArgumentTypeError(f"expected a number or nan, got {text!r}")
+
+
+def axes(text: str) -> tuple[int, int]:
+    """Two axes, which may count from the end."""
+    if not (match := re.fullmatch(r"\s*(-?\d{1,2})\s*,\s*(-?\d{1,2})\s*", text)):
+        raise ArgumentTypeError(f"expected two axes, such as 0,1; got {text!r}")
+    return int(match[1]), int(match[2])
 
 
 def kernel(text: str) -> Kernel:

@@ -1,65 +1,185 @@
-"""EXIF: applying the orientation, and keeping the rest."""
+"""EXIF: taking out what tells how the pixels are stored, and keeping the rest."""
 
 from __future__ import annotations
 
+import re
 import struct
-import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from io import BytesIO
 
 import numpy as np
-from PIL import ExifTags, Image
 
 from interpkit._base.checks import Array
-from interpkit.io._picture import lost
+from interpkit.io import _ifd, _meaning
+from interpkit.io._ifd import Entry
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import Picture, lost, meanings_of
 
-_TAG = ExifTags.Base
-# Of the main directory, the tags that describe the photograph rather than how it is stored.
-_DESCRIPTIVE = {
-    _TAG.ImageDescription, _TAG.Make, _TAG.Model, _TAG.Software, _TAG.DateTime, _TAG.Artist,
-    _TAG.Copyright, _TAG.ExifOffset, _TAG.GPSInfo,
-}  # fmt: skip
+PREFIX = b"Exif\0\0"
+DESCRIPTION, ORIENTATION, SOFTWARE = 270, 274, 305
+X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 282, 283, 296
+PHOTO, GPS, _INTEROPERABILITY = 34665, 34853, 40965
+#: Of the main directory, the tags that describe the photograph rather than how it is stored:
+#: names, makers, dates, rights, white point and primaries, ratings, and Windows's captions.
+DESCRIPTIVE = frozenset({
+    269, DESCRIPTION, 271, 272, 285, SOFTWARE, 306, 315, 316, 318, 319, 18246, 18249, 33432,
+    36867, 36868, *range(40091, 40096), 50341, PHOTO, GPS,
+})  # fmt: skip
+# The components, the bits and count of the pixels, the sensor's pitch, and the subject's place.
+_STALE = {37121, 37122, 40962, 40963, 41486, 41487, 41488, 37396, 41492}
+
+
+@dataclass
+class Tags:
+    """A directory's entries, and the directories that it points to."""
+
+    entries: dict[int, Entry] = field(default_factory=dict)
+    inner: dict[int, Tags] = field(default_factory=dict)
+
+    def packed(self, start: int, order: str, big: bool = False) -> bytes:
+        """All of it, to be stored at the even offset `start`."""
+        entries = self.entries | dict.fromkeys(self.inner, pointer(0, big))
+        end, rest = start + len(_ifd.packed(entries, start, order, big)), b""
+        for tag, inner in self.inner.items():
+            entries[tag] = pointer(end + len(rest), big)
+            rest += inner.packed(end + len(rest), order, big)
+        return _ifd.packed(entries, start, order, big) + rest
+
+
+def pointer(offset: int, big: bool) -> Entry:
+    """The entry that leads to a directory."""
+    return Entry(16 if big else _ifd.LONG, offset.to_bytes(8 if big else 4, "little"))
+
+
+@dataclass
+class Exif:
+    """A block, taken apart."""
+
+    tags: Tags = field(default_factory=Tags)
+    # A maker's note is opaque, and may be in the block's byte order.
+    order: str = "<"
+    orientation: int = 1
+    meaning: Meaning = field(default_factory=Meaning)
+
+    def block(self, meaning: Meaning | None = None) -> bytes | None:
+        """The tags as a block, with a meaning's resolution if it has one."""
+        entries = dict(self.tags.entries)
+        if meaning and meaning.resolution:
+            for tag, value in zip((Y_RESOLUTION, X_RESOLUTION), meaning.resolution, strict=True):
+                entries[tag] = Entry(_ifd.RATIONAL, struct.pack("<2I", *_ifd.ratio(value)))
+            unit = {None: 1, "inch": 2, "cm": 3}[meaning.unit]
+            entries[RESOLUTION_UNIT] = Entry(_ifd.SHORT, struct.pack("<H", unit))
+        if not entries and not self.tags.inner:
+            return None
+        header = b"II*\0\x08\0\0\0" if self.order == "<" else b"MM\0*\0\0\0\x08"
+        return PREFIX + header + Tags(entries, self.tags.inner).packed(8, self.order)
+
+
+def orientation_of(entries: Mapping[int, Entry]) -> int:
+    """A directory's orientation, from 1 to 8."""
+    found = _ifd.number(entries, ORIENTATION, 1)
+    return int(found) if found in range(1, 9) else 1
+
+
+def resolution_of(entries: Mapping[int, Entry]) -> Meaning:
+    """A directory's resolution."""
+    across, unit = _ifd.number(entries, X_RESOLUTION, 0), _ifd.number(entries, RESOLUTION_UNIT, 2)
+    down = _ifd.number(entries, Y_RESOLUTION, across)
+    return _meaning.printed(down, across, "inch" if unit == 2 else "cm" if unit == 3 else None)
+
+
+def _followed(source: _ifd.Source, entries: dict[int, Entry], inner: tuple[int, ...]) -> Tags:
+    tags = Tags({tag: one for tag, one in entries.items() if tag not in _STALE})
+    for tag in (PHOTO, GPS, _INTEROPERABILITY):
+        entry = tags.entries.pop(tag, None)
+        if entry is None or tag not in inner:
+            continue
+        try:
+            found = source.directory(int(_ifd.number(entries, tag, -1)))
+        except (ValueError, OverflowError):
+            lost("the EXIF block is damaged, and part of it is left out")
+            continue
+        if found.broken:
+            lost("the EXIF block is damaged, and part of it is left out")
+        tags.inner[tag] = _followed(source, found.entries, (_INTEROPERABILITY,) * (tag == PHOTO))
+    return tags
+
+
+def of_directory(source: _ifd.Source, entries: Mapping[int, Entry]) -> Exif:
+    """What the main directory of a block or a TIFF holds."""
+    kept = {tag: entry for tag, entry in entries.items() if tag in DESCRIPTIVE}
+    tags = _followed(source, kept, (PHOTO, GPS))
+    return Exif(tags, source.order, orientation_of(entries), resolution_of(entries))
+
+
+def parse(block: bytes | None, xmp: bytes = b"") -> Exif:
+    """Take a block apart. Damage gives a warning."""
+    exif, entries = Exif(), dict[int, Entry]()
+    if block:
+        try:
+            source = _ifd.Source(BytesIO(block.removeprefix(PREFIX).removeprefix(PREFIX)))
+            entries, broken, *_ = source.directory(source.first)
+        except ValueError:
+            lost("the EXIF block is damaged, and is left out")
+        else:
+            if broken:
+                lost("the EXIF block is damaged, and part of it is left out")
+            exif = of_directory(source, entries)
+    if ORIENTATION not in entries and (
+        found := re.search(rb'tiff:Orientation(?:="|>)([1-8])', xmp)
+    ):
+        exif.orientation = int(found[1])
+    return exif
+
+
+def block_for(picture: Picture, resolution: bool = False) -> bytes | None:
+    """The block to write. It gets the resolution if it exists anyway, or if that is asked for."""
+    if not picture.meaning.resolution or not (picture.exif or resolution):
+        return picture.exif
+    exif = parse(picture.exif)
+    if exif.orientation != 1:
+        exif.tags.entries[ORIENTATION] = Entry(_ifd.SHORT, struct.pack("<H", exif.orientation))
+    return exif.block(picture.meaning)
+
+
+def flips(orientation: int) -> tuple[bool, bool]:
+    """Whether the upright rows, and columns, run against the stored ones."""
+    return orientation in (3, 4, 7, 8), orientation in (2, 3, 6, 7)
 
 
 def upright(frame: Array, orientation: int) -> Array:
     """Turn and mirror a stored frame as its orientation tag asks."""
-    if orientation in (5, 6, 7, 8):
-        frame = frame.swapaxes(0, 1)
-    rows = -1 if orientation in (3, 4, 7, 8) else 1
-    columns = -1 if orientation in (2, 3, 6, 7) else 1
-    return np.ascontiguousarray(frame[::rows, ::columns])
+    rows, columns = (-1 if flipped else 1 for flipped in flips(orientation))
+    return np.ascontiguousarray(
+        (frame.swapaxes(0, 1) if orientation > 4 else frame)[::rows, ::columns]
+    )
 
 
 def upright_shape(height: int, width: int, orientation: int) -> tuple[int, int]:
     """The shape that `upright` gives."""
-    return (width, height) if orientation in (5, 6, 7, 8) else (height, width)
+    return (width, height) if orientation > 4 else (height, width)
 
 
-def split(image: Image.Image) -> tuple[int, bytes | None]:
-    """The orientation, and a block of the tags that still hold once the pixels change."""
-    orientation = 1
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            # PNG's own method would decode the pixels to look for a block after them.
-            stored = Image.Image.getexif(image)
-            orientation = stored.get(_TAG.Orientation, 1)
-            tags = {tag: stored[tag] for tag in stored if tag != _TAG.Orientation}
-            if image.format == "TIFF":
-                tags = {tag: value for tag, value in tags.items() if tag in _DESCRIPTIVE}
-                if set(tags) <= {_TAG.ImageDescription, _TAG.Software}:
-                    return orientation, None
-            kept = Image.Exif()
-            kept.endian = stored.endian
-            for tag, value in tags.items():
-                if tag in (_TAG.ExifOffset, _TAG.GPSInfo):
-                    value = dict(stored.get_ifd(tag))
-                    for stale in (_TAG.ExifImageWidth, _TAG.ExifImageHeight):
-                        value.pop(stale, None)
-                    if _TAG.ExifInteroperabilityOffset in value:
-                        inner = _TAG.ExifInteroperabilityOffset
-                        value[inner] = stored.get_ifd(inner)
-                if tag not in (_TAG.ImageWidth, _TAG.ImageLength):
-                    kept[tag] = value
-            return orientation, kept.tobytes() if len(kept) else None
-    except (OSError, SyntaxError, TypeError, ValueError, KeyError, struct.error):
-        lost("the EXIF block is damaged, and is left out")
-        return orientation, None
+def upright_meaning(meaning: Meaning, shape: tuple[int, ...], orientation: int) -> Meaning:
+    """The meaning of a stored frame, for the upright one of `shape`."""
+    if orientation == 1:
+        return meaning
+    matrix = np.eye(3)
+    for axis, flipped in enumerate(flips(orientation)):
+        if flipped:
+            matrix[axis, [axis, 2]] = -1, shape[axis] - 1
+    meaning = _meaning.moved(meaning, matrix[[1, 0, 2]] if orientation > 4 else matrix, False)
+    if meaning.mask is None:
+        return meaning
+    return replace(meaning, mask=upright(meaning.mask, orientation))
+
+
+def applied(picture: Picture, exif: Exif) -> Picture:
+    """A stored picture made upright, with the block's other tags, and its resolution if needed."""
+    frames = [upright(frame, exif.orientation) for frame in picture.frames]
+    meaning, stated = meanings_of(picture)[0], exif.meaning
+    if stated.resolution and (not meaning.resolution or meaning.unit is None):
+        meaning = replace(meaning, resolution=stated.resolution, unit=stated.unit)
+    meaning = upright_meaning(meaning, frames[0].shape, exif.orientation)
+    return replace(picture, frames=frames, exif=exif.block(), meanings=[meaning] * len(frames))

@@ -5,66 +5,53 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from interpkit._base import atomic, checks
-from interpkit.io import _formats, _picture, _pillow, _png, _raw, _tiff
+from interpkit.io import _fitting, _formats, _picture
 from interpkit.io._formats import Format
-from interpkit.io._picture import LossWarning, Picture, Shapes, Vet
+from interpkit.io._picture import Picture
+from interpkit.io._reading import Reading, RefusedError, check_size
 
 MAX_PIXELS = 1_000_000_000
 
 
-class RefusedError(ValueError):
-    """A file that is sound, but that a limit or an option rules out."""
+def _beside(path: Path) -> list[str]:
+    """The files in which GIS programs keep what a format cannot."""
+    ending = path.suffix
+    worlds = [f"{ending[:2]}{ending[-1]}w", f"{ending}w", ".wld"] if ending else []
+    names = [path.stem + one for one in worlds] + [f"{path.name}.aux.xml", f"{path.name}.msk"]
+    return [f"metadata in {name}" for name in names if os.path.isfile(path.with_name(name))]
 
 
-def check_size(what: str, shapes: Shapes, limit: float, option: str) -> int:
-    """The number of pixels in all the frames, unless that is over `limit`."""
-    total = sum(height * width * count for (height, width), count in shapes.items())
-    if total > limit:
-        (height, width), count = next(iter(shapes)), sum(shapes.values())
-        frames = f"{count:,} frames of " if count > 1 else ""
-        raise RefusedError(
-            f"{what} has {total:,} pixels ({frames}{width}x{height}), "
-            f"over the limit of {limit:,.0f}; {option} raises the limit"
-        )
-    return total
-
-
-def load(path: str | os.PathLike[str], vet: Vet, indices: bool = False) -> tuple[Picture, Format]:
+def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Format]:
     """Read a file by its contents, whatever its name. Errors do not name the file."""
-    with Path(path).open("rb") as stream, _pillow.unlimited():
-        found = _formats.of_contents(stream.read(16))
+    with Path(path).open("rb") as stream:
+        found = _formats.of_contents(stream.read(64))
         stream.seek(0)
         try:
-            if found.name == "PNG":
-                return _png.read(stream, vet, indices), found
-            readers = {"TIFF": _tiff.read, "PNM": _raw.read_netpbm, "NPY": _raw.read_npy}
-            return readers.get(found.name, _pillow.read)(stream, vet), found
-        except (RefusedError, MemoryError, LossWarning):
+            picture: Picture = found.codec().read(stream, reading)
+        except (RefusedError, MemoryError, Warning):
             raise
         except Exception as error:
             # Decoders meet damage with every kind of exception.
             cause = str(error) or type(error).__name__
-            cause = "the header is damaged" if "cannot identify" in cause else cause
             raise ValueError(f"cannot be read as {found.name}: {cause}") from error
+    return replace(picture, _calibration=[*picture._calibration, *_beside(Path(path))]), found
 
 
 def save(
     path: str | os.PathLike[str], picture: Picture, target: Format, quality: int | None
 ) -> None:
     """Write a file in a format. Errors of content do not name the file."""
-    picture = _formats.fitted(picture, target)
-    writers = {"PNG": _png.write, "TIFF": _tiff.write, "NPY": _raw.write_npy}
-    writers |= dict.fromkeys(["PNM", "PPM", "PGM"], _raw.write_netpbm)
-    with atomic.replacing(path) as stream, _pillow.unlimited():
-        if target.name in writers:
-            writers[target.name](stream, picture)
-        else:
-            _pillow.write(stream, picture, target.extensions[0], quality)
+    codec = target.codec()
+    picture = _fitting.fitted(picture, target)
+    with atomic.replacing(path) as stream:
+        codec.write(stream, picture, quality)
 
 
 @contextmanager
@@ -75,7 +62,9 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise ValueError(f"{os.fspath(path)}: {error}") from error
 
 
-def read(path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS) -> Picture:
+def read(
+    path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS, labels: bool = False
+) -> Picture:
     """Read an image file as its owner sees it in a viewer.
 
     The picture is upright, palettes and CMYK become RGB, transparency becomes an alpha
@@ -87,6 +76,9 @@ def read(path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS) -> Pic
         A local file, never a URL. Its contents decide the format.
     max_pixels : float
         A file with more pixels, over all its frames, is refused from its header.
+    labels : bool
+        The samples are class numbers. A palette is then carried along and not applied, and no
+        sample is stretched or inverted.
 
     Returns
     -------
@@ -100,6 +92,11 @@ def read(path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS) -> Pic
     ValueError
         If it is damaged, too large or of an unknown format.
 
+    Warns
+    -----
+    LossWarning
+        If metadata is damaged, or the file holds something that is not read.
+
     Examples
     --------
     >>> ik.io.write("deep.png", np.array([[[1000, 2000, 3000]]], np.uint16))
@@ -108,7 +105,13 @@ def read(path: str | os.PathLike[str], *, max_pixels: float = MAX_PIXELS) -> Pic
     """
     limit = checks.number("max_pixels", max_pixels, positive=True)
     with _naming(path):
-        return load(path, lambda shapes: check_size("it", shapes, limit, "max_pixels"))[0]
+        vet = partial(check_size, "it", limit=limit, option="max_pixels")
+        picture = load(path, Reading(vet, labels=labels, numbers=labels))[0]
+    if not labels:
+        return picture
+    return replace(
+        picture, meanings=[replace(m, _labels=True) for m in _picture.meanings_of(picture)]
+    )
 
 
 def write(
@@ -123,7 +126,8 @@ def write(
     picture : Picture or array_like
         In an array, a last axis of up to 4 is colour, and any leading axes are frames.
     quality : int, optional
-        From 1 to 100. JPEG's default is 95. WebP is lossless unless this is given.
+        From 1 to 100. The default of JPEG and AVIF is 95. WebP and JPEG XL are lossless
+        unless this is given.
 
     Raises
     ------
@@ -148,4 +152,9 @@ def write(
             picture = _picture.of_array(picture)
         if not picture.frames or any(f.ndim not in (2, 3) or not f.size for f in picture.frames):
             raise ValueError("a picture needs frames of shape (height, width[, channels])")
+        for frame, meaning in zip(picture.frames, picture.meanings, strict=False):
+            if meaning.mask is not None and meaning.mask.shape != frame.shape[:2]:
+                raise ValueError(
+                    f"a mask of shape {meaning.mask.shape} is on a frame of {frame.shape}"
+                )
         save(path, picture, _formats.of_name(Path(path)), quality)

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+import operator
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from interpkit._api.plans import Plan
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-
-#: How many frames there are of each (height, width).
-Shapes: TypeAlias = Mapping[tuple[int, int], int]
-#: Called once the header is read; it raises to refuse the file.
-Vet: TypeAlias = Callable[[Shapes], object]
+from interpkit.io import _meaning
+from interpkit.io._meaning import Meaning
+from interpkit.maps import Map
 
 
 class LossWarning(UserWarning):
@@ -38,6 +38,18 @@ def lost(message: str) -> None:
     warnings.warn(message, LossWarning, stacklevel=2)
 
 
+class Description(NamedTuple):
+    """What a TIFF says of its stack as a whole."""
+
+    #: OME, ImageJ, or "axes" for tifffile's names of the axes.
+    kind: str
+    text: str
+    #: The number of frames that it describes.
+    frames: int
+    #: ImageJ's labels, ranges and colour tables, as (kind, contents) in little-endian order.
+    extras: tuple[tuple[bytes, bytes], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     """The frames of a file, and what is needed to show them rightly.
@@ -51,11 +63,13 @@ class Picture:
     icc_profile : bytes or None
         The colour profile.
     exif : bytes or None
-        The EXIF block, less the orientation, the pixel dimensions and the thumbnail.
+        The EXIF block, less the thumbnail and all that tells how the pixels were stored.
     durations : sequence of float
         Each frame's time in milliseconds, for an animation.
     plays : int
         How many times an animation plays; 0 is for ever.
+    meanings : sequence of Meaning
+        One for each frame, or none: its nodata, resolution, place on Earth and so on.
 
     Examples
     --------
@@ -72,12 +86,45 @@ class Picture:
     plays: int = 0
     #: PNG's own description of colour, such as gAMA, as (name, contents).
     _colour_chunks: Sequence[tuple[bytes, bytes]] = field(default=(), repr=False)
-    #: The kinds of metadata that gave the file's pixels a place or a size, which none can keep.
+    #: The kinds of metadata that could not be kept, to be told when the picture is written.
     _calibration: Sequence[str] = field(default=(), repr=False)
     #: The axes before the frames' own, where a file holds a stack of stacks.
     _stack: tuple[int, ...] = field(default=(), repr=False)
     #: The colours that the frames index, if the indices were asked for.
     _palette: Array | None = field(default=None, repr=False)
+    meanings: Sequence[Meaning] = field(default=(), repr=False, kw_only=True)
+    _description: Description | None = field(default=None, repr=False, kw_only=True)
+    _compressed: bool = field(default=False, repr=False, kw_only=True)
+    #: Where a .npy file had its rows and columns, if they were moved to the end.
+    _axes: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
+    #: The frames that `meanings` were made for, and those meanings.
+    _origin: tuple[tuple[Array, ...], object] | None = field(default=None, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        frames, meanings = self._origin or ((), None)
+        same = len(frames) == len(self.frames) and all(map(operator.is_, frames, self.frames))
+        if self.meanings and self.meanings is meanings and not same:
+            # `dataclasses.replace` changed the frames, in a way that nothing records.
+            pairs = list(zip(self.meanings, frames, strict=True))
+            pairs = pairs if len(pairs) == len(self.frames) else pairs[:1] * len(self.frames)
+            after = [
+                replace(_meaning.moved(one, None, old.shape[:2] == new.shape[:2]), mask=None)
+                for (one, old), new in zip(pairs, self.frames, strict=True)
+            ]
+            object.__setattr__(self, "_calibration", _dropped(self, after))
+            object.__setattr__(self, "meanings", after)
+        if len(self.meanings) not in (0, len(self.frames)):
+            raise ValueError(
+                f"meanings must have one item for each of the {len(self.frames)} frames, "
+                f"got {len(self.meanings)}"
+            )
+        origin = (tuple(self.frames), self.meanings) if self.meanings else None
+        object.__setattr__(self, "_origin", origin)
+
+    @property
+    def meaning(self) -> Meaning:
+        """The first frame's `Meaning`."""
+        return self.meanings[0] if self.meanings else Meaning()
 
     @property
     def pixels(self) -> Array:
@@ -89,13 +136,20 @@ class Picture:
         stack = np.stack(self.frames)
         return stack.reshape(*self._stack, *stack.shape[1:]) if self._stack else stack
 
-    def map(self, function: Callable[[Array], Array]) -> Picture:
-        """Apply a function to every frame, and keep the rest.
+    def map(
+        self, function: Callable[[Array], Array], *, inverse_map: Map | ArrayLike | None = None
+    ) -> Picture:
+        """Apply a function to every frame, and keep all that still holds.
 
         Parameters
         ----------
         function : callable
-            Takes a frame and returns a frame.
+            Takes a frame and returns a frame. A `~interpkit.Plan` is given the mask too, and
+            its map moves the resolution and the place on Earth. Make it with the picture's
+            ``nodata``, if there is one.
+        inverse_map : Map or (3, 3) array_like, optional
+            For any other function, the map from new pixels to old: ``np.eye(3)`` if none
+            moves. Without it the calibration is dropped, and `write` says so.
 
         Returns
         -------
@@ -107,8 +161,82 @@ class Picture:
         >>> picture = ik.io.Picture([np.zeros((4, 6))])
         >>> picture.map(lambda frame: ik.rescale(frame, 2)).pixels.shape
         (8, 12)
+        >>> fine = ik.io.Meaning(resolution=(300, 300))
+        >>> scan = ik.io.Picture([np.zeros((4, 6))], meanings=[fine])
+        >>> scan.map(ik.plan(ik.rescale, scan.pixels, 0.5)).meaning.resolution
+        (150.0, 150.0)
         """
-        return replace(self, frames=[function(frame) for frame in self.frames])
+        if not self.meanings:
+            return replace(self, frames=[function(frame) for frame in self.frames])
+        if not isinstance(function, Plan):
+            matrix = inverse_map.matrix if isinstance(inverse_map, Map) else inverse_map
+            if matrix is not None and np.shape(matrix := np.asarray(matrix, float)) != (3, 3):
+                raise ValueError(f"inverse_map must be 3 x 3, got shape {np.shape(matrix)}")
+            still = matrix is not None and np.array_equal(matrix, np.eye(3))
+            return resampled(
+                self, lambda frame, one: (function(frame), matrix, one.mask if still else None)
+            )
+
+        def planned(frame: Array, meaning: Meaning) -> Moved:
+            result = function(masked(frame, meaning))
+            mask = None if meaning.mask is None else missing(result)
+            return np.asarray(result), matrix_of(function), mask
+
+        return resampled(self, planned)
+
+
+#: A new frame, the matrix from its pixels to the old ones if there is one, and its mask.
+Moved = tuple[Array, Any, Array | None]
+
+
+def masked(frame: Array, meaning: Meaning) -> Array:
+    """The frame as a masked array, if it has a mask."""
+    if meaning.mask is None:
+        return frame
+    mask = meaning.mask if frame.ndim == 2 else meaning.mask[..., None]
+    return np.ma.MaskedArray(frame, np.broadcast_to(mask, frame.shape))
+
+
+def missing(frame: Array) -> Array:
+    """Where no channel of a masked frame is valid."""
+    return np.asarray(np.atleast_3d(np.ma.getmaskarray(frame)).all(axis=2))
+
+
+def matrix_of(plan: Plan) -> Array | None:
+    """A plan's matrix over rows and columns, if it has one and moves no other axis."""
+    found, axes = plan.map, list(plan._plan.request.settings.layout.axes)
+    if found is None or found.matrix is None or max(axes) > 1:
+        return None
+    whole = np.eye(3)
+    whole[np.ix_([*axes, 2], [*axes, 2])] = found.matrix
+    return whole
+
+
+def meanings_of(picture: Picture) -> Sequence[Meaning]:
+    """One meaning for each frame."""
+    return picture.meanings or [Meaning()] * len(picture.frames)
+
+
+def _dropped(picture: Picture, after: Sequence[Meaning]) -> list[str]:
+    """All that the picture has lost, once its meanings are `after`."""
+    had, has = (
+        {name for one in meanings for name in _meaning.calibrations(one)}
+        for meanings in (picture.meanings, after)
+    )
+    return [*picture._calibration, *(f"{name} of the moved pixels" for name in sorted(had - has))]
+
+
+def resampled(picture: Picture, function: Callable[[Array, Meaning], Moved]) -> Picture:
+    """The picture with every frame moved, and its meaning with it."""
+    frames, meanings = [], []
+    for frame, meaning in zip(picture.frames, meanings_of(picture), strict=True):
+        result, matrix, mask = function(frame, meaning)
+        frames.append(result)
+        after = _meaning.moved(meaning, matrix, np.shape(result)[:2] == frame.shape[:2])
+        meanings.append(replace(after, mask=mask))
+    return replace(
+        picture, frames=frames, meanings=meanings, _calibration=_dropped(picture, meanings)
+    )
 
 
 def channels(frame: Array) -> int:
@@ -116,19 +244,21 @@ def channels(frame: Array) -> int:
     return 1 if frame.ndim == 2 else int(frame.shape[2])
 
 
-def split_shape(shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+def split_shape(
+    shape: tuple[int, ...], own: int | None = None
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """An array's axes of frames, and a frame's own. A last axis of up to 4 is colour."""
     if len(shape) < 2 or 0 in shape:
         raise ValueError(f"a picture needs a height and a width, got shape {shape}")
-    own = 3 if len(shape) > 2 and shape[-1] <= 4 else 2
+    own = own or (3 if len(shape) > 2 and shape[-1] <= 4 else 2)
     return shape[:-own], shape[-own:]
 
 
-def of_array(pixels: ArrayLike) -> Picture:
-    """Take an array as a picture."""
+def of_array(pixels: ArrayLike, own: int | None = None) -> Picture:
+    """Take an array as a picture, whose frames have `own` axes if that is known."""
     array = np.asarray(pixels)
     dtypes.checked("the pixels", array.dtype)
-    stack, frame = split_shape(array.shape)
+    stack, frame = split_shape(array.shape, own)
     frames = list(array.reshape(-1, *frame))
     # In other dtypes, two or four channels are as likely to be vectors or bands.
     alpha = channels(frames[0]) in (2, 4) and array.dtype.kind == "u" and array.itemsize <= 2

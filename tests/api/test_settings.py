@@ -33,7 +33,7 @@ def test_shared_keywords_are_spelled_out_and_documented(name):
 def test_import_is_light():
     code = "import sys, interpkit; interpkit.resize([[1.0, 2]], (3, 3)); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numba", "scipy", "imageio", "PIL", "dask", "matplotlib", "tqdm"} & set(loaded)
+    assert not {"numba", "scipy", "imagecodecs", "PIL", "dask", "matplotlib", "tqdm"} & set(loaded)
 
 
 @pytest.mark.usefixtures("engine")

@@ -1,14 +1,21 @@
 import os
 import shutil
 import sys
+import threading
+import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
+import skimage.data
+from PIL import Image
 
-from interpkit import io
-from interpkit.cli import _operations
-from tests.io.test_read import huge_png
+import interpkit as ik
+from interpkit import evaluation, io
+from interpkit._base import options
+from interpkit.cli import _frames, _schedule
+from tests.io.test_read import exif_with, huge_png
 
 
 def test_a_folder_keeps_names_and_one_bad_file_stops_nothing(run):
@@ -108,5 +115,93 @@ def test_an_interrupt(run, monkeypatch):
     def interrupt(*args):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_operations, "transform", interrupt)
+    monkeypatch.setattr(_frames, "transform", interrupt)
     assert run("resize in.png -o out.png --scale 1", 130) == ["interpkit: error: interrupted"]
+
+
+def test_patterns_are_expanded(run):
+    for name in ("a[1].png", "b.png"):
+        shutil.copy("in.png", name)
+    run("resize 'a[1]*' '?.png' -o out/ --scale 1")
+    assert sorted(os.listdir("out")) == ["a[1].png", "b.png"]
+    assert "*.gif: No such" in run("resize '*.gif' -o out/ --scale 1", 1)[0]
+
+
+def test_files_without_inode_numbers(run, monkeypatch):
+    def stat(*args, real=os.stat, **keywords):
+        mode, _, *rest = real(*args, **keywords)
+        return os.stat_result((mode, 0, *rest))
+
+    shutil.copy("in.png", "b.png")
+    monkeypatch.setattr(os, "stat", stat)
+    for _ in range(2):
+        assert run("resize in.png b.png -o out/ --scale 1") == []
+    assert "--force" in run("resize in.png -o ./in.png --scale 1", 2)[0]
+
+
+def test_files_run_side_by_side_and_report_in_order(run, monkeypatch):
+    second_failed, transform = threading.Event(), _frames.transform
+
+    def awkward(args, picture, draft):
+        if len(picture.pixels) == 2:
+            second_failed.set()
+            raise KeyError("odd")
+        if len(picture.pixels) == 1:
+            assert second_failed.wait(20)
+            warnings.warn("slow", stacklevel=1)
+        return transform(args, picture, draft)
+
+    for n in (1, 2, 3):
+        io.write(f"{n}.png", np.zeros((n, n), "u1"))
+    monkeypatch.setattr(_frames, "transform", awkward)
+    monkeypatch.setattr(options, "workers", lambda: 2)
+    assert run("resize 1.png 2.png 3.png -o out/ --scale 1", 1) == [
+        "interpkit: warning: 1.png: slow",
+        "interpkit: error: 2.png: KeyError: 'odd'",
+    ]
+    assert sorted(os.listdir("out")) == ["1.png", "3.png"]
+
+
+def test_the_budget_bounds_what_is_in_progress():
+    budget, held, seen = _schedule.Budget(10), [], []
+
+    def work(size):
+        with budget.share() as hold:
+            hold(size)
+            held.append(size)
+            time.sleep(0.002)
+            seen.append(list(held))
+            held.remove(size)
+        return size
+
+    sizes = [4, 4, 4, 50, 7, 2, 2, 50, 3] * 3
+    assert list(_schedule.in_order(work, sizes, 4, budget)) == sizes
+    assert all(sum(together) <= 10 or together == [50] for together in seen)
+
+
+@pytest.mark.parametrize("size", ["--fit 40x40", "--cover 9x17"])
+@pytest.mark.parametrize("orientation", [1, 3, 6, 8])
+def test_a_reduced_decode_cannot_be_seen(run, orientation, size):
+    picture = Image.fromarray(skimage.data.astronaut()[:501, :411])
+    picture.save("a.jpg", exif=exif_with(orientation), dpi=(300, 300), quality=92)
+    run(f"resize a.jpg -o quick.png {size}")
+    run(f"resize a.jpg -o exact.png {size} --exact")
+    quick, exact = io.read("quick.png"), io.read("exact.png")
+    # 40 dB is the usual mark of a difference that is not seen.
+    assert 40 < evaluation.psnr(exact.pixels, quick.pixels) < np.inf
+    assert quick.meaning.resolution == exact.meaning.resolution
+
+
+def test_cover(run, photo):
+    run("resize in.png -o out.png --cover 10x10")
+    assert (io.read("out.png").pixels == ik.resize(photo, (10, 10), fit="cover")).all()
+    assert "both sides" in run("resize in.png -o out.png --cover 10x", 2)[0]
+
+
+@pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid(), reason="only root gives files away")
+def test_a_replaced_file_keeps_its_owner(run):
+    os.chown("in.png", 1234, 5678)
+    os.chmod("in.png", 0o640)
+    run("resize in.png -o in.png --scale 2 --force")
+    status = os.stat("in.png")
+    assert (status.st_uid, status.st_gid, status.st_mode & 0o777) == (1234, 5678, 0o640)

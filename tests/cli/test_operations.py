@@ -136,6 +136,6 @@ def test_one_photograph_never_loads_numba(tmp_path, monkeypatch):
         "4",
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "imageio" in done.stderr
+    assert "PIL" in done.stderr
     assert "numba" not in done.stderr
     assert io.read(tmp_path / "a.png").pixels.shape == (2048, 2048)

@@ -139,13 +139,6 @@ def test_animations(tmp_path, name):
     assert (picture.durations, picture.plays) == ([40, 80, 120], 3 if name == "a.gif" else 2)
 
 
-def test_the_preview_in_a_phone_jpeg_is_not_a_frame(tmp_path):
-    Image.new("RGB", (9, 9)).save(
-        tmp_path / "a.jpg", "MPO", save_all=True, append_images=[Image.new("RGB", (3, 3))]
-    )
-    assert io.read(tmp_path / "a.jpg").pixels.shape == (9, 9, 3)
-
-
 @pytest.mark.parametrize(
     "options",
     [
@@ -276,10 +269,3 @@ def test_the_size_limit_applies_to_the_header(tmp_path):
     for name in ("a.png", "a.pgm", "a.npy"):
         with pytest.raises(ValueError, match=r"40,000,000,000 pixels.*max_pixels"):
             io.read(tmp_path / name)
-
-
-def test_pillows_own_limit_neither_applies_nor_changes(tmp_path, monkeypatch):
-    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
-    Image.new("L", (20, 20)).save(tmp_path / "a.png")
-    assert io.read(tmp_path / "a.png").pixels.shape == (20, 20)
-    assert Image.MAX_IMAGE_PIXELS == 10

@@ -1,5 +1,5 @@
 import os
-from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import png
@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 from interpkit import io
-from interpkit.io import _png
+from interpkit.io._codecs import png as codec
 from tests.io.test_read import PROFILE, exif_with
 from tests.reference import noise
 
@@ -21,6 +21,8 @@ LOSSLESS = [
     (".bmp", (5, 6), "u1"), (".BMP", (5, 6, 3), "u1"), (".gif", (2, 5, 6, 3), "u1"),
     (".ppm", (5, 6, 3), "u2"), (".ppm", (1, 6, 3), "u1"),
     (".pgm", (5, 3), "u2"), (".pgm", (5, 1), "u1"),
+    *((".jxl", (5, 6, *c), dtype) for c in [(), (2,), (3,), (4,)] for dtype in ("u1", "u2")),
+    (".pfm", (5, 6), "f4"), (".pfm", (5, 6, 3), "f4"), (".png", (3, 5, 6, 3), "u2"),
     (".npy", (1, 5, 6), "c8"), (".npy", (2, 3, 5, 6, 1), ">i4"),
 ]  # fmt: skip
 
@@ -61,29 +63,33 @@ def test_metadata_survives(tmp_path, name, dtype):
     picture = io.Picture(
         [noise((8, 8, 3), dtype)], icc_profile=PROFILE, exif=exif_with(1).tobytes()
     )
-    deep_tiff = (name, dtype) == ("a.tif", "u2")
-    with pytest.warns(io.LossWarning, match="EXIF") if deep_tiff else nullcontext():
-        io.write(tmp_path / name, picture)
+    io.write(tmp_path / name, picture)
     with Image.open(tmp_path / name) as image:
         assert image.info["icc_profile"] == io.read(tmp_path / name).icc_profile == PROFILE
-        assert deep_tiff or image.getexif().get_ifd(0x8769)[36867] == "2020:01:02 03:04:05"
+        assert image.getexif().get_ifd(0x8769)[36867] == "2020:01:02 03:04:05"
 
 
 @pytest.mark.parametrize(
     ("kind", "options"),
     [
-        ("GeoTIFF", {"extratags": [(33922, "d", 6, (0, 0, 0, 5e5, 4e6, 0))]}),
-        ("OME", {"ome": True, "metadata": {"PhysicalSizeX": 0.2}}),
-        ("ImageJ", {"imagej": True, "resolution": (5, 5), "metadata": {"unit": "um"}}),
+        ("place on Earth", {"extratags": [(33922, "d", 6, (0, 0, 0, 5e5, 4e6, 0))]}),
+        ("physical size", {"ome": True, "metadata": {"PhysicalSizeX": 0.2}}),
+        ("physical size", {"imagej": True, "resolution": (5, 5), "metadata": {"unit": "um"}}),
     ],
 )
 def test_lost_calibration_is_announced(tmp_path, kind, options):
     pixels = noise((5, 6), "u2")
     tifffile.imwrite(tmp_path / "a.tif", pixels, **options)
     picture = io.read(tmp_path / "a.tif")
-    with pytest.warns(io.LossWarning, match=f"the {kind} metadata is left out"):
-        io.write(tmp_path / "b.tif", picture)
-    assert_array_equal(tifffile.imread(tmp_path / "b.tif"), pixels)
+    # Nothing tells where these functions put the pixels.
+    for changed in (picture.map(np.flipud), replace(picture, frames=[pixels[::-1]])):
+        with pytest.warns(io.LossWarning, match=f"the {kind} of the moved pixels is left out"):
+            io.write(tmp_path / "b.tif", changed)
+        assert_array_equal(tifffile.imread(tmp_path / "b.tif"), pixels[::-1])
+        assert (changed.meaning.ground, changed.meaning.pixel_size) == (None, None)
+    io.write(tmp_path / "b.tif", picture.map(np.sqrt, inverse_map=np.eye(3)))
+    for name in ("ground", "pixel_size", "resolution"):
+        assert getattr(io.read(tmp_path / "b.tif").meaning, name) == getattr(picture.meaning, name)
 
 
 def test_png_gamma_survives(tmp_path):
@@ -149,12 +155,12 @@ def test_what_cannot_be_held_is_refused(tmp_path, name, pixels, message):
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
 def test_a_failure_leaves_the_old_file_whole(tmp_path, monkeypatch, failure):
-    def half_write(stream, picture):
+    def half_write(stream, picture, quality):
         stream.write(b"half")
         raise failure
 
     (tmp_path / "a.png").write_bytes(b"old")
-    monkeypatch.setattr(_png, "write", half_write)
+    monkeypatch.setattr(codec, "write", half_write)
     with pytest.raises(failure):
         io.write(tmp_path / "a.png", np.uint8([[1]]))
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]

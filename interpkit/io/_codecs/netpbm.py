@@ -1,9 +1,8 @@
-"""The formats that hold bare samples: PPM, PGM and NumPy's."""
+"""PBM, PGM and PPM."""
 
 from __future__ import annotations
 
 import codecs
-import math
 import re
 from io import BytesIO
 from typing import BinaryIO
@@ -11,7 +10,9 @@ from typing import BinaryIO
 import netpbmfile
 import numpy as np
 
-from interpkit.io._picture import Picture, Vet, of_array, split_shape, to_full_scale
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import Picture, to_full_scale
+from interpkit.io._reading import Reading
 
 
 def _as_plain_text(stream: BinaryIO) -> BinaryIO:
@@ -25,10 +26,10 @@ def _as_plain_text(stream: BinaryIO) -> BinaryIO:
     return BytesIO(re.sub(r"#[^\r\n]*|\r", "\n", text).encode("ascii", "replace") + b"\n")
 
 
-def read_netpbm(stream: BinaryIO, vet: Vet) -> Picture:
+def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read any of the Netpbm formats, at its full depth."""
     with netpbmfile.NetpbmFile(_as_plain_text(stream)) as file:
-        vet({(file.height, file.width): max(file.frames, 1)})
+        reading.vet({(file.height, file.width): max(file.frames, 1)})
         try:
             samples = file.asarray()
         except ValueError as error:
@@ -40,31 +41,21 @@ def read_netpbm(stream: BinaryIO, vet: Vet) -> Picture:
                 f"a sample is {samples.max()}, above the header's maximum {file.maxval}"
             )
         shape = (file.height, file.width, file.depth)[: 2 + (file.depth > 1)]
-        return Picture(list(to_full_scale(samples, file.maxval).reshape(-1, *shape)))
+        if not reading.numbers:
+            return Picture(list(to_full_scale(samples, file.maxval).reshape(-1, *shape)))
+        frames = list(
+            samples.astype(np.uint8 if file.maxval < 256 else np.uint16).reshape(-1, *shape)
+        )
+        maximum = None if file.maxval in (255, 65535) else file.maxval
+        return Picture(frames, meanings=[Meaning(maximum=maximum)] * len(frames))
 
 
-def write_netpbm(stream: BinaryIO, picture: Picture) -> None:
+def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write one frame, grey or RGB."""
     frame = picture.frames[0]
     magic: netpbmfile.netpbmfile.MagicNumber = "P5" if frame.ndim == 2 else "P6"
-    netpbmfile.imwrite(stream, frame, magicnumber=magic, maxval=np.iinfo(frame.dtype).max)
-
-
-def read_npy(stream: BinaryIO, vet: Vet) -> Picture:
-    """Read an array of numbers. Nothing is ever unpickled."""
-    formats = np.lib.format
-    first = formats.read_magic(stream) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
-        stream
-    )
-    if dtype.hasobject:
-        raise ValueError("it holds pickled Python objects, which are never loaded")
-    stack, frame = split_shape(shape)
-    vet({(frame[0], frame[1]): math.prod(stack)})
-    stream.seek(0)
-    return of_array(np.load(stream, allow_pickle=False))
-
-
-def write_npy(stream: BinaryIO, picture: Picture) -> None:
-    """Write the frames as one array."""
-    np.save(stream, picture.pixels, allow_pickle=False)
+    top = picture.meaning.maximum
+    if not top or not frame.max() <= top < 65536:
+        top = np.iinfo(frame.dtype).max
+    frame = frame.astype(np.uint8 if top < 256 else np.uint16, copy=False)
+    netpbmfile.imwrite(stream, frame, magicnumber=magic, maxval=top)

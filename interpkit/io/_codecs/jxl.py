@@ -1,0 +1,180 @@
+"""JPEG XL. imagecodecs gives only samples, so the header (ISO/IEC 18181-1) is read here."""
+
+from __future__ import annotations
+
+import re
+from typing import BinaryIO, NamedTuple
+
+import imagecodecs
+import numpy as np
+
+from interpkit._pixels import dtypes
+from interpkit.io import _exif
+from interpkit.io._picture import Picture, channels, lost, to_full_scale
+from interpkit.io._reading import Reading
+
+if not imagecodecs.JPEGXL.available:
+    raise ValueError("the installed imagecodecs was built without JPEG XL")
+
+_RATIOS = [(1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1)]
+_LINEAR, _SRGB = 8, 13
+_ENUM = ((0, 0), (0, 1), (4, 2), (6, 18))
+
+
+class _Bits:
+    def __init__(self, data: bytes) -> None:
+        self.rest, self.at = int.from_bytes(data, "little"), 0
+
+    def __call__(self, count: int = 1) -> int:
+        value, self.rest = self.rest & (1 << count) - 1, self.rest >> count
+        self.at += count
+        return value
+
+    def choice(self, *options: tuple[int, int]) -> int:
+        """A number in one of four forms, each a count of bits and an offset."""
+        count, offset = options[self(2)]
+        return self(count) + offset
+
+    def shape(self) -> tuple[int, int]:
+        small = self()
+
+        def side() -> int:
+            return 8 * (self(5) + 1) if small else self.choice((9, 1), (13, 1), (18, 1), (30, 1))
+
+        height, ratio = side(), self(3)
+        return height, height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side()
+
+    def depth(self) -> int:
+        if self():
+            bits = self.choice((0, 32), (0, 16), (0, 24), (6, 1))
+            self(4)
+            return bits
+        return self.choice((0, 8), (0, 10), (0, 12), (6, 1))
+
+
+class _Header(NamedTuple):
+    shape: tuple[int, int]
+    orientation: int = 1
+    animated: bool = False
+    depth: int = 8
+    srgb: bool = True
+    #: The bit after the last one read, which ends the transfer function if that is stated.
+    end: int = 0
+
+
+def _skip_preview(bits: _Bits) -> None:
+    forms = (
+        ((0, 16), (0, 32), (5, 1), (9, 33)) if bits() else ((6, 1), (8, 65), (10, 321), (12, 1345))
+    )
+    bits.choice(*forms)
+    if not bits(3):
+        bits.choice(*forms)
+
+
+def _is_srgb(bits: _Bits) -> bool:
+    if bits():
+        return True
+    if bits():
+        return False
+    space, white = bits.choice(*_ENUM), bits.choice(*_ENUM)
+    if space > 1 or white != 1 or (space == 0 and bits.choice(*_ENUM) != 1):
+        return False
+    return not bits() and bits.choice(*_ENUM) == _SRGB
+
+
+def _header(code: bytes) -> _Header:
+    bits = _Bits(code[2:])
+    shape, orientation, animated = bits.shape(), 1, False
+    if bits():
+        return _Header(shape)
+    if bits():
+        orientation = bits(3) + 1
+        if bits():
+            bits.shape()
+        if bits():
+            _skip_preview(bits)
+        if animated := bool(bits()):
+            bits.choice((0, 100), (0, 1000), (10, 1), (30, 1))
+            bits.choice((0, 1), (0, 1001), (8, 1), (10, 1))
+            bits.choice((0, 0), (3, 0), (16, 0), (32, 0))
+            bits()
+    depth, _, extras = bits.depth(), bits(), bits.choice((0, 0), (0, 1), (4, 2), (12, 1))
+    if extras and not bits():
+        extras += bits.choice(*_ENUM) != 0
+        bits.depth()
+        bits.choice((0, 0), (0, 3), (0, 4), (3, 1))
+        bits(8 * bits.choice((0, 0), (4, 0), (5, 16), (10, 48)))
+        extras += bits()
+    if extras > 1:
+        raise ValueError("of its extra channels, only one of straight alpha can be read")
+    bits()
+    return _Header(shape, orientation, animated, depth, _is_srgb(bits), bits.at)
+
+
+def _boxes(data: bytes) -> dict[bytes, bytes]:
+    """The first box of each kind."""
+    found, at = dict[bytes, bytes](), 0
+    while at + 8 <= len(data):
+        size, start = int.from_bytes(data[at : at + 4]), 8
+        if size == 1:
+            size, start = int.from_bytes(data[at + 8 : at + 16]), 16
+        end = at + size if size >= start else len(data)
+        found.setdefault(data[at + 4 : at + 8], data[at + start : end])
+        at = end
+    return found
+
+
+def _code(data: bytes) -> bytes:
+    """The start of the codestream."""
+    boxes = {b"jxlc": data} if data.startswith(b"\xff\x0a") else _boxes(data)
+    return (boxes.get(b"jxlc") or boxes.get(b"jxlp", b"")[4:])[:2048]
+
+
+def _count(data: bytes) -> int:
+    """The frames of an animation. imagecodecs tells them only in refusing too small a buffer."""
+    try:
+        imagecodecs.jpegxl_decode(data, out=np.empty((1,) * 5, np.uint8))
+    except ValueError as error:
+        if shapes := re.findall(r"\((\d+), \d+, \d+", str(error)):
+            return max(map(int, shapes))
+    return 1
+
+
+def read(stream: BinaryIO, reading: Reading) -> Picture:
+    """Read every frame."""
+    data = stream.read()
+    header, boxes = _header(_code(data)), _boxes(data) if data[0] == 0 else {}
+    shape = _exif.upright_shape(*header.shape, header.orientation)
+    reading.vet({shape: _count(data) if header.animated else 1})
+    pixels = np.asarray(imagecodecs.jpegxl_decode(data))
+    if pixels.dtype.kind == "u" and header.depth <= 16:
+        pixels = to_full_scale(pixels, 2**header.depth - 1)
+    frames = list(pixels) if header.animated and pixels.shape[1:3] == shape else [pixels]
+    if len(frames) > 1:
+        lost("the timing of a JPEG XL animation cannot be read")
+    if not header.srgb and frames[0].dtype.kind == "u":
+        lost("its colour space is not sRGB and is left out, so colours may look different")
+    block = boxes.get(b"Exif", b"")
+    if boxes.get(b"brob", b"").startswith(b"Exif"):
+        lost("the EXIF block is compressed, and is left out")
+    exif = _exif.parse(block[4 + int.from_bytes(block[:4]) :])
+    # The decoder has applied the codestream's orientation, which overrules EXIF's.
+    exif.orientation = 1
+    return _exif.applied(Picture(frames, alpha=channels(frames[0]) in (2, 4)), exif)
+
+
+def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
+    """Write one frame, without loss unless a quality is given."""
+    frame = picture.frames[0]
+    if frame.itemsize == 2 and quality is not None:
+        lost("with a quality, JPEG XL is written in 8 bits, not 16")
+        frame = dtypes.converted(frame / np.float32(257), np.dtype(np.uint8))
+    data = bytes(imagecodecs.jpegxl_encode(frame, quality, lossless=quality is None))
+    if not (header := _header(code := _code(data))).srgb:
+        # imagecodecs labels 16 bits as linear light. sRGB's number is as long, so it fits there.
+        start, shift = data.index(code) + 2 + (header.end - 4) // 8, (header.end - 4) % 8
+        pair = int.from_bytes(data[start : start + 2], "little")
+        if pair >> shift & 15 == _LINEAR - 2:
+            pair += _SRGB - _LINEAR << shift
+        data = data[:start] + pair.to_bytes(2, "little") + data[start + 2 :]
+    stream.write(data)

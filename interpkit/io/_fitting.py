@@ -1,0 +1,207 @@
+"""Fitting a picture to a format, aloud."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._pixels import dtypes
+from interpkit.io import _meaning
+from interpkit.io._formats import Format
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_scale
+
+_INSTEAD = "write .tif or .npy instead"
+
+
+def _unsigned(frame: Array, target: Format, bits: int, notes: set[str]) -> Array:
+    """The frame in 8 or 16 bits."""
+    dtype = np.dtype(f"u{bits // 8}")
+    top = dtypes.full_scale(dtype)
+    if frame.dtype.kind == "b":
+        return frame * np.uint8(255)
+    if frame.dtype.kind == "u" and frame.itemsize <= dtype.itemsize:
+        return frame.astype(frame.dtype.newbyteorder("="), copy=False)
+    if frame.dtype.kind == "u" and frame.itemsize == 2:
+        notes.add(f"{target.name} cannot hold 16 bits here; the samples are rounded to 8")
+        return dtypes.converted(frame / np.float32(257), dtype)
+    if frame.dtype.kind == "c":
+        raise ValueError(f"{target.name} cannot hold complex values; {_INSTEAD}")
+    low, high = frame.min(), frame.max()
+    # A kernel's overshoot stays within half the range; more is data on another scale.
+    if frame.dtype.kind == "f" and low >= -0.5 and high <= 1.5:
+        notes.add(f"{target.name} cannot hold floats; 0 to 1 is stored in {bits} bits")
+        return dtypes.converted(frame.astype(np.float64) * top, dtype)
+    if frame.dtype.kind in "iu" and low >= 0 and high <= top:
+        dtype = np.dtype(np.uint8) if high < 256 else dtype
+        notes.add(f"{target.name} cannot hold {frame.dtype.name}; the values are stored as {dtype}")
+        return frame.astype(dtype)
+    raise ValueError(
+        f"{target.name} cannot hold {frame.dtype.name} values from {low} to {high}; {_INSTEAD}"
+    )
+
+
+def _fitted_frame(frame: Array, target: Format, bits: int, notes: set[str]) -> Array:
+    if channels(frame) > 4:
+        raise ValueError(f"{target.name} cannot hold {channels(frame)} channels; {_INSTEAD}")
+    if max(frame.shape[:2]) > target.longest:
+        raise ValueError(
+            f"{target.name} cannot hold a side of over {target.longest} pixels, "
+            f"got {max(frame.shape)}"
+        )
+    frame = np.atleast_3d(_unsigned(frame, target, bits, notes))
+    top, has_alpha = np.iinfo(frame.dtype).max, channels(frame) in (2, 4)
+    colour, alpha = np.split(frame, [channels(frame) - has_alpha], axis=2)
+    if has_alpha and not target.alpha:
+        if alpha.min() < top:
+            notes.add(f"{target.name} cannot hold transparency; it is flattened onto white")
+            colour = dtypes.converted(top - (top - colour) * (alpha / np.float32(top)), frame.dtype)
+        alpha = alpha[..., :0]
+    elif has_alpha and target.name == "GIF":
+        if ((alpha > 0) & (alpha < top)).any():
+            notes.add("GIF cannot hold partial transparency; each pixel is made clear or opaque")
+        alpha = (alpha >= 128) * np.uint8(255)
+        colour = np.broadcast_to(colour * (alpha > 0), (*frame.shape[:2], 3))
+    if target.colours == 1 and channels(colour) == 3:
+        if (colour != colour[..., :1]).any():
+            notes.add(f"{target.name} cannot hold colour; the luma is stored")
+        colour = dtypes.converted(colour @ np.array([[0.299], [0.587], [0.114]]), frame.dtype)
+    elif target.colours == 3:
+        colour = np.broadcast_to(colour, (*frame.shape[:2], 3))
+    frame = np.dstack([colour, alpha]) if alpha.size else np.ascontiguousarray(colour)
+    return frame[..., 0] if channels(frame) == 1 else frame
+
+
+def _as_floats(frame: Array, target: Format, notes: set[str]) -> Array:
+    """The frame as PFM holds it. Numbers stay as they are."""
+    if channels(frame) not in (1, 3) or frame.dtype.kind == "c":
+        what = "complex values" if frame.dtype.kind == "c" else f"{channels(frame)} channels"
+        raise ValueError(f"{target.name} cannot hold {what}; {_INSTEAD}")
+    with np.errstate(over="ignore"):
+        floats = frame.astype(np.float32)
+    if not np.array_equal(floats, frame, equal_nan=True):
+        notes.add(
+            f"{target.name} cannot hold {frame.dtype.name}; the values are rounded to float32"
+        )
+    return floats
+
+
+def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]) -> Array:
+    """The frame with only colour and alpha, and with white where a viewer expects it."""
+    roles = meaning._roles if len(meaning._roles) == channels(frame) else ()
+    if "spare" in roles and roles.count("colour") == 3:
+        notes.add(f"{target.name} cannot hold the channels beyond colour and alpha")
+        frame = frame[..., [role in ("colour", "alpha") for role in roles]]
+    elif "spare" in roles and len(roles) != 3:
+        raise ValueError(f"{target.name} cannot hold {len(roles)} bands; {_INSTEAD}")
+    top, kept = meaning.maximum, target.any_maximum or target.bits == 32 or meaning._labels
+    if top and frame.dtype.kind == "u" and top < 65536 and not kept:
+        return to_full_scale(frame, top)
+    return frame
+
+
+def _lost_meaning(picture: Picture, target: Format) -> set[str]:
+    """What only a TIFF could hold."""
+    names = set()
+    for one in picture.meanings:
+        found = {
+            "the nodata value": one.nodata is not None and not np.isnan(one.nodata),
+            "the scale and offset": any(s != 1 for s in one.scales) or any(one.offsets),
+            "GDAL's metadata": one._items,
+            "that zero is white": one._inverted,
+        }
+        names |= {name for name, present in found.items() if present}
+        names |= {f"the {name}" for name in _meaning.calibrations(one)}
+    if target.resolution and len({one.resolution for one in picture.meanings}) < 2:
+        names.discard("the print resolution")
+    if picture._description and picture._description.kind != "axes":
+        names.add(f"the {picture._description.kind} metadata")
+    return names
+
+
+def _in_colours(picture: Picture, target: Format, notes: set[str]) -> Picture:
+    """The picture without its palette, if the format cannot hold that."""
+    palette = picture._palette
+    if palette is None:
+        return picture
+    fits = all(
+        f.ndim == 2 and f.dtype.kind == "u" and f.max() < len(palette) for f in picture.frames
+    )
+    if fits and target.name == "TIFF":
+        if palette.shape[1] == 4 and palette[:, 3].min() < dtypes.full_scale(palette.dtype):
+            notes.add("TIFF cannot hold the palette's transparency")
+        return picture
+    if fits and target.palette and len(palette) <= 256:
+        if palette.dtype == np.uint8:
+            return picture
+        notes.add(f"{target.name} cannot hold a palette of 16 bits; it is rounded to 8")
+        return replace(picture, _palette=dtypes.converted(palette / 257, np.dtype(np.uint8)))
+    if not fits or target.colours == 1 or target.bits in (None, 32):
+        notes.add(f"{target.name} cannot hold the palette; the class numbers are stored")
+        return replace(picture, _palette=None)
+    notes.add(f"{target.name} cannot hold the class numbers; their colours are stored")
+    return replace(
+        picture,
+        frames=[palette[frame] for frame in picture.frames],
+        alpha=palette.shape[1] == 4,
+        meanings=[replace(one, maximum=None, _roles=()) for one in picture.meanings],
+        _palette=None,
+    )
+
+
+def _check_frames(picture: Picture, target: Format) -> None:
+    count = len(picture.frames)
+    if count > 1 and not target.frames:
+        raise ValueError(
+            f"{target.name} cannot hold {count} frames; "
+            "write .tif, .png, .gif, .webp or .npy instead"
+        )
+    if target.name != "TIFF" and len({frame.shape for frame in picture.frames}) > 1:
+        raise ValueError(
+            f"{target.name} cannot hold frames of different shapes; write .tif instead"
+        )
+
+
+def fitted(picture: Picture, target: Format) -> Picture:
+    """The picture as the format can hold it. Warns of what is lost, but never drops a frame."""
+    _check_frames(picture, target)
+    notes = {f"the {kind} is left out" for kind in picture._calibration}
+    picture = _in_colours(picture, target, notes)
+    grey = channels(picture.frames[0]) < 3 and picture._palette is None
+    if target.name != "TIFF":
+        notes |= {f"{target.name} cannot hold {name}" for name in _lost_meaning(picture, target)}
+    if target.bits is not None and picture._palette is None:
+        frames = []
+        for frame, meaning in zip(picture.frames, meanings_of(picture), strict=True):
+            frame = _for_viewing(frame, meaning, target, notes)
+            if target.bits == 32:
+                frames.append(_as_floats(frame, target, notes))
+            else:
+                frames.append(_fitted_frame(frame, target, target.bits, notes))
+        picture = replace(picture, frames=frames, alpha=channels(frames[0]) in (2, 4), _origin=None)
+    if target.lossy and picture.meaning._labels:
+        notes.add(f"{target.name} changes values slightly, so the labels are not exact")
+    if picture.icc_profile and (not target.metadata or (grey and target.colours == 3)):
+        notes.add(f"{target.name} cannot hold the ICC profile, so colours may look different")
+        picture = replace(picture, icc_profile=None)
+    # A JPEG's block shares one segment with the resolution's tags.
+    if picture.exif and (
+        not target.metadata or (target.name == "JPEG" and len(picture.exif) > 65533 - 52)
+    ):
+        notes.add(f"{target.name} cannot hold the EXIF block")
+        picture = replace(picture, exif=None)
+    if picture.durations and target.bits is None:
+        notes.add(f"{target.name} cannot hold the animation's timing")
+    if target.name != "PNG" and _has_own_gamma(picture):
+        notes.add(f"{target.name} cannot hold PNG's gamma, so brightness may look different")
+    for note in sorted(notes):
+        lost(note)
+    return picture
+
+
+def _has_own_gamma(picture: Picture) -> bool:
+    """Whether a PNG states a gamma other than the 1/2.2 that viewers assume."""
+    gamma = dict(picture._colour_chunks).get(b"gAMA")
+    return gamma is not None and abs(int.from_bytes(gamma) - 45455) > 500

@@ -1,0 +1,83 @@
+"""GDAL's two tags: the nodata value, and an XML list of items such as scales and offsets."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit.io._meaning import Meaning
+from interpkit.io._tiff import markup
+
+ITEMS, NODATA = 42112, 42113
+_STORAGE = ("IMAGE_STRUCTURE", "TILING_SCHEME")
+
+
+def nodata(text: str) -> float:
+    """The value that the tag spells, exactly if it is whole."""
+    text = text.strip().replace(",", ".")
+    try:
+        return int(text)
+    except ValueError:
+        pass
+    # Microsoft's C library prints these as 1.#QNAN, -1.#IND and -1.#INF.
+    if "#INF" in text:
+        return -math.inf if text.startswith("-") else math.inf
+    return math.nan if "#QNAN" in text or "#IND" in text else float(text)
+
+
+def as_stored(value: float, samples: Array) -> float:
+    """The value as float32 samples hold it. Their greatest is often printed with few digits."""
+    if samples.dtype != np.float32 or not abs(value) < 1e39:
+        return value
+    top = float(np.finfo(np.float32).max)
+    near = float(np.float32(min(max(value, -top), top)))
+    if abs(abs(value) / top - 1) < 1e-5 and not (samples == near).any():
+        return math.copysign(top, value)
+    return near if abs(value) <= top else value
+
+
+def with_items(meaning: Meaning, text: str, bands: int) -> Meaning:
+    """The meaning with what the XML holds. Damage raises ValueError."""
+    factors: dict[str, dict[int, float]] = {"scale": {}, "offset": {}}
+    items = []
+    for item in markup.named(markup.parse(text), "Item"):
+        attributes = {key: item.getAttribute(key) for key in ("name", "sample", "role", "domain")}
+        name, sample, role, domain = attributes.values()
+        if role in factors:
+            factors[role][int(sample or 0)] = float(markup.text_of(item))
+        elif domain not in _STORAGE and not name.startswith(("STATISTICS_", "OVR_RESAMPLING")):
+            items.append(({k: v for k, v in attributes.items() if v}, markup.text_of(item)))
+    count = bands if any(factors.values()) else 0
+    return replace(
+        meaning,
+        scales=tuple(factors["scale"].get(band, 1.0) for band in range(count)),
+        offsets=tuple(factors["offset"].get(band, 0.0) for band in range(count)),
+        _items=tuple(items),
+    )
+
+
+def _element(attributes: dict[str, str], text: str) -> str:
+    named = " ".join(f"{key}={quoteattr(value)}" for key, value in attributes.items())
+    return f"<Item {named}>{escape(text)}</Item>"
+
+
+def tags(meaning: Meaning) -> list[tuple[Any, ...]]:
+    """The tags of a meaning, as tifffile takes them."""
+    items, found = list(meaning._items), []
+    for role, values in (("offset", meaning.offsets), ("scale", meaning.scales)):
+        for band, value in enumerate(values):
+            attributes = {"name": role.upper(), "sample": str(band), "role": role}
+            items.append((attributes, repr(float(value))))
+    if items:
+        lines = [_element(attributes, text) for attributes, text in items]
+        found.append(
+            (ITEMS, "s", 0, "\n".join(["<GDALMetadata>", *lines, "</GDALMetadata>"]).encode())
+        )
+    if meaning.nodata is not None:
+        found.append((NODATA, "s", 0, str(np.asarray(meaning.nodata).item()).encode()))
+    return found

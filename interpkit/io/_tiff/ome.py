@@ -1,0 +1,108 @@
+"""OME-XML. It is carried as text, and the few attributes that resampling changes are set anew."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from xml.dom.minidom import Element
+
+from interpkit._base.checks import Array
+from interpkit.io._meaning import Meaning, Pair
+from interpkit.io._picture import channels
+from interpkit.io._tiff import markup
+
+_MICROMETRES = {
+    "km": 1e9, "m": 1e6, "dm": 1e5, "cm": 1e4, "mm": 1e3, "\u00b5m": 1, "\u03bcm": 1, "um": 1,
+    "nm": 1e-3, "\u00c5": 1e-4, "pm": 1e-6, "fm": 1e-9, "in": 25400, "thou": 25.4, "ft": 304800,
+}  # fmt: skip
+_TYPES = {
+    "bool": "bit", "float32": "float", "float64": "double",
+    "complex64": "complex", "complex128": "double-complex",
+}  # fmt: skip
+
+
+def is_one(text: str) -> bool:
+    """Whether a description is meant as OME-XML."""
+    return text.lstrip("\ufeff \t\r\n").startswith("<") and bool(re.search(r"<(\w+:)?OME\b", text))
+
+
+def _unit(pixels: Element, axis: str) -> float:
+    """Micrometres in an axis's unit. Any other, such as "pixel", is carried as it is."""
+    return _MICROMETRES.get(pixels.getAttribute(f"PhysicalSize{axis}Unit"), 1)
+
+
+def _images(root: Element, pages: int) -> Iterator[tuple[Element, list[int]]]:
+    """Each image's Pixels, and the pages that hold its planes."""
+    start = 0
+    for pixels in markup.named(root, "Pixels"):
+        samples = [one.getAttribute("SamplesPerPixel") for one in markup.named(pixels, "Channel")]
+        planes = math.prod(int(pixels.getAttribute(f"Size{axis}")) for axis in "CZT")
+        planes //= max(int(samples[0] or 1) if samples else 1, 1)
+        own: list[int] = []
+        for run in markup.named(pixels, "TiffData"):
+            first, count = run.getAttribute("IFD"), run.getAttribute("PlaneCount")
+            begin = int(first or 0)
+            length = int(count or run.getAttribute("NumPlanes") or (1 if first else planes))
+            if begin < 0 or begin + length > pages or len(own) + length > pages:
+                raise ValueError("it describes more planes than the file has")
+            own += range(begin, begin + length)
+        if not own and not 0 < planes <= pages - start:
+            raise ValueError("it describes more planes than the file has")
+        own = own or list(range(start, start + planes))
+        start = max(own) + 1
+        yield pixels, own
+
+
+def read(text: str, frames: Sequence[Array], meanings: list[Meaning], left_out: list[str]) -> str:
+    """The XML that can be kept. The pixels' sizes go into `meanings`."""
+    root, sizes = markup.parse(text), dict[int, Pair | None]()
+    names = markup.named(root, "UUID")
+    own = root.getAttribute("UUID")
+    if len({markup.text_of(one).strip() for one in names} | ({own} - {""})) > 1:
+        raise ValueError("its planes are spread over several files")
+    # The new file is another file, so what named this one must go.
+    for one in names:
+        markup.remove(one)
+    if root.hasAttribute("UUID"):
+        root.removeAttribute("UUID")
+    for pixels, pages in _images(root, len(frames)):
+        shape = tuple(int(pixels.getAttribute(f"Size{axis}")) for axis in "YX")
+        if any(frames[page].shape[:2] != shape for page in pages):
+            raise ValueError("it describes an image of another size")
+        stated = [pixels.getAttribute(f"PhysicalSize{axis}") for axis in "YX"]
+        found = [float(one) * _unit(pixels, a) for one, a in zip(stated, "YX", strict=True) if one]
+        if not all(0 < one < math.inf for one in found):
+            raise ValueError("its pixel size is not a positive number")
+        sizes |= dict.fromkeys(pages, (found[0], found[-1]) if found else None)
+    if not sizes:
+        raise ValueError("it describes no image")
+    if regions := markup.named(root, "ROI"):
+        left_out.append("OME list of regions of interest")
+    for one in regions + markup.named(root, "ROIRef"):
+        markup.remove(one)
+    for page, size in sizes.items():
+        meanings[page] = replace(meanings[page], pixel_size=size, _measured=True)
+    return root.toxml()
+
+
+def written(text: str, frames: Sequence[Array], meanings: Sequence[Meaning]) -> str:
+    """The XML for the frames as they are now."""
+    root = markup.parse(text)
+    for pixels, pages in _images(root, len(frames)):
+        frame, meaning = frames[pages[0]], meanings[pages[0]]
+        kind = _TYPES.get(frame.dtype.name, frame.dtype.name)
+        if kind != pixels.getAttribute("Type") and pixels.hasAttribute("SignificantBits"):
+            pixels.removeAttribute("SignificantBits")
+        pixels.setAttribute("Type", kind)
+        pixels.setAttribute("BigEndian", "false")
+        pixels.setAttribute("Interleaved", "true" if channels(frame) > 1 else "false")
+        for number, axis in enumerate("YX"):
+            pixels.setAttribute(f"Size{axis}", str(frame.shape[number]))
+            if meaning.pixel_size:
+                size = meaning.pixel_size[number] / _unit(pixels, axis)
+                pixels.setAttribute(f"PhysicalSize{axis}", f"{size:.15g}")
+            elif pixels.hasAttribute(f"PhysicalSize{axis}"):
+                pixels.removeAttribute(f"PhysicalSize{axis}")
+    return f'<?xml version="1.0" encoding="UTF-8"?>{root.toxml()}'

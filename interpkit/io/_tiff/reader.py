@@ -1,0 +1,217 @@
+"""Reading a TIFF's pages and their metadata."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import tifffile
+
+from interpkit._base.checks import Array
+from interpkit.io import _exif, _ifd
+from interpkit.io._ifd import Entry
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._reading import Reading
+from interpkit.io._tiff import gdal, geo, imagej, samples, stacks
+
+#: The tags without which the samples would be misread.
+_STORAGE = {254, 256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 317, 320, *range(322, 326)}
+_STORAGE |= {338, 339, 347, 530}
+_RESOLUTION = (_exif.X_RESOLUTION, _exif.Y_RESOLUTION, _exif.RESOLUTION_UNIT)
+_WANTED = {
+    *_exif.DESCRIPTIVE, _exif.ORIENTATION, *_RESOLUTION, *geo.TAGS,
+    gdal.ITEMS, gdal.NODATA, imagej.COUNTS, imagej.EXTRAS,
+}  # fmt: skip
+_RPC = 50844
+#: Microscopes whose stacks only tifffile knows how to lay out.
+_MAKERS = {"stk": "MetaMorph", "lsm": "Zeiss LSM", "fluoview": "FluoView", "nih": "NIH Image"}
+#: And those whose calibration is not read.
+_OTHERS = {"sis": "Olympus SIS", "fei": "FEI", "sem": "Zeiss SEM", "svs": "Aperio", "ndpi": "NDPI"}
+
+
+class _Page(NamedTuple):
+    page: Any
+    entries: dict[int, Entry]
+    #: The page of its mask, if it has one.
+    mask: Any = None
+
+
+@contextmanager
+def _optional(what: str) -> Iterator[None]:
+    """Let damaged metadata cost only itself."""
+    try:
+        yield
+    except ValueError as error:
+        lost(f"the {what} is damaged, and is left out: {error}")
+
+
+def _check(page: Any, directory: _ifd.Directory, size: int) -> None:
+    """Refuse the damage that tifffile only logs."""
+    if _STORAGE.intersection(directory.broken):
+        raise ValueError(
+            f"it is cut short or damaged: tag {min(directory.broken)} lies past its end"
+        )
+    if directory.broken:
+        lost(f"tag {min(directory.broken)} is damaged, and is left out")
+    offsets, counts = page.dataoffsets, page.databytecounts
+    if not math.prod(page.shaped):
+        raise ValueError(f"page {page.index + 1} has no pixels")
+    if min(len(offsets), len(counts)) < math.prod(page.chunked) and not page.is_contiguous:
+        raise ValueError(f"page {page.index + 1} lists too few strips or tiles")
+    ends = [offset + count for offset, count in zip(offsets, counts, strict=False) if count]
+    if page.is_contiguous:
+        ends = [offsets[0] + page.nbytes]
+    if max(ends, default=0) > size:
+        raise ValueError(f"it is cut short: page {page.index + 1} lies past its end")
+
+
+def _pages(file: Any, directories: list[_ifd.Directory], size: int) -> list[_Page]:
+    """The pages that are not previews, each with its mask."""
+    if len(file.pages) < len(directories) or not directories:
+        raise ValueError("a page's directory is missing or damaged")
+    pages: list[_Page] = []
+    for index, directory in enumerate(directories):
+        page = file.pages[index].aspage()
+        if page.is_reduced and (pages or index + 1 < len(directories)):
+            continue
+        _check(page, directory, size)
+        if page.is_mask and pages and page.shaped[2:4] == pages[-1].page.shaped[2:4]:
+            pages[-1] = pages[-1]._replace(mask=page)
+        else:
+            pages.append(_Page(page, directory.entries))
+    return pages
+
+
+def _meaning(stream: BinaryIO, part: _Page) -> Meaning:
+    page, entries, mask = part
+    meaning = _exif.resolution_of(entries)
+    across = _ifd.number(entries, _exif.X_RESOLUTION, 1)
+    if not meaning.resolution and 0 < across < math.inf and across != 1:
+        # ImageJ, for one, keeps the unit elsewhere.
+        meaning = Meaning(resolution=(across, across), unit=None)
+    with _optional("GeoTIFF metadata"):
+        meaning = replace(meaning, ground=geo.read(entries))
+    if gdal.NODATA in entries and entries[gdal.NODATA].text().strip():
+        with _optional("nodata value"):
+            meaning = replace(meaning, nodata=gdal.nodata(entries[gdal.NODATA].text()))
+    if gdal.ITEMS in entries:
+        with _optional("GDAL metadata"):
+            meaning = gdal.with_items(meaning, entries[gdal.ITEMS].text(), page.samplesperpixel)
+    if mask is not None:
+        meaning = replace(meaning, mask=~samples.stored(stream, mask)[0].any(axis=2))
+    return meaning
+
+
+def _following(stream: BinaryIO, page: Any, count: int) -> Array:
+    """The frames of a file that lists only its first, as ImageJ's large ones do."""
+    data = np.empty((count, *page.shaped), page.dtype.newbyteorder(page.parent.byteorder))
+    stream.seek(page.dataoffsets[0])
+    stream.readinto(data)  # type: ignore[attr-defined]
+    return data
+
+
+def _upright_shape(part: _Page) -> tuple[int, int]:
+    page = part.page
+    return _exif.upright_shape(
+        page.imagelength, page.imagewidth, _exif.orientation_of(part.entries)
+    )
+
+
+def _stored(
+    stream: BinaryIO, file: Any, pages: list[_Page], text: str, reading: Reading
+) -> tuple[list[tuple[_Page, Array | None]], tuple[int, ...]]:
+    """The pages, with their samples if those lie beyond the page, and any shape of stack."""
+    first, shape = pages[0].page, _upright_shape(pages[0])
+    if file.flags & _MAKERS.keys() and (series := file.series[0]).keyframe.index == first.index:
+        count, stack = series.size // first.size, series.shape[: -len(first.shape)]
+        if count >= len(pages):
+            reading.vet({shape: count})
+            return [(pages[0], series.asarray())], stack * (len(stack) > 1)
+    if len(pages) == 1 and first.is_final and (count := stacks.promised(text, first.size)) > 1:
+        held = (file.filehandle.size - first.dataoffsets[0]) // first.nbytes
+        if held >= count:
+            reading.vet({shape: count})
+            return [(pages[0], _following(stream, first, count))], ()
+        if held > 1:
+            raise ValueError(f"it is cut short: it has {held} of its {count} images")
+    shapes = Counter[tuple[int, int]]()
+    for part in pages:
+        shapes[_upright_shape(part)] += part.page.imagedepth
+    reading.vet(shapes)
+    return [(part, None) for part in pages], ()
+
+
+def _descriptions(first: Any, entries: Mapping[int, Entry]) -> tuple[str, Entry | None]:
+    """The first page's description of the stack, and its caption. A page may have both."""
+    entry, second = entries.get(_exif.DESCRIPTION), first.description1
+    if entry and stacks.kind_of(entry.text()):
+        caption = second and not stacks.kind_of(second)
+        return entry.text(), Entry(_ifd.ASCII, second.encode() + b"\0") if caption else None
+    return second if stacks.kind_of(second) else "", entry
+
+
+def _block(
+    source: _ifd.Source, entries: Mapping[int, Entry], caption: Entry | None
+) -> bytes | None:
+    others = {tag: entry for tag, entry in entries.items() if tag != _exif.DESCRIPTION}
+    exif = _exif.of_directory(source, others | ({_exif.DESCRIPTION: caption} if caption else {}))
+    # Nearly every TIFF names its software, which is not worth a warning when it is lost.
+    return exif.block() if exif.tags.inner or exif.tags.entries.keys() - {_exif.SOFTWARE} else None
+
+
+def _shared_palette(pages: list[_Page]) -> Array | None:
+    if any(p.page.photometric != samples.PALETTE or p.page.samplesperpixel > 1 for p in pages):
+        return None
+    first, *rest = (samples.palette(part.page) for part in pages)
+    return first if all(np.array_equal(first, other) for other in rest) else None
+
+
+def read(stream: BinaryIO, reading: Reading) -> Picture:
+    """Read every page but the previews."""
+    source = _ifd.Source(stream)
+    directories = list(source.chain(_WANTED))
+    stream.seek(0)
+    frames, meanings = [], []
+    # The descriptions are read here, since tifffile would follow OME's into other files.
+    with tifffile.TiffFile(stream, is_ome=False, is_imagej=False, is_scanimage=False) as file:
+        pages = _pages(file, directories, source.size)
+        first, entries, _ = pages[0]
+        text, caption = _descriptions(first, entries)
+        # A microscope's palette only tints its measurements.
+        indices = reading.labels or stacks.kind_of(text) in ("ImageJ", "OME")
+        palette = _shared_palette(pages) if indices else None
+        if reading.labels and palette is None and first.photometric == samples.PALETTE:
+            lost("the pages do not share one palette, so the class numbers become colours")
+        parts, stack = _stored(stream, file, pages, text, reading)
+        for part, data in parts:
+            stated, orientation = _meaning(stream, part), _exif.orientation_of(part.entries)
+            for frame in samples.stored(stream, part.page, data):
+                frame, meaning = samples.shown(
+                    frame, part.page, stated, palette is not None, reading.numbers
+                )
+                if meaning.nodata is not None:
+                    meaning = replace(meaning, nodata=gdal.as_stored(meaning.nodata, frame))
+                frames.append(_exif.upright(frame, orientation))
+                meanings.append(_exif.upright_meaning(meaning, frames[-1].shape, orientation))
+        makers = _MAKERS | _OTHERS
+        left_out = [f"{makers[flag]} metadata" for flag in sorted(file.flags & makers.keys())]
+        converted = first.photometric in (samples.CMYK, samples.LAB)
+        profile = None if converted else first.tags.valueof("InterColorProfile")
+        picture = Picture(
+            frames,
+            meanings[0]._roles[-1] == "alpha" and channels(frames[0]) in (2, 4),
+            profile if isinstance(profile, bytes) else None,
+            _block(source, entries, caption),
+            meanings=meanings,
+            _calibration=left_out + ["sensor model (RPC)"] * (_RPC in first.tags),
+            _stack=stack,
+            _palette=palette,
+            _compressed=first.compression != 1,
+        )
+    return stacks.described(picture, text, entries)
