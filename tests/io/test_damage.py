@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import tifffile
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from PIL import Image
@@ -91,6 +91,7 @@ TAGS = st.one_of(
 
 @settings(fuzz, max_examples=5 * fuzz.max_examples)
 @given(TAGS)
+@example([(42113, "s", 0, b"9" * 30)])
 def test_tiff_metadata(folder, tags):
     tifffile.imwrite(folder / "a.tif", PIXELS, metadata=None, extratags=tags)
     check_sound(folder, "a.tif", PIXELS)

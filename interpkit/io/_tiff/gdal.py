@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -20,10 +21,8 @@ _STORAGE = ("IMAGE_STRUCTURE", "TILING_SCHEME")
 def nodata(text: str) -> float:
     """The value that the tag spells, exactly if it is whole."""
     text = text.strip().replace(",", ".")
-    try:
+    if re.fullmatch(r"[-+]?\d{1,20}", text) and -(2**63) <= int(text) < 2**64:
         return int(text)
-    except ValueError:
-        pass
     # Microsoft's C library prints these as 1.#QNAN, -1.#IND and -1.#INF.
     if "#INF" in text:
         return -math.inf if text.startswith("-") else math.inf
