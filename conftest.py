@@ -19,7 +19,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
 collect_ignore = ["tests/api/typed_script.py"]
 for package, path in [
-    ("numba", "interpkit/_engines/numba/*"),
+    ("numba", "interpkit/_engines/numba/loops/*"),
     ("numba", "tests/engines/numba/vectors.py"),
     ("xarray", "interpkit/xarray/*"),
     ("dask", "interpkit/_arrays/dask/*"),

@@ -6,6 +6,8 @@ from pathlib import Path
 
 NAMES = [
     "speed",
+    "everyday",
+    "startup",
     "small",
     "numpy_engine",
     "compat",
@@ -13,6 +15,7 @@ NAMES = [
     "quality",
     "enlarge",
     "measured",
+    "thumbnails",
     "memory",
     "stores",
     "large",

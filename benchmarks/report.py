@@ -11,6 +11,11 @@ def number(value):
     return f"{value:.3g}" if value < 1000 else f"{value:.0f}"
 
 
+def ratio(value):
+    """Our time over a peer's, in bold where we lose."""
+    return f"**{value:.2f}**" if value > 1 else f"{value:.2f}"
+
+
 def table(title, header, rows):
     cells = [[c if isinstance(c, str) else number(c) for c in row] for row in [header, *rows]]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

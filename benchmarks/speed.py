@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import report
 from benchmarks.jobs import RESIZES, ROTATIONS
-from benchmarks.timing import peer_threads, race, using
+from benchmarks.timing import copying, peer_threads, race, using
 
 PEERS = ["OpenCV", "cykooz.resizer", "PyTorch", "Pillow", "SciPy", "scikit-image"]
 
@@ -30,15 +30,6 @@ def measure(job):
     check(job, "the NumPy engine", using(job.ours, "numpy")(), ours)
     for name, peer in job.peers(1).items():
         check(job, name, peer(), ours)
-    # Reading the input and writing a new output: the least that any resampler must do.
-    bits = job.image.reshape(-1).view(np.uint8)
-
-    def copy():
-        out = np.empty(ours.nbytes, np.uint8)
-        shared = min(len(out), len(bits))
-        out[:shared], out[shared:] = bits[:shared], 0
-        return bits[shared:].max(initial=0)
-
     mine = {n: using(job.ours, "auto", n) for n in (1, 2)}
     with peer_threads(1), ThreadPoolExecutor(1) as helper:
 
@@ -46,7 +37,7 @@ def measure(job):
             other = helper.submit(mine[1])
             return mine[1](), other.result()
 
-        one = race({**mine, "pair": pair, "copy": copy, **job.peers(1)})
+        one = race({**mine, "pair": pair, "copy": copying(job.image, ours), **job.peers(1)})
     with peer_threads(2):
         two = race(job.peers(2), 6)
     return one, {**two, 1: one[2]}
@@ -63,7 +54,7 @@ def run():
             ratios.append(times[1] / min(times[name] for name in PEERS if name in times))
             alone, pair = both[0][1], both[0]["pair"]
             last = [alone / times[1], 2 * alone / pair] if side else [times["copy"]]
-            shown = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1 else f"{ratios[-1]:.2f}"
+            shown = report.ratio(ratios[-1])
             rows.append([str(job), times[1], shown, *(times.get(n, "n/a") for n in PEERS), *last])
         header = [
             "job",

@@ -3,6 +3,7 @@
 import time
 from contextlib import contextmanager
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 import interpkit as ik
@@ -24,6 +25,19 @@ def race(rivals, rounds=15):
                 repeats = min(max(int(30 / best[name]), 1), 50)
                 best[name] = min(best[name], *(timed(function) for _ in range(repeats)))
     return best
+
+
+def copying(image, result):
+    """Reading the input and writing a new output: the least that most jobs must do."""
+    bits = image.reshape(-1).view(np.uint8)
+
+    def copy():
+        out = np.empty(result.nbytes, np.uint8)
+        shared = min(len(out), len(bits))
+        out[:shared], out[shared:] = bits[:shared], 0
+        return bits[shared:].max(initial=0)
+
+    return copy
 
 
 def using(function, engine, workers=1, cold=False):

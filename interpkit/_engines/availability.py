@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 
 from interpkit._base import cache, options
-from interpkit._engines.step import summary
 
 _failure: dict[str, str] = {}
 
@@ -19,16 +19,9 @@ def failed(reason: str) -> None:
 
 
 def why_not() -> str | None:
-    """Why ``auto`` cannot use the engine, if it cannot. This imports Numba."""
+    """Why ``auto`` cannot use the engine, if that is known without importing Numba."""
     if not options.has_numba():
         return "Numba is not installed"
-    if not _failure:
-        try:
-            import numba
-
-            if numba.config.DISABLE_JIT:
-                return "NUMBA_DISABLE_JIT is set"
-            import interpkit._engines.numba  # noqa: F401
-        except Exception as error:
-            failed(f"Numba failed to load: {summary(error)}")
+    if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
+        return "NUMBA_DISABLE_JIT is set"
     return _failure.get("numba")

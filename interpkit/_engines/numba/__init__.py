@@ -1,7 +1,7 @@
-"""The compiled engine. Importing this package imports Numba.
+"""The compiled engine.
 
-`simd` is a small notation for vector code. Each ``*_loops`` module holds the machine code of
-one kind of job, and its sibling makes the steps and says what they cannot take.
+`loops` holds the source of the machine code, and is imported only to compile it. The modules here
+make the steps and their tables, and say what the loops cannot take.
 """
 
 from __future__ import annotations

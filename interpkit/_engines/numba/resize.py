@@ -12,10 +12,9 @@ from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
-from interpkit._engines.numba import planes, resize_loops
+from interpkit._engines.numba import jit, planes
 from interpkit._engines.numba.planes import Planes
-from interpkit._engines.numba.resize_loops import UNROLL, Table
-from interpkit._engines.numba.simd import LANES
+from interpkit._engines.numba.sizes import LANES, UNROLL
 from interpkit._engines.numpy import separable
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.steps import Sum
@@ -30,6 +29,8 @@ _MOST_WEIGHTS = 640
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
 _MOST_CHANNELS = 16
+_RESIZE = jit.Loop("resize", "resize")
+Table = tuple[Array, Array, int]
 
 
 class _Tables(NamedTuple):
@@ -149,7 +150,7 @@ def prepare(
     spoiled = np.empty((len(source.starts), len(found.strips)), bool)
 
     def compute(items: slice) -> None:
-        resize_loops.resize(
+        _RESIZE(
             (source.values, source.starts, source.strides[0]),
             (out.values, out.starts, out.strides[0]),
             found.tables, found.strips, found.panels, source.channels, found.rows_first,

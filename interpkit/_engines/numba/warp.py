@@ -14,8 +14,8 @@ from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned, warm_up
 from interpkit._base.sources import Stored, inverse
 from interpkit._base.tiling import Tile
-from interpkit._engines.numba import planes, resize, warp_loops
-from interpkit._engines.numba.simd import LANES
+from interpkit._engines.numba import jit, planes, resize
+from interpkit._engines.numba.sizes import LANES, WIDTH
 from interpkit._engines.numpy import filtered
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.points import Points
@@ -28,6 +28,7 @@ from interpkit._method.taps import AxisFilter
 from interpkit.kernels import get
 
 _MOST_TAPS = 10
+_WARP = jit.Loop("warp", "warp")
 _NO_MATRIX = np.empty(0), np.empty(0), False, 0
 
 
@@ -52,7 +53,7 @@ def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
 
 def _next_tile(matrix: Array, strides: Sequence[int]) -> int:
     """About how far on in memory the samples of the tile to the right are."""
-    steps = np.clip(matrix[:-1, -2] * warp_loops.WIDTH, -(2**20), 2**20)
+    steps = np.clip(matrix[:-1, -2] * WIDTH, -(2**20), 2**20)
     return int(np.rint(steps) @ strides)
 
 
@@ -99,11 +100,11 @@ def prepare(
                 not matrices.is_affine(matrix),
                 tile[-1].start,
             )
-            coordinates = aligned(3 * warp_loops.WIDTH, np.dtype(np.float64))
+            coordinates = aligned(3 * WIDTH, np.dtype(np.float64))
         located = (
-            aligned(warp_loops.WIDTH, np.dtype(np.int32)),
-            aligned(3 * warp_loops.WIDTH, cval.dtype),
-            aligned(warp_loops.WIDTH // LANES, np.dtype(np.int64)),
+            aligned(WIDTH, np.dtype(np.int32)),
+            aligned(3 * WIDTH, cval.dtype),
+            aligned(WIDTH // LANES, np.dtype(np.int64)),
             0 if matrix is None else _next_tile(matrix, source.strides),
         )
         scratch = (
@@ -114,7 +115,7 @@ def prepare(
         for origin, offset, fill in zip(
             source.starts.tolist(), out.starts.tolist(), fills, strict=True
         ):
-            warp_loops.warp(
+            _WARP(
                 (source.values, origin), axes, kernel, fill, tail, coordinates, mapping,
                 (out.values, starts + offset, width), located, scratch,
             )  # fmt: skip

@@ -11,24 +11,27 @@ from tests.processes import finish, python, start
 pytest.importorskip("numba")
 
 RESIZE = """
-from interpkit._engines.numba import resize_loops
+from interpkit._engines.numba import resize
 for dtype in {}:
     value = 40000 if dtype == "u2" else -30000
     assert (ik.resize(np.full((9, 9), value, dtype), (4, 30)) == value).all(), dtype
-print(ik.__file__, sum(resize_loops.resize.dispatcher.stats.cache_hits.values()))
+# Numba is imported only to compile.
+import sys
+assert ("numba" in sys.modules) == (resize._RESIZE.loaded < len(resize._RESIZE._ready))
+print(ik.__file__, resize._RESIZE.loaded)
 """
 # Each process has looked at the empty cache and compiled before either writes.
 MEET = """
 import os, pathlib, time
 from interpkit._engines.numba import disk
-save, folder = disk.Cache.save_overload, pathlib.Path(os.environ["NUMBA_CACHE_DIR"])
+save, folder = disk.save, pathlib.Path(os.environ["NUMBA_CACHE_DIR"])
 def meet_and_save(*arguments):
     (folder / f"{os.getpid()}.ready").touch()
     deadline = time.time() + 300
     while len(list(folder.glob("*.ready"))) < 2 and time.time() < deadline:
         time.sleep(0.001)
     save(*arguments)
-disk.Cache.save_overload = meet_and_save
+disk.save = meet_and_save
 """
 
 

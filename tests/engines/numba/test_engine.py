@@ -171,8 +171,7 @@ def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
 
 HOSTILE = """
 import itertools
-from interpkit._engines.numba import jit
-from interpkit._engines.numba import resize_loops
+from interpkit._engines.numba.loops import resize as resize_loops
 odd = [np.nan, np.inf, -np.inf, 1e300, -1e300, 2.0**40, 2.0**63, -(2.0**31), -1e-300, -0.5, 0.3]
 modes = ["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
 for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70), (40, 99)], modes):
@@ -207,20 +206,21 @@ def test_hostile_coordinates_with_bounds_checking():
 
 
 ASSEMBLY = """
-from interpkit._engines.numba import footprints
-from interpkit._engines.numba import resize_loops
-from interpkit._engines.numba import warp_loops
+from interpkit._engines.numba import jit
+def show(*arguments, compile=jit.Loop.compile):
+    made = compile(*arguments)
+    print(made.library.get_asm_str(), "=====")
+    return made
+jit.Loop.compile = show
 image = np.ones((30, 30), "f4")
 ik.resize(image, (9, 9)), ik.rotate(image, 9), ik.fisheye(image, 1, antialias=True)
-for loop in (resize_loops.resize, warp_loops.warp, footprints._sum_all):
-    print(*loop.dispatcher.inspect_asm().values(), "=====")
 """
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_the_inner_loops_are_vectorised(tmp_path):
     listings = python(ASSEMBLY, NUMBA_CACHE_DIR=tmp_path).split("=====")[:-1]
-    assert len(listings) == 3
+    assert len(listings) >= 3
     for listing in listings:
         assert len(re.findall(r"(?:fmadd\d+|mul)ps\s", listing)) >= 8
 

@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import njit
 from numpy.testing import assert_allclose, assert_array_equal
 
-from interpkit._engines.numba import simd
-from interpkit._engines.numba.simd import LANES
+from interpkit._engines.numba.loops import simd
+from interpkit._engines.numba.sizes import LANES
 
 ARITHMETIC = [operator.add, operator.sub, operator.mul, operator.truediv]
 COMPARISONS = [operator.lt, operator.le, operator.gt, operator.ge]

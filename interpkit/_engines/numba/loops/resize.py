@@ -10,12 +10,11 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 from interpkit._base.checks import Array
-from interpkit._engines.numba import jit, simd
-from interpkit._engines.numba.simd import LANES, Buffer, Code, Value, vectorised
+from interpkit._engines.numba.loops import compiler, simd
+from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
+from interpkit._engines.numba.sizes import LANES, UNROLL
 
 Table: TypeAlias = tuple[Array, Array, int]
-#: Independent sums in flight, enough to hide the latency of a multiply-add.
-UNROLL = 4
 
 
 @vectorised
@@ -74,7 +73,7 @@ def _sum_columns(
             scratch.store(at + (channels * i + channel) * LANES, total.get())
 
 
-@jit.inner
+@compiler.inner
 def _horizontal(
     scratch: Array, areas: Any, table: Table, panel: Any, channels: int, at: int, stride: int
 ) -> None:
@@ -101,7 +100,6 @@ def _horizontal(
             )
 
 
-@jit.Entry
 def resize(
     source: tuple[Array, Array, int],
     target: tuple[Array, Array, int],

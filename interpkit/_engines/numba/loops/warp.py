@@ -19,16 +19,15 @@ import numpy as np
 from numba.extending import register_jitable
 
 from interpkit._base.checks import Array
-from interpkit._engines.numba import jit, simd
-from interpkit._engines.numba.simd import LANES, Buffer, Code, Value, vectorised
+from interpkit._engines.numba.loops import compiler, simd
+from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
+from interpkit._engines.numba.sizes import HEIGHT, LANES, WIDTH
 from interpkit._method import boundary
 from interpkit._method.boundary import FAR, Mode
 
 register_jitable(boundary.period)
 register_jitable(boundary.fold)
 
-#: Outputs are visited in tiles this large, so that the samples they read stay in cache.
-WIDTH, HEIGHT = 64, 64
 _ALL = 2**LANES - 1
 _CONSTANT, _RENORMALIZE = int(Mode.CONSTANT), int(Mode.RENORMALIZE)
 
@@ -232,7 +231,7 @@ def _write(code: Code, values: Buffer, cval: Any, target: Any) -> None:
     _write_channels(code, [values.load(channel * LANES) for channel in range(len(cval))], *target)
 
 
-@jit.inner
+@compiler.inner
 def _axis_taps(
     position: float,
     axis: Any,
@@ -296,7 +295,7 @@ def _axis_taps(
     return dropped if kept != 0 else 1.0
 
 
-@jit.inner
+@compiler.inner
 def _single(
     source: Any,
     axes: Any,
@@ -339,7 +338,6 @@ def _single(
         values[channel * LANES + lane] = total + fill * cval[channel] if fill != 0 else total
 
 
-@jit.Entry
 def warp(
     source: tuple[Array, int],
     axes: Any,

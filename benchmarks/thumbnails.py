@@ -1,0 +1,53 @@
+"""The command line against vipsthumbnail, on a folder of camera JPEGs."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import skimage.data
+from PIL import Image
+
+import interpkit as ik
+from benchmarks import report
+from benchmarks.timing import race
+
+
+def photographs(folder):
+    """Twelve 12-megapixel files, with grain so that they are as large as a camera's."""
+    scene = ik.resize(skimage.data.coffee(), (3000, 4000)).astype(np.int16)
+    for number in range(12):
+        grain = np.random.default_rng(number).integers(-8, 9, (3000, 4000, 1), np.int16)
+        Image.fromarray(np.clip(scene + grain, 0, 255).astype("u1")).save(
+            folder / f"{number}.jpg", quality=92
+        )
+    return sorted(map(str, folder.glob("*.jpg")))
+
+
+def run():
+    if not shutil.which("vipsthumbnail"):
+        raise SystemExit("this benchmark needs vipsthumbnail, of libvips")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        files = photographs(folder)
+        ours = [sys.executable, "-m", "interpkit", "resize", *files, "--fit", "256x256", "-o"]
+        commands = {
+            "interpkit": [*ours, f"{folder}/quick/"],
+            "interpkit ``--exact``": [*ours, f"{folder}/exact/", "--exact"],
+            "vipsthumbnail": ["vipsthumbnail", *files, "-s", "256", "-o", "v%s.jpg[Q=95]"],
+        }
+        times = race({k: lambda c=c: subprocess.run(c, check=True) for k, c in commands.items()}, 5)
+        made = [ik.io.read(folder / one).pixels for one in ("quick/0.jpg", "exact/0.jpg", "v0.jpg")]
+    scores = [ik.evaluation.psnr(made[1], one) for one in made]
+    if min(scores) < 30:
+        raise SystemExit(f"the thumbnails differ: {scores}")
+    rows = [
+        [label, time, f"{time / times['vipsthumbnail']:.2f}", f"{score:.0f}"]
+        for (label, time), score in zip(times.items(), scores, strict=True)
+    ]
+    header = ["command", "ms", "ratio", "dB against ``--exact``"]
+    title = "Twelve 12-megapixel JPEGs to 256 pixels, whole processes on the same cores"
+    version = subprocess.check_output(["vips", "--version"], text=True).strip()
+    return "\n".join([report.table(title, header, rows), f"{version}.", report.machine("pillow")])

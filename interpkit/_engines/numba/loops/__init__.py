@@ -1,0 +1,1 @@
+"""The source of the machine code. Importing any of it imports Numba."""

@@ -1,0 +1,16 @@
+"""The sizes on which the loops and their callers agree."""
+
+#: The values in a vector.
+LANES = 16
+#: Independent sums in flight, enough to hide the latency of a multiply-add.
+UNROLL = 4
+#: A warp visits its outputs in tiles this large, so that the samples they read stay in cache.
+WIDTH, HEIGHT = 64, 64
+#: The pixels that a loop over whole bins writes at a time.
+BINS = 32
+#: What a loop that sums nothing does with its neighbours.
+MEAN, VOTE, MIN, MAX, MEDIAN = range(5)
+#: A footprint's taps along the last axis are loaded this many at a time.
+RUN = 4
+#: `enlarge`'s sums in flight, and its models.
+ROWS, MODELS = 8, 146
