@@ -13,9 +13,9 @@ from interpkit._api.keywords import SAMPLING, WARPING, Shared, Sized
 from interpkit._api.public import Call, public
 from interpkit._base import checks
 from interpkit._base.checks import Shape
-from interpkit._method.geometry import Mapped, Projected, Sampled
+from interpkit._method.geometry import Displaced, Mapped, Projected, Sampled
 from interpkit._plan.request import Request, Settings
-from interpkit.maps import _map
+from interpkit.maps import _fields, _map
 from interpkit.maps._map import Map, MapLike
 
 
@@ -58,6 +58,9 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Re
 def by_map(inverse_map: Map, how: Settings, shape: Sequence[int] | None = None) -> Request:
     """The request to warp by a map, to `shape` or else to the map's or the image's."""
     shape = shape or inverse_map.shape or how.shape
+    field = _fields.field_of(inverse_map)
+    if field is not None and field.shape[1:] == tuple(shape):
+        return Request(Displaced(inverse_map, field), how)
     if inverse_map.matrix is None:
         return Request(Mapped(inverse_map, shape), how)
     return Request(Projected(inverse_map.matrix, shape), how)

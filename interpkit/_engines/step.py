@@ -39,6 +39,8 @@ class Method(NamedTuple):
     fills: bool = False
     #: For ``adaptive``: how much finer its grid is than the source's.
     factor: int = 0
+    #: For ``separable``, if each output is the plain mean of a block of samples: the block's shape.
+    bins: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,20 @@ class Job:
         axes = zip(self.filters, self.source_shape, strict=True)
         return [prefilter.split(filt, n, self.pixels.work)[1] for filt, n in axes]
 
-    def why_not_in_place(self) -> str | None:
-        """Why an output is more than the weighted sum of one array's samples, if it is."""
-        if not self.reduction.linear or self.reduction.totals:
+    def why_not_in_place(self, encodes: bool = False) -> str | None:
+        """Why an output is more than the weighted sum of one array's samples, if it is.
+
+        A loop that `encodes` decides for itself on the pixels' meaning, and on totals.
+        """
+        picks = all(filt.picks for filt in self.filters) and self.method.copies
+        if not (self.reduction.linear or picks) or (self.reduction.totals and not encodes):
             return f"it cannot reduce by {self.reduction.name}"
-        if self.pixels.encodings:
+        if self.pixels.encodings and not encodes:
             return f"pixels must be encoded for {' and '.join(self.pixels.encodings)}"
+        pixels = self.pixels
+        unchanged = picks and pixels.source == pixels.result and not pixels.cval.any()
+        if pixels.rounding != "even" and pixels.result.kind in "iu" and not unchanged:
+            return "it rounds halves to even only"
         if self.guarded:
             return "a spline must be kept from NaN or infinity"
         if self.pixels.narrows:

@@ -24,6 +24,9 @@ class Geometry:
     key: tuple[Any, ...]
     #: The homogeneous matrix, if one gives the coordinates.
     matrix: Array | None = None
+    #: The array [axis, outputs...] that holds the coordinates or, if it has the source's axes, what
+    #: they add to the outputs' own.
+    field: Array | None = None
     #: Whether its axes take the place of the resampled ones, instead of matching them.
     replaces_axes = False
     #: Whether a step has seen it, and may keep what it works out. That changes no result.
@@ -39,8 +42,8 @@ class Geometry:
         """The source [axis, outputs...] of every combination of the positions on each axis."""
         raise NotImplementedError
 
-    def differentiate(self, tile: Tile) -> tuple[Array, Array]:
-        """A tile's coordinates [axis, outputs...] and Jacobians [row, column, outputs...]."""
+    def padded(self, tile: Tile) -> Array:
+        """A tile's coordinates [axis, outputs...], with a spare output or NaN on every side."""
         # A map may be defined on the output alone, so leave that only if it is one pixel long.
         grown = tuple(
             slice(max(part.start - 1, 0), min(part.stop + 1, max(n, 2)))
@@ -49,7 +52,12 @@ class Geometry:
         spare = tuple(slice(part.start - 1, part.stop + 1) for part in tile)
         padded = np.full((len(tile), *tiling.extent(spare)), np.nan)
         padded[tiling.trailing(tiling.within(grown, spare))] = self.evaluate(_positions(grown))
-        return padded[tiling.trailing(tiling.within(tile, spare))], jacobian.by_differences(padded)
+        return padded
+
+    def differentiate(self, tile: Tile) -> tuple[Array, Array]:
+        """A tile's coordinates [axis, outputs...] and Jacobians [row, column, outputs...]."""
+        padded = self.padded(tile)
+        return padded[tiling.trailing([slice(1, -1)] * len(tile))], jacobian.by_differences(padded)
 
     @cached_property
     def seems_separable(self) -> bool:
@@ -81,7 +89,7 @@ class Sampled(Geometry):
     replaces_axes = True
 
     def __init__(self, at: Array) -> None:
-        self.at, self.shape, self.key = at, at.shape[1:], (at,)
+        self.at, self.field, self.shape, self.key = at, at, at.shape[1:], (at,)
 
     def coordinates(self, tile: Tile) -> Array:
         at = self.at[_ALL + tile].astype(np.float64, copy=False)
@@ -99,6 +107,26 @@ class Mapped(Geometry):
         for axis, positions in enumerate(crossed(axes)):
             grid[axis] = positions
         return self.function(grid)
+
+
+class Displaced(Mapped):
+    """The function adds a field of the output's shape, which is read as it is at whole pixels."""
+
+    field: Array
+
+    def __init__(self, function: Callable[[Array], Array], field: Array) -> None:
+        super().__init__(function, field.shape[1:])
+        self.field, self.key = field, (function, self.shape, field)
+
+    def evaluate(self, axes: Sequence[Array]) -> Array:
+        runs = [slice(int(one[0]), int(one[0]) + len(one)) for one in axes]
+        for run, one, n in zip(runs, axes, self.shape, strict=True):
+            if run.start < 0 or run.stop > n or (one != np.arange(run.start, run.stop)).any():
+                return super().evaluate(axes)
+        at: Array = self.field[tiling.trailing(runs)].astype(np.float64, order="C")
+        for row, positions in zip(at, crossed(axes), strict=True):
+            row += positions
+        return at
 
 
 class Projected(Geometry):

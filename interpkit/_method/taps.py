@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -41,6 +41,12 @@ class AxisFilter:
     def widens(self) -> bool:
         """Whether the weights depend on the size of the output pixel."""
         return not self.picks and (self.antialias or self.kernel._overlaps)
+
+    @property
+    def may_fill(self) -> bool:
+        """Whether ``cval`` can show at finite positions."""
+        outside = self.mode == Mode.RENORMALIZE and self.fills_outside
+        return outside or self.mode == Mode.CONSTANT or self.confine is Confine.CUT
 
     def is_widened(self, spacing: float, exact: bool = False) -> bool:
         """Whether outputs that are `spacing` source pixels wide stretch the kernel."""
@@ -98,9 +104,48 @@ def copies(positions: Positions, filt: AxisFilter) -> bool:
     return not (at[0] % unit > 0 or (at > _floor(at, unit) * unit).any())
 
 
-def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Array]:
-    """Call the kernel, stretched by each output's width where that exceeds a pixel."""
+def _raw_weights(offset: Array, positions: Positions, filt: AxisFilter) -> Array:
+    """The kernel at offsets [tap, output], stretched by an output's width if that is over 1."""
     at, width, unit = positions
+    if filt.kernel._overlaps:
+        weights = Area.overlap(offset, np.maximum(width, NEGLIGIBLE * unit), unit)
+        return np.where(weights > 1e-10 * weights.max(axis=0), weights, 0.0)
+    if _is_widened(positions, filt):
+        x = offset / np.maximum(width, unit)
+        return filt.kernel._evaluate(x if at.dtype.kind == "i" else snap(x))
+    return filt.kernel._evaluate(offset / unit)
+
+
+def in_runs(
+    position: Positions, size: int, filt: AxisFilter, most: int
+) -> Iterator[tuple[Array, Array, float]]:
+    """One output's taps, `most` at a time: indices, weights, and the weight of ``cval``.
+
+    The weights are not yet divided by their total.
+    """
+    position, lost = screened(position, size, filt)
+    if lost is not None and lost[0]:
+        yield np.zeros(0, np.intp), np.zeros(0), 1.0
+        return
+    at, unit = position.at[0].item(), position.unit
+    reach = filt.reach(position.widest / unit)
+    first = math.floor(at / unit - reach)
+    for start in range(first, first + math.ceil(2 * reach) + 2, most):
+        offset = start * unit - at + np.arange(0.0, most * unit, unit)[:, None]
+        weights, indices = (
+            _raw_weights(offset, position, filt)[:, 0],
+            np.arange(start, start + most),
+        )
+        folded = boundary.fold(indices, size, filt.mode)
+        outside = (folded != indices) & filt.mode.fills
+        fill = float(weights[outside].sum()) if filt.mode == Mode.CONSTANT else 0.0
+        kept = ~outside & (weights != 0)
+        yield folded[kept], weights[kept], fill
+
+
+def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Array]:
+    """The window, by calling the kernel."""
+    at, _, unit = positions
     reach = filt.reach(positions.widest / unit)
     first = np.floor(at / unit - reach).astype(np.intp)
     count = math.ceil(2 * reach) + 2
@@ -114,14 +159,7 @@ def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Ar
         offset = lag + np.arange(0.0, count * unit, unit)[:, None]
     else:
         offset = first + np.arange(count)[:, None] - at
-    if filt.kernel._overlaps:
-        weights = Area.overlap(offset, np.maximum(width, NEGLIGIBLE * unit), unit)
-        weights = np.where(weights > 1e-10 * weights.max(axis=0), weights, 0.0)
-    elif _is_widened(positions, filt):
-        x = offset / np.maximum(width, unit)
-        weights = filt.kernel._evaluate(x if at.dtype.kind == "i" else snap(x))
-    else:
-        weights = filt.kernel._evaluate(offset / unit)
+    weights = _raw_weights(offset, positions, filt)
     if repeats is not None:
         weights = weights.take(repeats, axis=1)
     total = weights.sum(axis=0)

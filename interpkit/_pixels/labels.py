@@ -11,7 +11,7 @@ from interpkit._method.stacks import Stack
 from interpkit._pixels.model import PixelModel
 
 # Totals this close are a tie that rounding has split.
-_TIE = 1e-11
+TIE = 1e-11
 
 
 class _Tally(NamedTuple):
@@ -81,6 +81,11 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
     rows, labels, totals = tallies[0] if len(tallies) == 1 else _merged(tallies)
 
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
-    leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - _TIE)
+    leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - TIE)
     winners = labels[leading[np.diff(rows[leading], prepend=-1) > 0]]
-    return winners.reshape(shape), pixels.too_little((1 - lost).round(12)) if omit else lost > 0
+    return winners.reshape(shape), undecided(lost, pixels)
+
+
+def undecided(lost: Array, pixels: PixelModel) -> Array:
+    """Which outputs get no label, given the weight of their holes."""
+    return pixels.too_little((1 - lost).round(12)) if pixels.omits else lost > 0

@@ -93,10 +93,14 @@ class PixelModel:
         found = np.asarray(np.asarray(pixels) == pixels.dtype.type(self.nodata))
         return np.asarray(found | holes(pixels) if nan or self.omits_nan else found)
 
+    def least_share(self, dtype: np.dtype[Any]) -> float:
+        """The valid share up to which an output is missing. Exactly enough survives rounding."""
+        slack = 16 * float(np.finfo(dtype).eps)
+        return max(self.min_valid * (1 - 2 * slack), slack**2)
+
     def too_little(self, weight: Array) -> Array:
-        """Whether valid samples hold too small a share. Exactly enough survives rounding."""
-        slack = 16 * np.finfo(weight.dtype).eps
-        return np.asarray(weight <= max(self.min_valid * (1 - 2 * slack), slack**2))
+        """Whether valid samples hold too small a share."""
+        return np.asarray(weight <= self.least_share(weight.dtype))
 
     @property
     def is_complex(self) -> bool:

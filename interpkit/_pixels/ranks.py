@@ -18,7 +18,8 @@ def neutral(dtype: np.dtype[Any], name: str) -> Any:
     return dtype.type(ends[name != "max"])
 
 
-def _halfway(low: Array, high: Array, pixels: PixelModel) -> Array:
+def halfway(low: Array, high: Array, pixels: PixelModel) -> Array:
+    """The mean of two middle values."""
     if low.dtype.kind in "iu" and pixels.result.kind in "iu":
         # In integers, so that 64 bits survive. Halves go to even.
         floor = (low >> 1) + (high >> 1) + (low & high & 1)
@@ -35,7 +36,7 @@ def _median(samples: Array, count: Array, pixels: PixelModel) -> Array:
     rows.sort()
     starts = np.arange(0, rows.size, rows.shape[2]).reshape(count.shape)
     low, high = (rows.take(starts + i) for i in (np.maximum(count - 1, 0) >> 1, count >> 1))
-    middle = _halfway(low, high, pixels)
+    middle = halfway(low, high, pixels)
     # NaN sorts last.
     return np.where(np.isnan(rows[..., -1]), np.nan, middle) if rows.dtype.kind == "f" else middle
 

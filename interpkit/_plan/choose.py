@@ -89,6 +89,20 @@ def _fills(line: AnyLine, size: int, filt: AxisFilter) -> bool:
     return not math.isfinite(low + high)
 
 
+def _bins(lines: Sequence[AnyLine], settings: Settings) -> tuple[int, ...]:
+    """The samples under each output along each axis, if they are whole and lie side by side."""
+    factors = []
+    for line, size, filt in zip(lines, settings.shape, settings.filters, strict=True):
+        if not (filt.kernel._overlaps and isinstance(line, Line) and line.exact):
+            return ()
+        factor = int(line.step // line.unit)
+        aligned = line.step % line.unit == 0 and 2 * line.offset == line.step - line.unit
+        if not (aligned and 0 < factor * line.size <= size):
+            return ()
+        factors.append(factor)
+    return tuple(factors)
+
+
 def pick_method(geometry: Geometry, settings: Settings) -> Method:
     """The method that defines the numbers."""
     shape, matrix = geometry.shape, geometry.matrix
@@ -105,7 +119,8 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
             )
         shows = 0 not in shape and bool(np.count_nonzero(settings.cval))
         fills = shows and any(map(_fills, lines, settings.shape, filters))
-        return Method("separable", shape, copies, False, tuple([x.spacing for x in lines]), fills)
+        spacings, bins = tuple([x.spacing for x in lines]), _bins(lines, settings)
+        return Method("separable", shape, copies, False, spacings, fills, 0, bins)
     if isinstance(geometry, Scanlines):
         return Method("scanlines", shape)
     widens = settings.widens and not isinstance(geometry, Sampled)
@@ -136,7 +151,7 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
         )
         copies = None if whole and any(last[:-1]) else whole and not widens
     # The compiled loop maps a matrix itself, and so cannot see which tiles are copies.
-    has_matrix = copies is not None and not geometry.replaces_axes and not filters[0].confine
+    has_matrix = copies is not None and not geometry.replaces_axes
     return Method("footprints" if widens else "points", shape, copies, has_matrix)
 
 

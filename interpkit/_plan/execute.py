@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from interpkit._pixels import survey
 from interpkit._plan import clip
 from interpkit._plan.choose import Route
 from interpkit._plan.plan import Plan
+
+T = TypeVar("T")
 
 
 def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
@@ -62,10 +65,23 @@ def run(
         else:
             threads.for_each(partial(_run_steps, route, work), groups, workers // source.workers)
     except EngineError as error:
-        if engine != "auto":
-            raise
-        availability.failed(str(error))
-        run(plan, "numpy", facts, source, target, box, part)
+        run(plan, _after_failure(engine, error), facts, source, target, box, part)
+
+
+def _after_failure(engine: str, error: EngineError) -> str:
+    """The engine to go on with."""
+    if engine != "auto":
+        raise error
+    availability.failed(str(error))
+    return "numpy"
+
+
+def with_fallback(engine: str, function: Callable[[str], T]) -> T:
+    """Call a function of the engine's name, and under ``auto`` again if that engine fails."""
+    try:
+        return function(engine)
+    except EngineError as error:
+        return function(_after_failure(engine, error))
 
 
 def _run_steps(route: Route, work: Work, group: Tile | None = None) -> None:

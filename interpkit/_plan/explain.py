@@ -67,8 +67,8 @@ def explain(plan: Plan) -> str:
         unknown,
     )
     steps = [f"{step.name} ({step.engine})" for step in route.steps]
-    if route.steps[0].may_finish:
-        steps[1:] = [f"failing that, {step}" for step in steps[1:]]
+    last = next((i for i, step in enumerate(route.steps, 1) if step.may_finish), len(steps))
+    steps[last:] = [f"failing that, {step}" for step in steps[last:]]
     if not unknown:
         steps.insert(0, "survey the input; NaN or infinity may change the steps (numpy)")
     if pixels.clip:

@@ -28,6 +28,14 @@ def _displaced(offsets: Array, at: Array) -> Array:
     return at + moved.reshape(at.shape)
 
 
+def field_of(mapping: Map) -> Array | None:
+    """The field of a map that `displacement` made."""
+    function = mapping.function
+    return (
+        function.args[0] if isinstance(function, partial) and function.func is _displaced else None
+    )
+
+
 def displacement(field: ArrayLike) -> Map:
     """The map ``source = output + field[:, output]``, as from optical flow or registration.
 

@@ -58,7 +58,7 @@ def test_taps_and_steps_are_told():
             ["engine numba", "in place: it has no loop for dtype int64"],
         ),
         (ik.rotate, 9, {"gamma": 2}, ["engine numba", "encoded for gamma"]),
-        (ik.rotate, 9, {"kernel": "lanczos3", "labels": True}, ["engine numpy", "vote"]),
+        (ik.rotate, 9, {"kernel": "lanczos3", "labels": True}, ["engine numba", "vote"]),
         (ik.resize, (1, 1), {}, ["engine numpy", "too small"]),
         (ik.resize, (1, 90000), {}, ["engine numpy", "so many taps"]),
     ],

@@ -70,3 +70,16 @@ def test_nothing_waits_for_the_garbage_collector(run, lazy):
         assert not [one for one in gc.get_objects() if issubclass(type(one), Source)]
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("kernel", ["area", "cubic"])
+@pytest.mark.parametrize("mode", ["symmetric", "constant", "renormalize"])
+def test_a_long_axis_takes_its_taps_in_runs(kernel, mode, monkeypatch):
+    from interpkit._engines.numpy import separable
+
+    image, how = noise((5, 4000)), {"kernel": kernel, "mode": mode, "cval": 3}
+    with ik.options(engine="numpy"):
+        whole = ik.resize(image, (4, 1), **how)
+        monkeypatch.setattr(separable, "_LONG", 2000)
+        monkeypatch.setattr(separable.Grid, "passes", None)
+        assert np.abs(ik.resize(image[:, ::-1], (4, 1), **how) - whole).max() < 1e-13

@@ -126,9 +126,9 @@ class _Task:
         )
         self.facts = execute.of_chunks(self.target, found)
 
-    def terms(self) -> tuple[Work, Sum]:
+    def terms(self, engine: str = "numpy") -> tuple[Work, Sum]:
         """The work as it comes to its last step. It is the same whatever the chunks hold."""
-        *early, last = self.plan.route("numpy", *self.facts).steps
+        *early, last = self.plan.route(engine, *self.facts).steps
         work = Work(last.job, self.plan.geometry, self.source, self.target, self.box, self.part)
         for step in early:
             step.open(work)
@@ -159,9 +159,16 @@ def share(
 ) -> Shares:
     """What one input chunk adds to the output chunks that it touches along each axis."""
     task = _Task(division, item, {number: chunk}, tiling.whole([1] * len(number)))
+    return execute.with_fallback(division.engine, partial(_share, task, number, touched, division))
+
+
+def _share(
+    task: _Task, number: Number, touched: Sequence[Sequence[int]], division: Division, engine: str
+) -> Shares:
     shares: Shares = {key: [] for key in itertools.product(*touched)}
     with np.errstate(all="ignore"), scratch.reserve():
-        for term, (source, filters) in enumerate(task.terms()[0].terms):
+        work, step = task.terms(engine)
+        for term, (source, filters) in enumerate(work.terms):
             axes = []
             for axis, (line, filt, i) in enumerate(
                 zip(division.lines, filters, number, strict=True)
@@ -176,7 +183,8 @@ def share(
             for combination in itertools.product(*axes):
                 key, target, steps = zip(*combination, strict=True)
                 # A copy, so that a pass that only picks does not keep the whole chunk alive.
-                shares[key].append((term, target, separable.weighted_sum(steps, source).copy()))
+                values = separable.weighted_sum(steps, source, step.placer.applier).copy()
+                shares[key].append((term, target, values))
     return shares
 
 

@@ -9,44 +9,80 @@ from __future__ import annotations
 import math
 
 from interpkit._engines import numpy
-from interpkit._engines.numba import blocks, enlarge, footprints, overlaps, resize, warp
+from interpkit._engines.numba import (
+    antialias,
+    blocks,
+    enlarge,
+    footprints,
+    overlaps,
+    resize,
+    tally,
+    warp,
+    whole,
+)
+from interpkit._engines.numpy import separable
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.step import Declined, Job, Step
 
 
+def _placer(job: Job) -> Placer:
+    """Tiles whose sums, votes and ranks are compiled, each where the loop suits it."""
+    return Placer(
+        job.method.name, blocks.interpolate, footprints.weighted_sum, overlaps.coverage,
+        resize.apply, tally.stacks, tally.vote, tally.rank,
+    )  # fmt: skip
+
+
+def _separable(job: Job) -> list[Step] | Declined:
+    if steps := whole.bins(job):
+        return steps
+    if job.method.copies:
+        found = whole.pick(job)
+    elif reason := job.why_not_in_place(encodes=True):
+        return Declined(reason)
+    else:
+        found = resize.build(job)
+    return found if isinstance(found, Declined) else [*found, *numpy.general(job, _placer(job))]
+
+
 def in_place(job: Job) -> list[Step] | Declined:
     """Loops that read the input and write the output where they lie."""
-    build = {"separable": resize.build, "points": warp.build}.get(job.method.name)
-    if build is None:
-        return Declined(f"it has no such loop for {job.method.name}")
+    name = job.method.name
+    if name == "separable":
+        return _separable(job)
+    if name not in ("points", "footprints"):
+        return Declined(f"it has no such loop for {name}")
     if reason := job.why_not_in_place():
         return Declined(reason)
-    if job.pixels.rounding != "even":
-        return Declined("it rounds halves to even only")
-    return build(job)
+    return warp.build(job) if name == "points" else antialias.build(job, _placer(job))
+
+
+def _why_not_on_blocks(job: Job) -> str | None:
+    method, filters, dtype = job.method, job.filters, job.pixels.work
+    if method.name in ("adaptive", "overlaps"):
+        return None
+    if method.name == "scanlines" or method.copies:
+        return "NumPy does this as quickly"
+    spacings = method.spacings or [1] * len(filters)
+    counts = [separable.tap_count(*one, dtype) for one in zip(spacings, filters, strict=True)]
+    if not job.reduction.linear:
+        many = math.prod(counts) > tally.MOST_TAPS[job.reduction.name]
+        return "so many taps suit sorting better" if many else None
+    if method.name == "separable":
+        if len(filters) == 1 and math.prod(job.batch) < 4:
+            return "a single row is summed as quickly by NumPy"
+        many = max(counts) * dtype.itemsize > resize.MOST_WEIGHTS
+        return "so many taps suit matrix products better" if many else None
+    plain = warp.why_not(job.on_coefficients, dtype)
+    return plain and (plain if method.name == "points" else footprints.why_not(filters, dtype))
 
 
 def on_blocks(job: Job) -> list[Step] | Declined:
-    """NumPy's steps, with each tile's sums compiled. That works for any source and policy."""
-    method, filters = job.method, job.filters
-    if method.name == "adaptive":
-        return _compiled(numpy.general(job, Placer(method.name), enlarge.predict))
-    if method.name == "overlaps":
-        return _compiled(numpy.general(job, Placer(method.name, coverage=overlaps.coverage)))
-    if method.name not in ("points", "footprints") or method.copies or not job.reduction.linear:
-        return Declined("it serves only the weighted sums of warps")
-    plain = warp.why_not(job.on_coefficients, job.pixels.work)
-    if method.name == "points":
-        if plain:
-            return Declined(plain)
-        if job.holding == "chunks" and math.prod(2 * one.kernel.radius for one in filters) <= 4:
-            return Declined("four taps gain less than loading Numba costs a worker")
-    elif (reason := footprints.why_not(filters, job.pixels.work)) and plain:
+    """NumPy's steps, with each tile's reduction compiled. That works for any source and policy."""
+    if reason := _why_not_on_blocks(job):
         return Declined(reason)
-    placer = Placer(method.name, blocks.interpolate, footprints.weighted_sum)
-    return _compiled(numpy.general(job, placer))
-
-
-def _compiled(steps: list[Step]) -> list[Step]:
+    # An enlargement's last pass is a small part of it, and not worth a compilation.
+    placer = Placer("adaptive") if job.method.name == "adaptive" else _placer(job)
+    steps = numpy.general(job, placer, enlarge.predict)
     steps[-1].engine = "numba"
     return steps

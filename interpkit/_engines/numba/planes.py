@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -12,7 +12,7 @@ from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
 from interpkit._engines.step import Job
 
-_DTYPES = frozenset(map(np.dtype, ["u1", "u2", "i2", "f4", "f8"]))
+_DTYPES = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "i4", "f4", "f8"]))
 
 
 class Planes(NamedTuple):
@@ -34,6 +34,39 @@ class Planes(NamedTuple):
             for axis, i in enumerate(np.unravel_index(plane, outer))
         )
 
+    def fills(self, cval: Array) -> list[tuple[Any, ...]]:
+        """For each plane, the ``cval`` of its channels."""
+        cval = np.broadcast_to(cval, self.batch)
+        if self.axis is not None:
+            cval = np.moveaxis(cval, self.axis, -1)
+        return [tuple(row) for row in cval.reshape(len(self.starts), -1)]
+
+
+def steps(array: Array) -> tuple[int, ...]:
+    """The strides, in elements."""
+    return tuple([stride // array.itemsize for stride in array.strides])
+
+
+def flat(array: Array, starts: Array, dtype: Any = None) -> tuple[Array, Array]:
+    """The memory that an array spans, as `dtype`, and offsets from its first element in that."""
+    ends = [(n - 1) * step for n, step in zip(array.shape, steps(array), strict=True)]
+    before, span = -sum(end for end in ends if end < 0), 1 + sum(map(abs, ends))
+    if span == array.size and not before and 0 not in array.strides:
+        values = array.ravel("K")
+    else:
+        lowest = array[tuple(slice(None, None, -1 if end < 0 else 1) for end in ends)]
+        values = as_strided(lowest, (span,), (array.itemsize,))
+    values = values if dtype is None else values.view(dtype)
+    return values, starts + before * (array.itemsize // values.itemsize) if before else starts
+
+
+def why_not_dtypes(job: Job) -> str | None:
+    """Why the loops that sum cannot read or write the arrays' dtypes, if they cannot."""
+    for dtype in (job.pixels.source, job.pixels.result):
+        if dtype not in _DTYPES:
+            return f"it has no loop for dtype {dtype}"
+    return None
+
 
 def offsets(shape: Sequence[int], strides: Sequence[int]) -> Array:
     """Where each element of a strided block lies, in C order."""
@@ -52,18 +85,18 @@ def _interleaving(
     return axis, 1 if axis is None else shape[axis]
 
 
-def why_not(job: Job, most: int) -> str | None:
+def why_not(job: Job, most: int, any_dtype: bool = False) -> str | None:
     """Why loops for up to `most` interleaved channels cannot take the arrays, if they cannot."""
+    if not any_dtype and (reason := why_not_dtypes(job)):
+        return reason
     found = set()
-    for dtype, shape, steps in (
+    for dtype, shape, given in (
         (job.pixels.source, job.source_shape, job.source_strides),
         (job.pixels.result, job.method.shape, job.target_strides),
     ):
-        if dtype not in _DTYPES:
-            return f"it has no loop for dtype {dtype}"
-        strides = [step // dtype.itemsize for step in steps]
+        strides = [step // dtype.itemsize for step in given]
         axis, channels = _interleaving(job.batch, strides, len(job.batch))
-        if min(steps) < 0 or (strides[-1] != channels and shape[-1] > 1):
+        if min(given) < 0 or (strides[-1] != channels and shape[-1] > 1):
             return "an array's rows are not contiguous"
         if channels > most:
             return f"over {most} channels are interleaved"
@@ -71,28 +104,14 @@ def why_not(job: Job, most: int) -> str | None:
     return "the input and output are laid out differently" if len(found) > 1 else None
 
 
-def channels_of(job: Job) -> int:
-    """How many channels are interleaved."""
-    strides = [step // job.pixels.source.itemsize for step in job.source_strides]
-    return _interleaving(job.batch, strides, len(job.batch))[1]
-
-
-def _planes(array: Array, lead: int, writeable: bool) -> Planes:
-    shape, strides = array.shape, [stride // array.itemsize for stride in array.strides]
+def _planes(array: Array, lead: int) -> Planes:
+    shape, strides = array.shape, steps(array)
     axis, channels = _interleaving(shape, strides, lead)
-    span = 1 + sum((n - 1) * stride for n, stride in zip(shape, strides, strict=True))
-    if span == array.size and 0 not in strides[lead:]:
-        values = array.ravel("K").view()
-    else:
-        values = as_strided(array, (span,), (array.itemsize,))
-    # One compilation serves writable and read-only inputs alike.
-    values.flags.writeable = writeable
     outer = [1 if a == axis else shape[a] for a in range(lead)]
-    starts = offsets(outer, strides[:lead])
+    values, starts = flat(array, offsets(outer, strides[:lead]))
     return Planes(values, starts, (*strides[lead:-1], channels), channels, axis, shape[:lead])
 
 
 def pair(samples: Array, target: Array, ndim: int) -> tuple[Planes, Planes]:
     """The input, whose last `ndim` axes are resampled, and the output."""
-    lead = samples.ndim - ndim
-    return _planes(samples, lead, False), _planes(target, lead, True)
+    return _planes(samples, samples.ndim - ndim), _planes(target, samples.ndim - ndim)

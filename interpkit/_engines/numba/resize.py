@@ -1,134 +1,87 @@
-"""The steps of a separable job on the compiled loops."""
+"""The weighted sums of a separable job on the compiled loops: in place, or on a tile's block."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from interpkit._base import cache, scratch, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned
-from interpkit._base.sources import Stored
-from interpkit._base.tiling import Tile
-from interpkit._engines.numba import jit, planes
-from interpkit._engines.numba.planes import Planes
-from interpkit._engines.numba.sizes import LANES, UNROLL
+from interpkit._base.sources import Stored, inverse, memory_order
+from interpkit._engines.numba import form, jit, planes, strips
+from interpkit._engines.numba.form import Form
+from interpkit._engines.numba.sizes import LANES
+from interpkit._engines.numba.strips import Strips
 from interpkit._engines.numpy import separable
-from interpkit._engines.numpy.places import Placer
-from interpkit._engines.numpy.steps import Sum
+from interpkit._engines.numpy.passes import Pass
 from interpkit._engines.step import Declined, Job, Step, Work
-from interpkit._method.boundary import Mode
+from interpkit._method import taps
+from interpkit._method.boundary import Confine, Mode
 from interpkit._method.geometry import Separable
 from interpkit._method.grids import AnyLine, Line
 from interpkit._method.taps import AxisFilter, Taps
+from interpkit._pixels import dtypes
 
 # Beyond this many bytes of weights per output, matrix products are quicker and drift less.
-_MOST_WEIGHTS = 640
+MOST_WEIGHTS = 640
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
-_MOST_CHANNELS = 16
-_RESIZE = jit.Loop("resize", "resize")
-Table = tuple[Array, Array, int]
+_RESIZE, _ROWS = jit.Loop("resize", "resize"), jit.Loop("resize", "rows")
+_PLAIN = jit.pack((), ())
 
 
-class _Tables(NamedTuple):
-    """Tables and tiles, which depend only on the geometry."""
+def _bound(
+    found: Strips, samples: Array, target: Array, dtype: np.dtype[Any], codec: jit.Packed = _PLAIN
+) -> tuple[Callable[[slice], None], Array]:
+    """A function that computes a run of strips, and a flag that it sets if a result needs care."""
+    source, out = planes.flat(samples, found.starts[0]), planes.flat(target, found.starts[1])
+    doubts = np.zeros(1, bool)
 
-    tables: tuple[Table, Table, Table]
-    strips: Array
-    panels: Array
-    rows_first: bool
-    areas: tuple[int, int, int, int, int]
-    scratch: int
+    def compute(run: slice) -> None:
+        listed = aligned(found.listed, np.dtype(np.int64)), aligned(found.listed, dtype)
+        if not found.scratch:
+            _ROWS(source, out, found.tables, listed, run.start, run.stop)
+            return
+        space = aligned(found.scratch, dtype)
+        space[found.zeros] = 0
+        _RESIZE(source, out, found.tables, codec, space, listed, doubts, run.start, run.stop)
 
-    @property
-    def nbytes(self) -> int:
-        """The size of the tables."""
-        return sum(indices.nbytes + weights.nbytes for indices, weights, _ in self.tables)
-
-
-def _table(taps: Taps, scale: int) -> Table:
-    """The taps by output, with the last output repeated for the unrolled loop to run into."""
-    count, outputs = taps.indices.shape
-    rows = np.minimum(np.arange(outputs + UNROLL), outputs - 1)
-    return (taps.indices.T[rows] * scale).ravel(), taps.weights.T[rows].ravel(), count
+    return compute, doubts
 
 
-def _ranges(taps: Taps, most: int, scale: int) -> Array:
-    """Runs of `most` outputs, each with the range of inputs that it reads."""
-    outputs = taps.indices.shape[1]
-    starts = np.arange(0, outputs, most)
-    low = np.minimum.reduceat(taps.indices.min(axis=0), starts)
-    high = np.maximum.reduceat(taps.indices.max(axis=0), starts) + 1
-    return np.column_stack([starts, np.minimum(starts + most, outputs), low * scale, high * scale])
+def changes(line: AnyLine, size: int, filt: AxisFilter) -> bool:
+    """Whether an axis does more than copy its samples."""
+    same = isinstance(line, Line) and (line.size, line.step, line.offset) == (size, line.unit, 0)
+    return not (same and taps.copies(line.positions(0, 1), filt))
 
 
-def _stride(length: int) -> int:
-    """An odd number of vectors, so that 16 rows fall in different cache sets."""
-    return (-(-length // LANES) | 1) * LANES
-
-
-def _tables(
+def _strips(
     lines: Sequence[AnyLine],
-    shape: Sequence[int],
     filters: Sequence[AxisFilter],
-    channels: int,
+    arrays: tuple[Any, Any],
     dtype: np.dtype[Any],
-) -> _Tables:
-    down, across = (
-        separable.table(line, slice(0, line.size), n, filt, dtype)
-        for line, n, filt in zip(lines, shape, filters, strict=True)
-    )
-    # The transposing pass is the dearer one, so it gets the fewer rows.
-    count, step = len(down.indices), max(lines[0].spacing, 1e-3)
-    height = 64 * (1 + count // 16)
-    strips = _ranges(down, max(int((height - count) / step), 1), 1)
-    rows_first = step >= 1 or bool((strips[:, 3] - strips[:, 2]).max() > 2 * height)
-    if rows_first:
-        strips, height = _ranges(down, LANES, 1), LANES
-    else:
-        height = -(-int((strips[:, 3] - strips[:, 2]).max()) // LANES) * LANES
-    # Long runs suit the prefetcher when shrinking; the rows of an enlargement must stay in cache.
-    width = int(
-        (24576 if rows_first else 6144) / dtype.itemsize / channels / max(lines[1].spacing, 1)
-    )
-    panels = _ranges(across, max(width // 64, 1) * 64, channels)
-
-    in_stride = _stride(int((panels[:, 3] - panels[:, 2]).max()))
-    stride = _stride(int(panels[0, 1]) * channels)
-    results = 2 * LANES * in_stride
-    done = results + LANES * LANES * channels
-    copy = np.zeros(1, np.intp), np.ones(1, dtype), 1
-    return _Tables(
-        (_table(down, 1), _table(across, channels * LANES), copy),
-        strips,
-        panels,
-        rows_first,
-        (in_stride, LANES * in_stride, results, done, stride),
-        done + height * stride,
-    )
-
-
-def why_not(
-    job: Job, spacings: Sequence[float], shape: Sequence[int], filters: Sequence[AxisFilter]
-) -> str | None:
-    """Why the loop does not suit outputs of this shape and spacing, if it does not."""
-    if len(filters) != 2:
-        return "it resizes two axes only"
-    dtype = job.pixels.work
-    for spacing, size, filt in zip(spacings, shape, filters, strict=True):
-        count = separable.tap_count(spacing, filt, dtype)
-        if count * dtype.itemsize > _MOST_WEIGHTS or count * size > _MOST_ENTRIES:
-            return "so many taps suit matrix products better"
-        # Whole rows are transposed, which is a waste if the taps skip most of them.
-        if spacing > 4 * count:
-            return "the taps skip most of the samples"
-    span = job.source_shape[1] if filt.mode == Mode.WRAP else 64 * spacing + count
-    if 2 * LANES * span * planes.channels_of(job) * dtype.itemsize > _MOST_SCRATCH:
-        return "its rows would take too much memory"
-    return None
+    turns: int,
+    totals: bool,
+) -> Strips | None:
+    sizes, tables = arrays[0][0][-len(lines) :], list[Taps | None]()
+    for line, n, filt in zip(lines, sizes, filters, strict=True):
+        table = (
+            separable.table(line, slice(0, line.size), n, filt, dtype)
+            if changes(line, n, filt)
+            else None
+        )
+        if table and totals:
+            _, width, unit = line.positions(0, line.size)
+            table = table._replace(weights=table.weights * (width / unit))
+        tables.append(table)
+    found = form.of(*arrays, [table is not None for table in tables])
+    if found is None or strips.why_not(found) or (turns > 1 and found.across is None):
+        return None
+    return strips.cut(found, tables, dtype, turns)
 
 
 def prepare(
@@ -137,38 +90,136 @@ def prepare(
     lines: Sequence[AnyLine],
     filters: Sequence[AxisFilter],
     dtype: np.dtype[Any],
-) -> tuple[Callable[[slice], None], Planes, Array, Array]:
-    """A function that resamples a run of strips, counted over all planes.
-
-    With it come the source's planes, the rows of each strip, and flags [plane, strip] that it
-    sets where it meets NaN or infinity.
-    """
-    source, out = planes.pair(samples, target, 2)
-    key = tuple(lines), samples.shape[-2:], tuple(filters), source.channels, dtype
-    reusable = all(isinstance(line, Line) for line in lines)
-    found = cache.cached(key if reusable else None, _tables, *key)
-    spoiled = np.empty((len(source.starts), len(found.strips)), bool)
-
-    def compute(items: slice) -> None:
-        _RESIZE(
-            (source.values, source.starts, source.strides[0]),
-            (out.values, out.starts, out.strides[0]),
-            found.tables, found.strips, found.panels, source.channels, found.rows_first,
-            aligned(found.scratch, dtype), found.areas, spoiled.ravel(), items.start, items.stop,
-        )  # fmt: skip
-
-    return compute, source, found.strips, spoiled
+    codec: jit.Packed = _PLAIN,
+    totals: bool = False,
+) -> tuple[Callable[[slice], None], Array, int] | None:
+    """`_bound` for whole lines, with the number of strips; or None if the layout does not suit."""
+    arrays = (samples.shape, target.shape), (planes.steps(samples), planes.steps(target))
+    key = tuple(lines), tuple(filters), arrays, dtype, 1 + bool(codec.held[1]), totals
+    found = cache.cached(
+        key if all(isinstance(one, Line) for one in lines) else None, _strips, *key
+    )
+    if found is None or (codec is not _PLAIN and not found.scratch):
+        return None
+    return *_bound(found, samples, target, dtype, codec), found.items
 
 
 def shares(count: int, values: int, workers: int) -> list[slice]:
     """Runs of `count` strips: few, as each costs a turn at the GIL, but short enough for Ctrl-C."""
-    parts = max(1 if workers == 1 else 4 * workers, values >> 25)
+    parts = max(1 if workers == 1 else 4 * workers, values >> 27)
     return tiling.runs(slice(0, count), -(-count // parts))
 
 
+def why_not_taps(
+    found: Form, counts: Sequence[float], spacings: Sequence[float], size: int
+) -> str | None:
+    """Why the loops do not suit so many taps of `size` bytes on each axis, if they do not."""
+
+    def count(axis: form.Axis | None) -> float:
+        return 1 if axis is None or axis.line is None else counts[axis.line]
+
+    deep, layers = math.prod(map(count, found.deep)), math.prod(a.outputs for a in found.deep)
+    entries = [count(axis) * axis.outputs for axis in (found.down, found.across) if axis]
+    if max(counts) * size > MOST_WEIGHTS or max(deep * layers, *entries) > _MOST_ENTRIES:
+        return "so many taps suit matrix products better"
+    if math.prod(axis.inputs for axis in found.batch) > _MOST_ENTRIES:
+        return "its planes are too many to list"
+    # The outer axes are summed together, so their taps multiply.
+    step = 1 if found.down.line is None else spacings[found.down.line]
+    work = strips.costs(deep, count(found.down), count(found.across), step)
+    shrink = math.prod(
+        max(spacings[a.line], 1) for a in (*found.deep, found.down) if a.line is not None
+    )
+    if found.deep and (min(work) if found.across else work[0]) > 100 * shrink:
+        return "so many taps suit matrix products better"
+    if found.across is None or found.across.line is None:
+        return None
+    # Whole rows are transposed, which is a waste if the taps skip most of them.
+    if spacings[found.across.line] > 4 * count(found.across):
+        return "the taps skip most of the samples"
+    return None
+
+
+def form_of(
+    job: Job, filters: Sequence[AxisFilter], spacings: Sequence[float], shape: Sequence[int]
+) -> Form | None:
+    """A job's form, on the guess that an axis which keeps its size and spacing may be a copy."""
+    sizes = job.pixels.source.itemsize, job.pixels.result.itemsize
+    strides = [
+        [step // size for step in steps]
+        for steps, size in zip((job.source_strides, job.target_strides), sizes, strict=True)
+    ]
+    axes = zip(job.source_shape, shape, spacings, filters, strict=True)
+    moves = [
+        n != m or s != 1 or n > form.MOST_CHANNELS or not f.kernel._interpolates
+        for n, m, s, f in axes
+    ]
+    return form.of(
+        (job.batch + job.source_shape, (*job.batch, *shape)), (strides[0], strides[1]), moves
+    )
+
+
+def why_not(
+    job: Job, found: Form | None, spacings: Sequence[float], filters: Sequence[AxisFilter]
+) -> str | None:
+    """Why the loops do not suit a job of this form, if they do not."""
+    dtype = job.pixels.work
+    counts = [separable.tap_count(*one, dtype) for one in zip(spacings, filters, strict=True)]
+    if reason := strips.why_not(found) or why_not_taps(
+        cast(Form, found), counts, spacings, dtype.itemsize
+    ):
+        return reason
+    across = cast(Form, found).across
+    if across is not None and across.line is not None:
+        wraps = (
+            filters[across.line].mode == Mode.WRAP or filters[across.line].confine is Confine.CYCLE
+        )
+        span = across.inputs if wraps else 16 * spacings[across.line] + counts[across.line]
+        if 2 * LANES * span * abs(across.step) * dtype.itemsize > _MOST_SCRATCH:
+            return "its rows would take too much memory"
+    return None
+
+
+def _codec(job: Job, channels: int) -> jit.Packed:
+    """How the loop encodes and decodes the job's pixels."""
+    pixels = job.pixels
+    if not pixels.omits:
+        return jit.pack((0,) * channels, ()) if pixels.alpha else _PLAIN
+    mark = fill = math.nan
+    low, high, near = -math.inf, math.inf, 0.0
+    if pixels.nodata is not None:
+        mark, fill = (float(one.type(pixels.nodata)) for one in (pixels.source, pixels.result))
+        near = 0.5 if pixels.result.kind != "f" else abs(fill) * float(np.finfo(pixels.result).eps)
+        if pixels.result.kind != "f" and fill in (ends := dtypes.ends(pixels.result)):
+            low, high = (fill + 1, high) if fill == ends[0] else (low, fill - 1)
+    least = pixels.least_share(pixels.work)
+    return jit.pack((), (mark, pixels.omits_nan, least, fill, low, high, near))
+
+
+def _why_not_encoded(job: Job, found: Form) -> str | None:
+    pixels = job.pixels
+    if len(pixels.encodings) > 1 or pixels.gamma is not None or pixels.is_complex:
+        return f"pixels must be encoded for {' and '.join(pixels.encodings)}"
+    if pixels.encodings and found.across is None:
+        return "it encodes pixels only where it resamples the innermost axis"
+    if pixels.alpha:
+        count, across = job.batch[0], cast(form.Axis, found.across)
+        inner = job.source_strides[0] == pixels.source.itemsize and abs(across.step) == count
+        if not inner or count not in (2, 4) or found.channels[:4] != (count, count, 1, 1):
+            return "it takes alpha as the last of 2 or 4 interleaved channels"
+    if pixels.omits and (pixels.min_valid < 0.5 or pixels.totals):
+        return "it leaves out missing values only from a mean of at least half its samples"
+    if pixels.nodata is not None and any(one.may_fill for one in job.filters):
+        return "the outside is missing"
+    return None
+
+
 class Resize(Step):
-    name = "sum rows, then columns, in strips"
+    name = "sum rows and columns, in strips"
     engine, groups, threaded = "numba", False, 4 * tuning.THREADED
+
+    def __init__(self, job: Job, channels: int) -> None:
+        self.job, self._codec = job, _codec(job, channels)
 
     def open(self, work: Work) -> Sequence[slice]:
         job, source, lines = (
@@ -177,41 +228,77 @@ class Resize(Step):
             cast(Separable, work.geometry).lines,
         )
         scratch.warm_up()
-        work.state = prepare(source.array, work.target, lines, job.filters, source.dtype)
-        return shares(work.state[-1].size, job.inputs + job.outputs, source.workers)
+        how = job.filters, source.dtype, self._codec, job.reduction.totals
+        if (found := prepare(source.array, work.target, lines, *how)) is None:
+            return ()
+        work.state = found
+        return shares(found[2], job.inputs + job.outputs, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
         work.state[0](tile)
 
 
-class Redo(Step):
-    name = "sum again, with care, any strip that met NaN or infinity"
+class Settle(Step):
+    name = "stop, unless a result came too near to nodata"
+    engine, groups, may_finish = "numba", False, True
 
-    def __init__(self, job: Job) -> None:
-        self.job, self._sum = job, Sum(job, Placer("separable"))
-
-    def open(self, work: Work) -> Sequence[tuple[Work, Tile]]:
-        _, source, strips, spoiled = work.state
-        tiles = []
-        for plane in np.flatnonzero(spoiled.any(axis=1)) if spoiled.any() else ():
-            part = work.select(self.job, source.group(plane))
-            ends = np.flatnonzero(np.diff(spoiled[plane], prepend=False, append=False))
-            for first, last in ends.reshape(-1, 2):
-                box = slice(int(strips[first, 0]), int(strips[last - 1, 1])), work.box[1]
-                found = self._sum.placer.tiles(work.geometry, box, part.stored, self.job.filters)
-                tiles += [(part, tile) for tile in found]
-        return tiles
-
-    def run(self, work: Work, tile: tuple[Work, Tile]) -> None:
-        self._sum.run(*tile)
+    def open(self, work: Work) -> Sequence[slice]:
+        work.done = work.state is not None and not work.state[1][0]
+        return ()
 
 
 def build(job: Job) -> list[Step] | Declined:
     """The steps of a separable job whose pixels can be summed in place."""
-    if job.method.copies:
-        return Declined("NumPy copies as quickly")
-    if job.method.fills:
+    if job.method.fills and job.pixels.nodata is None:
         return Declined("it takes no cval but 0")
-    reason = planes.why_not(job, _MOST_CHANNELS)
-    reason = reason or why_not(job, job.method.spacings, job.method.shape, job.filters)
-    return Declined(reason) if reason else [Resize(job), Redo(job)]
+    if reason := planes.why_not_dtypes(job):
+        return Declined(reason)
+    found = form_of(job, job.filters, job.method.spacings, job.method.shape)
+    reason = why_not(job, found, job.method.spacings, job.filters)
+    if reason := reason or _why_not_encoded(job, cast(Form, found)):
+        return Declined(reason)
+    return [Resize(job, cast(Form, found).channels.inputs), Settle(job)]
+
+
+def _of_passes(
+    passes: tuple[Pass, ...], arrays: tuple[Any, Any], dtype: np.dtype[Any]
+) -> Strips | None:
+    tables = [
+        None
+        if one.copies and np.array_equal(one.indices[0], range(one.inputs))
+        else Taps(one.indices, one.weights)
+        for one in passes
+    ]
+    found = form.of(*arrays, [table is not None for table in tables])
+    counts, spacings = (
+        [len(one.indices) for one in passes],
+        [one.inputs / one.outputs for one in passes],
+    )
+    if (
+        found is None
+        or strips.why_not(found)
+        or why_not_taps(found, counts, spacings, dtype.itemsize)
+    ):
+        return None
+    # Sixteen rows are done at once, however few there are.
+    if found.across and (
+        found.down.outputs < 4 or found.across.inputs * found.channels.inputs > 2**16
+    ):
+        return None
+    made = strips.cut(found, tables, dtype)
+    return made._replace(nbytes=made.nbytes + sum(one.nbytes for one in passes))
+
+
+def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
+    """`separable.apply`, compiled where that is quicker."""
+    order = memory_order(block)
+    # One compilation for each working dtype serves every other, at the cost of this copy.
+    samples = block.transpose(order).astype(dtype, order="C", copy=not block.flags.aligned)
+    samples = samples.transpose(inverse(order))
+    shape = (*block.shape[: -len(passes)], *(one.outputs for one in passes))
+    out = np.empty([shape[axis] for axis in order], dtype).transpose(inverse(order))
+    key = tuple(passes), ((block.shape, shape), (planes.steps(samples), planes.steps(out))), dtype
+    if (found := cache.cached(key, _of_passes, *key)) is None:
+        return separable.apply(block, passes, dtype)
+    _bound(found, samples, out, dtype)[0](slice(0, found.items))
+    return out

@@ -14,3 +14,5 @@ MEAN, VOTE, MIN, MAX, MEDIAN = range(5)
 RUN = 4
 #: `enlarge`'s sums in flight, and its models.
 ROWS, MODELS = 8, 146
+#: `boundary.Confine`, after 0 for none.
+CUT, CYCLE, MIRROR = 1, 2, 3

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
 from collections.abc import Callable, Sequence
@@ -14,22 +15,26 @@ from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned, warm_up
 from interpkit._base.sources import Stored, inverse
 from interpkit._base.tiling import Tile
-from interpkit._engines.numba import jit, planes, resize
-from interpkit._engines.numba.sizes import LANES, WIDTH
+from interpkit._engines.numba import form, jit, planes, resize
+from interpkit._engines.numba.sizes import CUT, CYCLE, LANES, MIRROR, WIDTH
 from interpkit._engines.numpy import filtered
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.points import Points
-from interpkit._engines.numpy.steps import Copy
+from interpkit._engines.numpy.steps import Copy, cval_of
 from interpkit._engines.step import Declined, Job, Step, Work
 from interpkit._method import matrices, polynomials, prefilter
-from interpkit._method.boundary import Mode
+from interpkit._method.boundary import Confine, Mode
 from interpkit._method.polynomials import Phases
 from interpkit._method.taps import AxisFilter
+from interpkit._pixels import dtypes
 from interpkit.kernels import get
 
 _MOST_TAPS = 10
 _WARP = jit.Loop("warp", "warp")
-_NO_MATRIX = np.empty(0), np.empty(0), False, 0
+_NO_MATRIX = jit.pack(np.empty(0), np.empty(0), False, 0)
+_NO_VALUES = np.empty(0, np.float32), np.empty(0, np.float64)
+_NO_FIELD = jit.pack(*_NO_VALUES, np.empty(0, np.int64), 0, 0)
+_CONFINED = {None: 0, Confine.CUT: CUT, Confine.CYCLE: CYCLE, Confine.MIRROR: MIRROR}
 
 
 def _phases(filt: AxisFilter, dtype: np.dtype[Any]) -> Phases | None:
@@ -41,8 +46,8 @@ def _phases(filt: AxisFilter, dtype: np.dtype[Any]) -> Phases | None:
 
 def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
     """Why the loop cannot apply `filters`, which are those that follow any prefilter."""
-    if len(filters) not in (2, 3) or len({filt.kernel for filt in filters}) > 1:
-        return "its warps take one kernel on two or three axes"
+    if len(filters) > 4 or len({filt.kernel for filt in filters}) > 1:
+        return "its warps take one kernel on up to four axes"
     tails = {filt.mode for filt in filters if prefilter.has_tails(filt)}
     if len(tails) > 1 or Mode.RENORMALIZE in tails:
         return "it cannot extend a spline's coefficients by these modes"
@@ -57,16 +62,29 @@ def _next_tile(matrix: Array, strides: Sequence[int]) -> int:
     return int(np.rint(steps) @ strides)
 
 
+def _field(at: Array) -> tuple[Any, ...]:
+    """A tile's coordinates [axis, outputs...] as the loop reads them."""
+    if at.dtype not in (np.float32, np.float64) or not at.flags.aligned:
+        at = at.astype(np.float64)
+    apart, *rows, step = planes.steps(at)
+    values, starts = planes.flat(at, planes.offsets(at.shape[1:-1], rows))
+    return *(values if one.dtype == at.dtype else one for one in _NO_VALUES), starts, apart, step
+
+
 def prepare(
-    samples: Array, target: Array, filters: Sequence[AxisFilter], cval: Array
+    samples: Array,
+    target: Array,
+    filters: Sequence[AxisFilter],
+    cval: Array,
+    confines: bool = False,
 ) -> Callable[[Tile, Array | None, Array | None], None]:
-    """A function that computes a tile, given its coordinates or else a matrix."""
+    """A function that computes a tile from a field of coordinates, a matrix, or their sum."""
     source, out = planes.pair(samples, target, len(filters))
     phases = _phases(filters[0], cval.dtype)
     assert phases is not None
     powers, count = phases.coefficients.shape
     axes = tuple(
-        (n, stride, int(filt.mode), prefilter.has_tails(filt))
+        (n, stride, int(filt.mode), prefilter.has_tails(filt), _CONFINED[filt.confine] * confines)
         for n, stride, filt in zip(
             samples.shape[-len(filters) :], source.strides, filters, strict=True
         )
@@ -77,21 +95,20 @@ def prepare(
         (0,) * count,
         (0,) * powers,
         phases.middle,
-        prefilter.horizon(filters[0], cval.dtype),
+        float(prefilter.horizon(filters[0], cval.dtype)),
     )
-    cval = np.broadcast_to(cval, source.batch)
-    if source.axis is not None:
-        cval = np.moveaxis(cval, source.axis, -1)
-    fills = [tuple(row) for row in cval.reshape(len(source.starts), -1)]
+    calls, first = [], 0
+    for fill, run in itertools.groupby(source.fills(cval)):
+        part = slice(first, first := first + len(list(run)))
+        arrays = source.values, source.starts[part], out.values, out.starts[part]
+        calls.append((arrays, jit.pack(axes, kernel, fill, np.ascontiguousarray(tail))))
 
     def compute(tile: Tile, at: Array | None, matrix: Array | None) -> None:
         *rows, width = tiling.extent(tile)
         corner = sum(part.start * stride for part, stride in zip(tile, out.strides, strict=True))
         starts = planes.offsets(rows, out.strides[:-1]) + corner
-        if matrix is None:
-            assert at is not None
-            coordinates, mapping = np.concatenate([at.ravel(), np.zeros(LANES)]), _NO_MATRIX
-        else:
+        mapping: Any = _NO_MATRIX
+        if matrix is not None:
             leading = np.ix_(*(np.arange(part.start, part.stop) for part in tile[:-1]))
             bases = np.stack([matrices.partial_dot(row, leading) for row in matrix], axis=-1)
             mapping = (
@@ -100,27 +117,39 @@ def prepare(
                 not matrices.is_affine(matrix),
                 tile[-1].start,
             )
-            coordinates = aligned(3 * WIDTH, np.dtype(np.float64))
         located = (
             aligned(WIDTH, np.dtype(np.int32)),
-            aligned(3 * WIDTH, cval.dtype),
+            aligned(4 * WIDTH, cval.dtype),
             aligned(WIDTH // LANES, np.dtype(np.int64)),
             0 if matrix is None else _next_tile(matrix, source.strides),
         )
         scratch = (
             aligned(4 * LANES, cval.dtype),
-            aligned(2 * count * LANES, cval.dtype),
-            aligned(max(3 * count, LANES), np.dtype(np.int32)),
+            aligned(3 * count * LANES, cval.dtype),
+            aligned(max(4 * count, LANES), np.dtype(np.int32)),
         )
-        for origin, offset, fill in zip(
-            source.starts.tolist(), out.starts.tolist(), fills, strict=True
-        ):
-            _WARP(
-                (source.values, origin), axes, kernel, fill, tail, coordinates, mapping,
-                (out.values, starts + offset, width), located, scratch,
-            )  # fmt: skip
+        space = aligned(4 * WIDTH, np.dtype(np.float64)), located, scratch
+        field = _NO_FIELD if at is None else _field(at)
+        for arrays, how in calls:
+            _WARP(arrays, how, mapping, field, (starts, width), space)
 
     return compute
+
+
+def _is_bits(job: Job) -> bool:
+    """Whether it copies integers that the loop can take as other ones of the same bits."""
+    dtype, picks = job.pixels.source, all(filt.picks for filt in job.filters)
+    if not picks or dtype != job.pixels.result or dtype.kind not in "biu" or not dtype.isnative:
+        return False
+    wide = dtype.itemsize == 8 and job.source_strides[-1] == job.target_strides[-1] == 8
+    return wide or dtype in (np.uint32, np.bool_)
+
+
+def _as_bits(array: Array) -> Array:
+    """Such integers as those. The halves of 64 bits become channels."""
+    if array.itemsize < 8:
+        return array.view(np.int32 if array.itemsize == 4 else np.uint8)
+    return np.moveaxis(array[..., None].view(np.int32), -1, 0)
 
 
 class Prefilter(Step):
@@ -134,7 +163,11 @@ class Prefilter(Step):
             for one, n in zip(job.filters, shape, strict=True)
         ]
         fills = job.pixels.cval.any() and any(one.mode == Mode.CONSTANT for one in first)
-        if not (fills or resize.why_not(job, [1] * len(shape), shape, first)):
+        # The coefficients are laid out as the samples are.
+        size, ones = job.pixels.source.itemsize, [1] * len(shape)
+        steps = [step // size for step in job.source_strides]
+        found = form.of((job.batch + shape,) * 2, (steps, steps), [True] * len(shape))
+        if not (fills or resize.why_not(job, found, ones, first)):
             self.engine = "numba"
 
     def open(self, work: Work) -> Sequence[Tile]:
@@ -144,14 +177,11 @@ class Prefilter(Step):
         # Laid out as the samples are. An axis of stride 0 must not pass for the innermost.
         order = sorted(range(samples.ndim), key=lambda a: -(samples.strides[a] or math.inf))
         out = np.empty([samples.shape[a] for a in order], source.dtype).transpose(inverse(order))
-        spoiled = np.array(True)
-        if self.engine == "numba":
-            compute, _, _, spoiled = resize.prepare(
-                samples, out, lazy.lines, lazy.filters, out.dtype
-            )
-            runs = resize.shares(spoiled.size, 2 * out.size, source.workers)
-            threads.for_each(compute, runs, source.workers)
-        if spoiled.any():
+        how = samples, out, lazy.lines, lazy.filters, out.dtype
+        if found := self.engine == "numba" and resize.prepare(*how):
+            runs = resize.shares(found[2], 16 * out.size, source.workers)
+            threads.for_each(found[0], runs, source.workers)
+        else:
             lazy.read(tiling.whole(source.shape), source.workers, out)
         work.terms = [(Stored(out, len(source.shape), source.cval), self.job.on_coefficients)]
         return ()
@@ -161,42 +191,62 @@ class Warp(Step):
     name = "sum the neighbours of 16 points at a time"
     engine, groups, threaded = "numba", False, 4 * tuning.THREADED
 
+    def _is_direct(self, work: Work) -> bool:
+        """Whether the loop finds the coordinates itself. It cannot see which tiles are copies."""
+        # Without a prefilter, the sum at a whole position is that sample anyway.
+        exact = self.job.method.copies is not None or self.job.on_coefficients == list(
+            self.job.filters
+        )
+        return self.job.method.has_matrix or (exact and work.geometry.field is not None)
+
     def open(self, work: Work) -> Sequence[Tile]:
-        ((source, filters),), shape = work.terms, work.geometry.shape
+        ((source, filters),), shape, job = work.terms, work.geometry.shape, self.job
         warm_up()
-        work.state = prepare(cast(Stored, source).array, work.target, filters, source.cval)
-        if not self.job.method.has_matrix:
+        samples, target, cval = cast(Stored, source).array, work.target, source.cval
+        if _is_bits(job):
+            exact = dtypes.converted(cval_of(job, work), samples.dtype, job.pixels.rounding)
+            samples, target = _as_bits(samples), _as_bits(target)
+            cval = _as_bits(exact).astype(dtypes.working(samples.dtype))
+        direct = self._is_direct(work)
+        work.state = prepare(samples, target, filters, cval, direct)
+        field = work.geometry.field
+        if not direct or (field is not None and field.dtype not in (np.float32, np.float64)):
             return tiling.cut(work.box, tiling.compact(shape, 2**16))
         # Whole rows, in shares that are few, as each costs a turn at the GIL, but short for Ctrl-C.
-        workers = work.stored.workers
-        rows = math.prod(shape[:-1]) // max(
-            1 if workers == 1 else 2 * workers, self.job.outputs >> 23
+        workers, rows = work.stored.workers, math.prod(shape[:-1])
+        parts = max(1 if workers == 1 else 4 * workers, job.outputs >> 23)
+        width = -(-shape[-1] // (WIDTH * -(-parts // rows))) * WIDTH
+        return tiling.cut(
+            work.box, [*tiling.compact(shape[:-1], min(-(-rows // parts), 2**14)), width]
         )
-        return tiling.cut(work.box, [*tiling.compact(shape[:-1], min(rows, 2**14)), shape[-1]])
 
     def run(self, work: Work, tile: Tile) -> None:
-        job = self.job
+        job, geometry = self.job, work.geometry
         if job.method.has_matrix:
-            work.state(tile, None, work.geometry.matrix)
+            work.state(tile, None, geometry.matrix)
+            return
+        if self._is_direct(work) and geometry.field is not None:
+            identity = None if geometry.replaces_axes else np.eye(len(tile) + 1)
+            work.state(tile, geometry.field[tiling.trailing(tile)], identity)
             return
         placer = Placer("points")
-        place = cast(Points, placer.place(work.geometry, tile, work.stored, job.filters))
+        place = cast(Points, placer.place(geometry, tile, work.stored, job.filters))
         if job.method.copies is None and place.copies(job.filters):
             Copy(job, placer).copy(work, place, work.window(tile))
         else:
-            work.state(tile, place.at, None)
+            work.state(tile, place.at.reshape(-1, *place.shape), None)
 
 
 def build(job: Job) -> list[Step] | Declined:
     """The steps of a job at points whose pixels can be summed in place."""
     filters, size = job.on_coefficients, job.pixels.source.itemsize
-    if reason := planes.why_not(job, 4) or why_not(filters, job.pixels.work):
+    if reason := planes.why_not(job, 4, _is_bits(job)) or why_not(filters, job.pixels.work):
         return Declined(reason)
     if job.method.copies and not all(filt.picks for filt in filters):
         return Declined("whole pixels are copied, not summed")
     # The loops hold indices as float32, and offsets within a plane as int32.
     span = sum(map(operator.mul, job.source_shape, job.source_strides[len(job.batch) :])) // size
-    if max(job.source_shape) > 2**23 or span >= 2**31:
+    if max(job.source_shape) > 2**23 or span >= 2**31 // (2 if size == 8 else 1):
         return Declined("an image is too large for its 32-bit offsets")
     if filters == list(job.filters):
         return [Warp(job)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias, cast
 
@@ -21,19 +21,31 @@ from interpkit._engines.numpy.separable import Grid
 from interpkit._method import jacobian, overlaps
 from interpkit._method.geometry import Geometry, Separable, per_axis
 from interpkit._method.grids import Listed
+from interpkit._method.stacks import Stack
 from interpkit._method.taps import AxisFilter, confined
+from interpkit._pixels import labels, ranks
+from interpkit._pixels.model import PixelModel
 
 Place: TypeAlias = Grid | Points | Overlaps
 
 
+def _stacks(place: Place, source: Source, filters: Sequence[AxisFilter], _: str) -> Iterator[Stack]:
+    return place.stacks(source, filters)
+
+
 @dataclass(frozen=True)
 class Placer:
-    """A method's tiles. The compiled engine may put its own sums in place of NumPy's."""
+    """A method's tiles. The compiled engine may put its own reductions in place of NumPy's."""
 
     method: str
     interpolator: points.Interpolator = points.interpolate
     reducer: footprints.Reducer = footprints.weighted_sum
     coverage: Coverage = overlaps.coverage
+    applier: separable.Applier = separable.apply
+    #: A tile's neighbours for the reduction of a name, and the two kinds of reduction of them.
+    stacks: Callable[[Place, Source, Sequence[AxisFilter], str], Iterator[Stack]] = _stacks
+    vote: Callable[[Stack, Array, PixelModel], tuple[Array, Array]] = labels.vote
+    rank: Callable[[Stack, str, PixelModel], tuple[Array, Array, Array]] = ranks.rank
 
     def tiles(
         self, geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
@@ -50,7 +62,7 @@ class Placer:
         """Where a tile lies in the source."""
         shape, ndim = tiling.extent(tile), len(tile)
         if self.method == "separable":
-            return Grid(cast(Separable, geometry).lines, tile)
+            return Grid(cast(Separable, geometry).lines, tile, self.applier)
         if self.method == "points":
             return Points(
                 confined(geometry.coordinates(tile), source.shape, filters),

@@ -57,8 +57,10 @@ class Rank(Copy):
         is_hole = (
             np.broadcast_to(pixels.holes(cval), work.stored.batch).reshape(-1, 1) & pixels.omits
         )
-        for stack in place.stacks(work.stored, self.job.filters):
-            result, count, lost = ranks.rank(stack, self.job.reduction.name, pixels)
+        for stack in self.placer.stacks(
+            place, work.stored, self.job.filters, self.job.reduction.name
+        ):
+            result, count, lost = self.placer.rank(stack, self.job.reduction.name, pixels)
             values = np.empty(shape, result.dtype) if values is None else values
             values[:, stack.points], outside[:, stack.points] = result, (count == 0) & (lost == 0)
             share = 1 - lost - (0 if stack.fill is None else stack.fill * is_hole)

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from interpkit._method.taps import AxisFilter, Taps
 # Element counts: a tile aims to stay in cache, and never outgrows the limit.
 _CACHED = 2**20
 _LIMIT = 2**21
+# An output with more taps than this on one axis takes them in runs.
+_LONG = 2**18
 
 
 def table(line: AnyLine, part: slice, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
@@ -143,6 +145,10 @@ def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
     return out.transpose(back)
 
 
+#: `apply`, or a compiled stand-in for it.
+Applier: TypeAlias = Callable[[Array, Sequence[Pass], np.dtype[Any]], Array]
+
+
 def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
     """Split what a tile reads into blocks of at most `most` samples."""
     sides = tiling.compact([one.inputs for one in passes], most)
@@ -150,7 +156,7 @@ def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pas
         yield tuple(target for target, _ in parts), tuple(one for _, one in parts)
 
 
-def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
+def weighted_sum(passes: Sequence[Pass], source: Source, apply: Applier = apply) -> Array:
     """The samples' share of a tile, without ``cval``'s."""
     shape = [one.outputs for one in passes]
     most = max(5 * _CACHED // 4 // math.prod(source.batch), math.prod(shape))
@@ -174,8 +180,8 @@ def joint_fill(fills: Sequence[Array | None]) -> Array | None:
     )
 
 
-def _reduce(passes: Sequence[Pass], source: Source) -> Array:
-    values = weighted_sum(passes, source)
+def _reduce(passes: Sequence[Pass], source: Source, applier: Applier) -> Array:
+    values = weighted_sum(passes, source, applier)
     return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
 
 
@@ -185,6 +191,7 @@ class Grid:
 
     lines: Sequence[AnyLine]
     tile: Tile
+    applier: Applier = apply
 
     def passes(self, source: Source, filters: Sequence[AxisFilter]) -> list[Pass]:
         """The tile's pass along each axis."""
@@ -193,9 +200,38 @@ class Grid:
             for axis in zip(self.lines, self.tile, source.shape, filters, strict=True)
         ]
 
+    def _long_axis(self, source: Source, filters: Sequence[AxisFilter]) -> int | None:
+        """The axis, if any, on which the one output has too many taps to hold."""
+        axis = source.shape.index(max(source.shape))
+        if source.shape[axis] < _LONG or self.tile[axis].stop - self.tile[axis].start > 1:
+            return None
+        long = tap_count(self.lines[axis].spacing, filters[axis], source.dtype) > _LONG
+        return axis if long else None
+
+    def _in_runs(self, axis: int, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        axes = enumerate(zip(self.lines, self.tile, source.shape, filters, strict=True))
+        others = [_pass(*one, source.dtype) for number, one in axes if number != axis]
+        line, part = self.lines[axis], self.tile[axis]
+        filt = prefilter.truncated(filters[axis], prefilter.precision(source.dtype))
+        sums, total, outside = np.zeros(source.batch + tiling.extent(self.tile)), 0.0, 0.0
+        position = line.positions(part.start, part.stop)
+        for indices, weights, fill in taps.in_runs(position, source.shape[axis], filt, _LONG // 4):
+            total, outside = total + weights.sum() + fill, outside + fill
+            if len(indices):
+                # Scaled, so that single precision cannot overflow.
+                shares = (weights / line.spacing).astype(source.dtype)
+                run = Pass(Taps(indices[:, None], shares[:, None]))
+                sums += weighted_sum([*others[:axis], run, *others[axis:]], source)
+        fills = [one.fill for one in others]
+        fills.insert(axis, np.array([outside / total]) if outside else None)
+        values = (sums * (line.spacing / total)).astype(source.dtype)
+        return add_fill(values, joint_fill(fills), source.cval)
+
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
         """The resampled tile."""
-        return _reduce(self.passes(source, filters), source)
+        if (axis := self._long_axis(source, filters)) is not None:
+            return self._in_runs(axis, source, filters)
+        return _reduce(self.passes(source, filters), source, self.applier)
 
     def slabs(
         self, source: Source, filters: Sequence[AxisFilter], into: Array | None
@@ -204,10 +240,13 @@ class Grid:
 
         Parts that need no more than copying to `into` may be written there and left out.
         """
+        if self._long_axis(source, filters) is not None:
+            return iter([((), self.reduce(source, filters))])
         passes = self.passes(source, filters)
         filled = any(one.fill is not None for one in passes) and source.cval.any()
-        if filled or math.prod(one.inputs / one.outputs for one in passes) > 1:
-            return iter([((), _reduce(passes, source))])
+        shrinks = math.prod(one.inputs / one.outputs for one in passes) > 1
+        if filled or shrinks or self.applier is not apply:
+            return iter([((), _reduce(passes, source, self.applier))])
         return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
 
     def areas(self) -> Array:
@@ -243,14 +282,15 @@ class Grid:
             fill = joint_fill([one.fill for one in passes])
             yield Stack(
                 points.ravel(),
-                _neighbours(passes, source, budget),
+                neighbours(passes, source, budget),
                 None if fill is None else np.broadcast_to(fill, points.shape).ravel(),
             )
 
 
-def _neighbours(
+def neighbours(
     passes: Sequence[Pass], source: Source, budget: int
 ) -> Iterator[tuple[Array, Array]]:
+    """The parts of a tile's stack, each of at most `budget` neighbours."""
     ndim = len(passes)
     lead = len(source.batch)
     counts = [len(one.indices) for one in passes]

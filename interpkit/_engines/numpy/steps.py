@@ -19,7 +19,7 @@ from interpkit._engines.numpy.separable import Grid
 from interpkit._engines.step import Job, Step, Work
 from interpkit._method import prefilter, scanlines
 from interpkit._method.geometry import Scanlines
-from interpkit._pixels import labels, model
+from interpkit._pixels import model
 
 
 def cval_of(job: Job, work: Work) -> Array:
@@ -148,8 +148,8 @@ class Vote(Copy):
         cval = np.broadcast_to(exact, batch).reshape(-1, 1)
         values = np.empty((len(cval), math.prod(target.shape[len(batch) :])), cval.dtype)
         missing = np.empty(values.shape, bool)
-        for stack in place.stacks(work.stored, filters):
-            result = labels.vote(stack, cval, pixels)
+        for stack in self.placer.stacks(place, work.stored, filters, "vote"):
+            result = self.placer.vote(stack, cval, pixels)
             values[:, stack.points], missing[:, stack.points] = result
         pixels.write(values.reshape(target.shape), missing.reshape(target.shape), target, exact)
 

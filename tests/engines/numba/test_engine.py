@@ -172,6 +172,7 @@ def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
 HOSTILE = """
 import itertools
 from interpkit._engines.numba.loops import resize as resize_loops
+from interpkit._engines.numba.loops.simd import vectorised
 odd = [np.nan, np.inf, -np.inf, 1e300, -1e300, 2.0**40, 2.0**63, -(2.0**31), -1e-300, -0.5, 0.3]
 modes = ["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
 for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70), (40, 99)], modes):
@@ -188,14 +189,15 @@ for shape, mode in itertools.product([(1, 1), (1, 9), (9, 1), (4, 4), (23, 70), 
         ik.warp(image, [[0.5, 0.01, 18.2], [0.1, 0.43, 0]], (50, 260), **how)
         for size in [(1, 1), (2, 131), (67, 3)]:
             ik.resize(image, size, **how)
+            ik.resize(image[::-1, ::-2], size, **how)
+    ik.resize(np.ones((2 * shape[0], 2 * shape[1], 3), "u1"), shape, kernel="area")
     ik.sample(np.ones((*shape, 2), "f4"), np.vstack([at, at[:1]]), mode=mode, kernel="linear")
 
 # The checks are live: a vector that overhangs its array is caught.
 from numba import njit
-overhang = njit(lambda a: transpose(a, (0, 16), (1, 16)))
-transpose = resize_loops._transpose
+overhang = vectorised(lambda code, a: resize_loops._transpose(a, (0, 16), (1, 16)))
 try:
-    overhang(np.zeros(256, "f4"))
+    njit(lambda a: overhang(a))(np.zeros(256, "f4"))
 except IndexError:
     print("checked")
 """

@@ -46,6 +46,7 @@ class Value:
     __and__ = _binary("", "and_")
     __or__ = _binary("", "or_")
     __rshift__ = _binary("", "lshr")
+    equals = _binary("fcmp_ordered", "icmp_signed", "==")
     __lt__ = _binary("fcmp_ordered", "icmp_signed", "<")
     __le__ = _binary("fcmp_ordered", "icmp_signed", "<=")
     __gt__ = _binary("fcmp_ordered", "icmp_signed", ">")
@@ -113,6 +114,23 @@ class Value:
         """The greater of the two in each lane. NaN here stays NaN."""
         return self.like(other).where(self < other, self)
 
+    def at_most(self, other: Any) -> Value:
+        """The lesser of the two in each lane. NaN here stays NaN."""
+        return self.like(other).where(self > other, self)
+
+    def below(self, other: Value, signed: bool) -> Value:
+        """``<`` for integers that may be unsigned."""
+        compare = self.builder.icmp_signed if signed else self.builder.icmp_unsigned
+        return self._new(compare("<", self.ir, other.ir))
+
+    def greatest(self) -> Value:
+        """The greatest lane, as a scalar."""
+        value = self
+        while value.count > 1:
+            half = value.count // 2
+            value = value.shuffle(range(half)).at_least(value.shuffle(range(half, 2 * half)))
+        return self._new(self.builder.extract_element(value.ir, WORD(0)))
+
     def shuffle(self, lanes: Sequence[int], other: Value | None = None) -> Value:
         """Pick lanes from this vector followed by `other`."""
         mask = ir.VectorType(WORD, len(lanes))(list(lanes))
@@ -162,6 +180,7 @@ class Buffer:
         self.code, self.dtype = code, kind.dtype
         self.element = code.context.get_data_type(kind.dtype)
         self.itemsize: int = kind.dtype.bitwidth // 8
+        self.is_float = isinstance(kind.dtype, types.Float)
         self.signed: bool = getattr(kind.dtype, "signed", True)
         self.data, self.size = array.data, Value(code.builder, array.nitems)
 
@@ -239,6 +258,15 @@ class Buffer:
                 cgutils.raw_memcpy(
                     builder, target, self.code.variable(vector).slot, most.ir, self.itemsize
                 )
+
+    def copy(self, index: Value, source: Buffer, start: Value, count: Any) -> None:
+        """Copy elements that do not overlap their destination."""
+        count = self.size.like(count)
+        pointers = (
+            self._pointer(index, count, self.element),
+            source._pointer(start, count, self.element),
+        )
+        cgutils.raw_memcpy(self.code.builder, *pointers, count.ir, self.itemsize)
 
     def rows(self, shift: Value, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
         """Element 0, 1, ... of the runs that begin at `shift` plus each lane's start, as floats.

@@ -3,8 +3,8 @@
 Sixteen outputs are done at once where their taps lie inside the image. The rest, and any that
 come out NaN or infinite, are done singly, by the same filters as the NumPy engine's.
 
-The lengths of tuples are compile-time constants: `axes` has a (size, stride, mode, tails) for
-each axis and `cval` a value for each channel. `kernel` is the coefficients of its phases, a
+The lengths of tuples are compile-time constants: `axes` has a (size, stride, mode, tails, confine)
+for each axis and `cval` a value for each channel. `kernel` is the coefficients of its phases, a
 tuple as long as the taps, one as long as the powers, the phases' middle, and its reach.
 """
 
@@ -21,7 +21,7 @@ from numba.extending import register_jitable
 from interpkit._base.checks import Array
 from interpkit._engines.numba.loops import compiler, simd
 from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
-from interpkit._engines.numba.sizes import HEIGHT, LANES, WIDTH
+from interpkit._engines.numba.sizes import CUT, CYCLE, HEIGHT, LANES, WIDTH
 from interpkit._method import boundary
 from interpkit._method.boundary import FAR, Mode
 
@@ -29,7 +29,7 @@ register_jitable(boundary.period)
 register_jitable(boundary.fold)
 
 _ALL = 2**LANES - 1
-_CONSTANT, _RENORMALIZE = int(Mode.CONSTANT), int(Mode.RENORMALIZE)
+_CONSTANT, _REFLECT, _RENORMALIZE = int(Mode.CONSTANT), int(Mode.REFLECT), int(Mode.RENORMALIZE)
 
 
 def _weights(v: Value, kernel: Any) -> list[Value]:
@@ -77,7 +77,7 @@ def _sums(
     return reduce(0, origin)
 
 
-def _write_channels(
+def write_channels(
     code: Code, planes: list[Value], out: Buffer, at: Value, points: Value | None
 ) -> None:
     """Interleave the channels into the output, for all 16 points or only some."""
@@ -105,7 +105,7 @@ def _locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) ->
     (bases, slopes, row, column), (slots, fractions, flags, _) = line, located
     before, reach = (len(kernel[1]) - 1) // 2, kernel[-1]
     inside, outside = [], []
-    for number, (size, _, mode, _) in enumerate(axes):
+    for number, (size, _, mode, _, confine) in enumerate(axes):
         a, b = (
             (column + x).to(simd.DOUBLE) * slopes[number] + bases[row + number]
             for x in (0, WIDTH - 1)
@@ -116,7 +116,8 @@ def _locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) ->
             (low >= before + 1) & (high + (before + 3 + 8 * (number == len(axes) - 1)) <= size)
         )
         fills = (mode <= _CONSTANT) | (mode >= _RENORMALIZE)
-        outside.append(fills & ((high + reach < 0) | (low - reach > size)))
+        beyond = fills & confine.equals(0) & ((high + reach < 0) | (low - reach > size))
+        outside.append(beyond | (confine.equals(CUT) & ((high < 0) | (low > size - 1))))
     is_in, is_out = functools.reduce(operator.and_, inside), functools.reduce(operator.or_, outside)
     with code.when(is_in), code.loop(WIDTH // LANES) as block:
         x = code.ramp() + (column + block * LANES)
@@ -146,10 +147,11 @@ def _locate(
     )
     _, taps, _, _, reach = kernel
     count, before = len(taps), (len(taps) - 1) // 2
-    anchors, inside = [], []
+    anchors, inside, positions = [], [], []
     for number, (size, *_) in enumerate(axes):
         position = coordinates.load(start + x + spacing * number)
         anchor = _anchor(position, kernel)
+        positions.append(position)
         fractions.store(x + number * WIDTH, position - anchor)
         # Single precision holds every index, in half the instructions.
         anchors.append(anchor.to(simd.SINGLE))
@@ -157,6 +159,9 @@ def _locate(
         if count == 1:
             # ``hold`` finds a sample just beyond the image, where ``renormalize`` must not.
             inside[-1] &= position + 0.5 <= size
+            inside[-1] &= ((position >= 0) & (position <= size - 1)) | axes[number][4].equals(
+                0
+            ).splat()
     usable = functools.reduce(operator.and_, inside)
 
     corner = sum((stride * -before for _, stride, *_ in axes), code.index(0))
@@ -170,10 +175,14 @@ def _locate(
 
     bits = code.variable(usable.bits())
     with code.when(usable.bits() < _ALL):
-        for anchor, (size, _, mode, _) in zip(anchors, axes, strict=True):
+        for anchor, position, axis in zip(anchors, positions, axes, strict=True):
+            size, _, mode, _, confine = axis
             far = (anchor < reach * -1) | (anchor >= reach + (size - int(count > 1)))
-            fills = (mode <= _CONSTANT) | (mode >= _RENORMALIZE)
-            bits.set(bits.get() | (far.bits() * 2**LANES).where(fills, 0))
+            fills = ((mode <= _CONSTANT) | (mode >= _RENORMALIZE)) & confine.equals(0)
+            cut = ((position < 0) | (position > size - 1)).bits().where(confine.equals(CUT), 0)
+            # What is not finite is ``cval`` under any mode.
+            found = far.bits().where(fills, cut) | position.not_finite().bits()
+            bits.set(bits.get() | found * 2**LANES)
     flags.store(x >> 4, bits.get())
 
 
@@ -217,7 +226,7 @@ def _interior(
     result = code.variable(code.index(-1))
     complete = (done.get() >= _ALL) & (points >= LANES)
     with code.when(complete):
-        _write_channels(code, [total.get() for total in sums], out, index, None)
+        write_channels(code, [total.get() for total in sums], out, index, None)
     with code.when(~complete):
         for channel, total in enumerate(sums):
             values.store(channel * LANES, total.get().where(usable.lanes(), cval[channel]))
@@ -228,7 +237,22 @@ def _interior(
 @vectorised
 def _write(code: Code, values: Buffer, cval: Any, target: Any) -> None:
     """Write `values` to the target."""
-    _write_channels(code, [values.load(channel * LANES) for channel in range(len(cval))], *target)
+    write_channels(code, [values.load(channel * LANES) for channel in range(len(cval))], *target)
+
+
+@compiler.inner
+def _confined(position: float, size: int, mode: int, how: int) -> float:
+    """`boundary.confined`, for one position that is beyond the samples."""
+    repeat = boundary.period(size, mode)
+    if how == CUT or size == 1:
+        return math.nan if how == CUT else position * 0
+    if how == CYCLE:
+        return float(np.fmod(position, size - 1)) + (size - 1) * (position < 0)
+    y = float(np.fmod(abs(position) if mode == _REFLECT else position, repeat))
+    y += repeat * (y < 0)
+    if mode == _REFLECT:
+        return repeat - y if y >= size - (position < 0) else y
+    return repeat - 1 - y if y >= size else y
 
 
 @compiler.inner
@@ -242,7 +266,9 @@ def _axis_taps(
     at: int,
 ) -> float:
     """Write one point's taps along an axis from `at` on, and return the weight of ``cval``."""
-    size, stride, mode, tails = axis
+    size, stride, mode, tails, confine = axis
+    if confine and (position < 0 or position > size - 1):
+        position = _confined(position, size, mode, confine)
     coefficients, taps, powers, middle, _ = kernel
     count, degree = len(taps), len(powers) - 1
     if not math.isfinite(position) or (mode == _RENORMALIZE and not -0.5 <= position <= size - 0.5):
@@ -313,8 +339,9 @@ def _single(
         scratch,
     )
     count, fill = len(kernel[1]), 0.0
-    # A plane is a volume with a single tap in depth.
-    weights[0], offsets[0] = 1, 0
+    # Of four axes, those that are missing have a single tap.
+    for number in range(4 - len(axes)):
+        weights[number * count], offsets[number * count] = 1, 0
     for number in range(len(axes)):
         position = coordinates[start + spacing * number + lane]
         part = _axis_taps(
@@ -324,64 +351,67 @@ def _single(
             tail,
             weights,
             offsets,
-            (number + 3 - len(axes)) * count,
+            (number + 4 - len(axes)) * count,
         )
         fill = 1.0 if part == 1 or fill == 1 else fill + part * (1 - fill)
     for channel in range(len(cval)):
         total = -0.0
-        for k in range(0 if fill == 1 else count if len(axes) == 3 else 1):
-            for j in range(count, 2 * count):
-                for i in range(2 * count, 3 * count):
-                    if weights[k] != 0 and weights[j] != 0 and weights[i] != 0:
-                        sample = samples[origin + offsets[k] + offsets[j] + offsets[i] + channel]
-                        total += np.float64(weights[k]) * weights[j] * weights[i] * sample
+        for t in range(0 if fill == 1 else count if len(axes) > 3 else 1):
+            for k in range(count, count + (count if len(axes) > 2 else 1)):
+                for j in range(2 * count, 2 * count + (count if len(axes) > 1 else 1)):
+                    scale = np.float64(weights[t]) * weights[k] * weights[j]
+                    row = origin + offsets[t] + offsets[k] + offsets[j] + channel
+                    for i in range(3 * count, 4 * count):
+                        if scale != 0 and weights[i] != 0:
+                            total += scale * weights[i] * samples[row + offsets[i]]
         values[channel * LANES + lane] = total + fill * cval[channel] if fill != 0 else total
 
 
 def warp(
-    source: tuple[Array, int],
-    axes: Any,
-    kernel: Any,
-    cval: Any,
-    tail: Array,
-    coordinates: Array,
+    planes: tuple[Array, Array, Array, Array],
+    how: tuple[Any, Any, Any, Array],
     matrix: tuple[Array, Array, bool, int],
-    target: tuple[Array, Array, int],
-    located: tuple[Array, Array, Array, int],
-    scratch: tuple[Array, Array, Array],
+    field: tuple[Array, Array, Array, int, int],
+    rows: tuple[Array, int],
+    space: tuple[Array, Any, Any],
 ) -> None:
-    """Interpolate rows of outputs; `target` is values, where each row starts, and their length.
+    """Interpolate rows of outputs; `rows` is where each starts, and their length.
 
-    `coordinates` is indexed [axis, row, column], with 16 to spare at the end. Or else it is
-    filled here from `matrix`: the homogeneous coordinates of each row's column 0, their slope,
-    whether there is perspective, and the first column.
+    `planes` is the samples and the output, each with the starts of its planes. The coordinates are
+    the sum of two parts, of which either may be empty. `matrix` is the homogeneous coordinates of
+    each row's column 0, their slope, whether there is perspective, and the first column. `field` is
+    float32 or else float64 values, where each row starts, and the strides of axes and of columns.
     """
-    out, starts, width = target
+    samples, origins, out, corners = planes
+    (axes, kernel, cval, tail), (starts, width), (coordinates, located, scratch) = how, rows, space
     bases, slopes, perspective, column = matrix
-    ndim = len(axes)
-    for top in range(0, len(starts), HEIGHT):
-        for left in range(0, width, WIDTH):
-            length = min(WIDTH, width - left)
-            for row in range(top, min(top + HEIGHT, len(starts))):
-                start, spacing = (
-                    (0, WIDTH) if len(slopes) else (row * width + left, len(starts) * width)
-                )
-                mapped = not len(slopes)
-                line = bases, slopes, row * (ndim + 1), column + left
+    is_line = not len(field[2]) and not perspective
+    # A field is read in long runs, which the processor can see coming.
+    span = 16 * WIDTH if len(field[2]) else WIDTH
+    across, down = (width + span - 1) // span, (len(starts) + HEIGHT - 1) // HEIGHT
+    for tile in range(len(origins) * down * across):
+        plane, top, first = (
+            tile // (down * across),
+            tile // across % down * HEIGHT,
+            tile % across * span,
+        )
+        source = samples, origins[plane]
+        for row in range(top, min(top + HEIGHT, len(starts))):
+            for left in range(first, min(first + span, width), WIDTH):
+                length = min(WIDTH, width - left)
+                line = bases, slopes, row * (len(axes) + 1), column + left
                 # Locating and summing are separate loops, each short enough to overlap its turns.
-                if not (
-                    len(slopes) and not perspective and _locate_line(axes, kernel, line, located)
-                ):
+                mapped = not (is_line and _locate_line(axes, kernel, line, located))
+                if mapped:
                     if len(slopes):
                         _along_row(coordinates, line, perspective, axes)
-                        mapped = True
+                    if len(field[2]):
+                        _add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
                     for x in range(0, length, LANES):
-                        _locate(
-                            source, axes, kernel, cval, (coordinates, start, spacing), located, x
-                        )
+                        _locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
                 for x in range(0, length, LANES):
-                    at, points = (coordinates, start + x, spacing), min(LANES, length - x)
-                    place = out, starts[row] + (left + x) * len(cval), points
+                    at, points = (coordinates, x, WIDTH), min(LANES, length - x)
+                    place = out, corners[plane] + starts[row] + (left + x) * len(cval), points
                     pending = _interior(source, axes, kernel, cval, located, x, scratch, place)
                     if pending > 0:
                         if not mapped:
@@ -395,17 +425,32 @@ def warp(
 
 
 @vectorised
+def _add_field(
+    code: Code, coordinates: Buffer, field: Any, run: Any, adds: Value, axes: Any
+) -> None:
+    """Read a row of a tile from a field, and add it to the coordinates or put it in their place."""
+    (singles, doubles, starts, apart, step), (row, left, length) = field, run
+    for values in (singles, doubles):
+        with code.when(values.size > 0), code.loop(len(axes)) as axis:
+            start = starts[row] + apart * axis + left * step
+            with code.when(step.equals(1)), code.loop((length + (LANES - 1)) >> 4) as block:
+                at, read = axis * WIDTH + block * LANES, values.load_last(start + block * LANES)
+                coordinates.store(at, coordinates.load(at).where(adds, 0.0) + read.to(simd.DOUBLE))
+            with code.when(~step.equals(1)), code.loop(length) as x:
+                at = axis * WIDTH + x
+                coordinates.store(at, coordinates[at].where(adds, 0.0) + values[start + x * step])
+
+
+@vectorised
 def _along_row(code: Code, coordinates: Buffer, line: Any, perspective: Value, axes: Any) -> None:
     """Map a row of a tile. Nothing is fused, so the coordinates are NumPy's to the bit."""
     bases, slopes, row, column = line
     *lines, (tilt, depth) = [(slopes[i], bases[row + i]) for i in range(len(axes) + 1)]
-    first = code.ramp() + column
     for divides, condition in ((False, ~perspective), (True, perspective)):
-        with code.when(condition):
-            for start in range(0, WIDTH, LANES):
-                x = first + start
-                for number, (slope, base) in enumerate(lines):
-                    value = x * slope + base
-                    coordinates.store(
-                        start + number * WIDTH, value / (x * tilt + depth) if divides else value
-                    )
+        with code.when(condition), code.loop(WIDTH // LANES) as block:
+            x = code.ramp() + (column + block * LANES)
+            for number, (slope, base) in enumerate(lines):
+                value = x * slope + base
+                coordinates.store(
+                    block * LANES + number * WIDTH, value / (x * tilt + depth) if divides else value
+                )

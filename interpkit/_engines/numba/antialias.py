@@ -1,0 +1,117 @@
+"""The step of an antialiased warp of two axes, in place."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from interpkit._base import scratch, tiling
+from interpkit._base.checks import Array
+from interpkit._base.sources import Stored
+from interpkit._base.tiling import Tile
+from interpkit._engines.numba import jit, planes
+from interpkit._engines.numba.sizes import LANES
+from interpkit._engines.numpy.footprints import Footprints
+from interpkit._engines.numpy.places import Placer
+from interpkit._engines.numpy.steps import Sum
+from interpkit._engines.step import Declined, Job, Step, Work
+from interpkit._method import boundary, footprints, jacobian, polynomials, prefilter
+
+_ANTIALIAS = jit.Loop("antialias", "antialias")
+_NOTHING = np.empty(0)
+
+
+class Antialias(Sum):
+    name = "find and sum 16 footprints at a time; the widest go to a pyramid"
+    engine, groups = "numba", False
+
+    def open(self, work: Work) -> Sequence[Tile]:
+        if work.geometry.seems_separable:
+            return super().open(work)
+        scratch.warm_up()
+        filters, source = self.job.filters, cast(Stored, work.stored)
+        samples, out = planes.pair(source.array, work.target, 2)
+        axes = tuple(
+            (n, stride, int(filt.mode), boundary.period(n, filt.mode))
+            for n, stride, filt in zip(source.shape, samples.strides, filters, strict=True)
+        )
+        table, radius = (
+            polynomials.pieces(filters[0].kernel, source.dtype),
+            filters[0].kernel.radius,
+        )
+        assert table is not None
+        kernel = table.ravel(), (0,) * table.shape[1], (0,) * len(table), float(radius % 1)
+        # A footprint so near the limit that rounding might decide is left to the exact rule.
+        limits = float(radius), footprints.limit(2) * 0.9999, self.job.method.copies is None
+        hows = [jit.pack(axes, kernel, fill, limits) for fill in samples.fills(source.cval)]
+        work.state = samples, out, hows
+        return tiling.cut(work.box, tiling.compact(tiling.extent(work.box), 2**16))
+
+    def run(self, work: Work, tile: Tile) -> None:
+        if work.state is None:
+            return super().run(work, tile)
+        (samples, out, hows), (height, width), matrix = (
+            work.state,
+            tiling.extent(tile),
+            work.geometry.matrix,
+        )
+        mapping = (
+            (_NOTHING, work.geometry.padded(tile).ravel())
+            if matrix is None
+            else (matrix.ravel(), _NOTHING)
+        )
+        corner, slots = (
+            tile[0].start * out.strides[0] + tile[1].start * out.channels,
+            np.zeros(LANES, np.int32),
+        )
+        left, rows = [], np.empty((height * width, 8))
+        for origin, start, how in zip(
+            samples.starts.tolist(), out.starts.tolist(), hows, strict=True
+        ):
+            count = np.zeros(1, np.int64)
+            _ANTIALIAS(
+                (samples.values, origin, slots), how, mapping,
+                (out.values, start + corner, out.strides[0]),
+                (tile[0].start, tile[1].start, height, width), np.empty(6 * LANES), (count, rows),
+            )  # fmt: skip
+            if count[0] == height * width:
+                return super().run(work, tile)
+            left.append(rows[: count[0]].copy())
+        for plane, found in enumerate(left):
+            if len(found) and len(left) == 1:
+                self._finish_left(work, found, work.window(tile))
+            elif len(found):
+                part = work.select(self.job, samples.group(plane))
+                self._finish_left(part, found, part.window(tile))
+
+    def _finish_left(self, work: Work, found: Array, target: Array) -> None:
+        """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""
+        at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
+        how = (
+            self.placer.interpolator,
+            jacobian.bounded(slopes.reshape(2, 2, -1)),
+            self.placer.reducer,
+        )
+        sums = Footprints(at, (len(found),), *how).reduce(work.stored, self.job.filters)
+        self.finish(work, [sums], values := np.empty(sums.shape, target.dtype))
+        target[tiling.trailing(found.T[:2].astype(np.intp))] = values
+
+
+def build(job: Job, placer: Placer) -> list[Step] | Declined:
+    """The step of an antialiased warp whose pixels can be summed in place."""
+    filters, dtype = job.filters, job.pixels.work
+    if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
+        return Declined("it finds footprints for one kernel on two axes")
+    if prefilter.is_spline(filters[0]) or polynomials.pieces(filters[0].kernel, dtype) is None:
+        return Declined("the kernel is not a few polynomials")
+    if filters[0].confine or not all(one.fills_outside and one.widens for one in filters):
+        return Declined("it does not take a preset's boundary")
+    if reason := planes.why_not(job, 4):
+        return Declined(reason)
+    span = sum(map(operator.mul, job.source_shape, job.source_strides[-2:]))
+    if max(job.source_shape) > 2**21 or span >= 2**31 or min(job.source_shape) < 4:
+        return Declined("an image is too large for its 32-bit offsets, or too small for its loads")
+    return [Antialias(job, placer)]
