@@ -80,7 +80,14 @@ class Stored(Source):
         return outer(self.array, region)
 
     def take(self, indices: Sequence[Array]) -> Array:
-        samples: Array = self.array[(..., *indices)]  # type: ignore[arg-type]
+        array = self.array
+        if type(array) is np.ndarray and array.flags.carray and indices[0].size > 256:
+            # One flat index is several times quicker than one for each axis.
+            flat = indices[0].astype(np.int64, copy=False)
+            for index, n in zip(indices[1:], self.shape[1:], strict=True):
+                flat = flat * n + index
+            return array.reshape(*self.batch, -1).take(flat, axis=-1)
+        samples: Array = array[(..., *indices)]  # type: ignore[arg-type]
         return samples
 
     def select(self, group: Tile) -> Source:

@@ -165,6 +165,8 @@ class Step:
     groups = True
     #: Whether it may do all the work, which the later steps are there to fall back on.
     may_finish = False
+    #: Whether it deals with NaN where that occurs, so that nothing is gained by looking first.
+    finds_nan = False
     #: The number of values from which it gains by threads.
     threaded: float = tuning.THREADED
 

@@ -102,19 +102,21 @@ def confined(at: Array, size: int, mode: Mode, how: Confine | None) -> Array:
         return at
     if how is Confine.CUT:
         return np.where(outside, np.nan, at)
-    repeat = period(size, mode)
+    repeat, at, which = period(size, mode), at.astype(np.float64), np.nonzero(outside)
+    far = at[which]
     with np.errstate(invalid="ignore"):
         if size == 1:
-            inside = at * 0
+            at[which] = far * 0
         elif how is Confine.CYCLE:
-            inside = np.fmod(at, size - 1) + (size - 1) * (at < 0)
+            at[which] = np.fmod(far, size - 1) + (size - 1) * (far < 0)
         elif mode == Mode.REFLECT:
-            y = np.abs(at) % repeat
-            inside = np.where(y >= size - (at < 0), repeat - y, y)
+            y = np.fmod(np.abs(far), repeat)
+            at[which] = np.where(y >= size - (far < 0), repeat - y, y)
         else:
-            y = at % repeat
-            inside = np.where(y >= size, repeat - 1 - y, y)
-    return np.where(outside, inside, at)
+            y = np.fmod(far, repeat)
+            y += repeat * (y < 0)
+            at[which] = np.where(y >= size, repeat - 1 - y, y)
+    return at
 
 
 def extended(source: Source, box: Sequence[slice], modes: Sequence[Mode]) -> Array:

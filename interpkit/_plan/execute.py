@@ -26,15 +26,18 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     """Resample all of one array into another."""
     settings = plan.settings
     samples, target = settings.layout.view(image), plan.layout.view(out)
+    plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
+    engine, facts = (
+        options.current()[0],
+        (holding, target.shape, samples.strides, target.strides, plain),
+    )
     found, has_nan, has_inf = survey.UNKNOWN, True, True
-    if settings.needs_survey:
+    if settings.needs_survey and plan.surveys(engine, *facts):
         found = settings.pixels.survey(samples)
         has_nan, has_inf = found.has_nan, found.has_inf
-    plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
-    facts = holding, target.shape, samples.strides, target.strides, plain, has_nan, has_inf
     with np.errstate(all="ignore"):
-        run(plan, options.current()[0], facts, source, target, plan.box)
+        run(plan, engine, (*facts, has_nan, has_inf), source, target, plan.box)
         if settings.pixels.clip:
             clip.apply(target, plan, found, clip.is_widened(plan, found, plan.box))
 

@@ -55,17 +55,16 @@ def explain(plan: Plan) -> str:
     def strides(shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> list[int]:
         return [dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
 
-    unknown = not settings.needs_survey
-    route = plan.route(
+    facts = (
         options.engine(),
         "memory",
         plan.layout.viewed(plan.full_shape, 1),
         settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
         plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
         not pixels.masked,
-        unknown,
-        unknown,
     )
+    unknown = not plan.surveys(*facts)
+    route = plan.route(*facts, unknown, unknown)
     steps = [f"{step.name} ({step.engine})" for step in route.steps]
     last = next((i for i, step in enumerate(route.steps, 1) if step.may_finish), len(steps))
     steps[last:] = [f"failing that, {step}" for step in steps[last:]]

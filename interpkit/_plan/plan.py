@@ -43,3 +43,14 @@ class Plan:
         """The steps for arrays of which these `Facts` are true."""
         key = self.settings, self.method, facts
         return cache.find(key) or cache.cached(key, choose, *key[:2], Facts(*facts))
+
+    def surveys(self, *facts: Any) -> bool:
+        """Whether the input is looked over first, given the `Facts` that do not come from that."""
+        pixels = self.settings.pixels
+        if not self.settings.needs_survey:
+            return False
+        return (
+            pixels.clip
+            or pixels.refuses_nan
+            or not self.route(*facts, True, True).steps[0].finds_nan
+        )

@@ -58,7 +58,7 @@ def _surroundings() -> str:
     settings = sorted(pair for pair in settings if pair[0] != "NUMBA_CACHE_DIR")
     features = llvm.get_host_cpu_features().flatten()
     processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), features
-    versions = sys.version, np.__version__[0], numba, sys.modules["llvmlite"].__version__
+    versions = object.__basicsize__, np.__version__[0], numba, sys.modules["llvmlite"].__version__
     return repr((versions, settings, processor))
 
 

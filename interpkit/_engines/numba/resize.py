@@ -219,7 +219,7 @@ class Resize(Step):
     engine, groups, threaded = "numba", False, 4 * tuning.THREADED
 
     def __init__(self, job: Job, channels: int) -> None:
-        self.job, self._codec = job, _codec(job, channels)
+        self.job, self._codec, self.finds_nan = job, _codec(job, channels), job.pixels.omits
 
     def open(self, work: Work) -> Sequence[slice]:
         job, source, lines = (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +15,8 @@ from interpkit._method.taps import Taps
 
 # The cost of transposing a vector there and back, in multiply-adds.
 _TURN = 12
+# The bytes of a panel's row, if rows are summed first and if they are summed last.
+_RUN = 65536, 16384
 
 
 class Strips(NamedTuple):
@@ -64,6 +65,17 @@ def _strips(indices: Array, spacing: float, first: bool) -> tuple[Array, bool, i
     return strips, False, -(-tallest // LANES) * LANES
 
 
+def _ring(columns: Array, extra: int, width: int) -> tuple[Array, int]:
+    """The squares of its panel that each run of 16 outputs needs, and a ring's size for them.
+
+    Transposing only as far as is needed keeps the ring in the first cache.
+    """
+    blocks, each = _ranges(columns, LANES), width // LANES
+    needs = np.pad(-(-(blocks[:, 3] + extra) // LANES), (0, -len(blocks) % each))
+    needs = np.maximum.accumulate(needs.reshape(-1, each), axis=1).ravel()[: len(blocks)]
+    return needs, 1 << int((needs - blocks[:, 2] // LANES).max() - 1).bit_length()
+
+
 def cut(form: Form, taps: Sequence[Taps | None], dtype: np.dtype[Any], turns: int = 1) -> Strips:
     """The tables for the taps of each resampled axis. With holes there are two `turns`."""
 
@@ -99,22 +111,26 @@ def cut(form: Form, taps: Sequence[Taps | None], dtype: np.dtype[Any], turns: in
         strips, first, height = _strips(rows, step, step > 0.99 if deep == 1 else early < late)
         # Long runs suit the prefetcher when shrinking; an enlargement's rows must stay in cache.
         pitch = max(spacing(columns) * abs(form.across.step), channels)
-        width = max(int((24576 if first else 6144) / dtype.itemsize / pitch) // 16, 1) * 16
-        columns, last = columns * form.across.step, (channels - 1) * form.channels.step
-        panels = _ranges(columns, width) + np.array([0, 0, min(last, 0), max(last, 0)])
+        width = max(int(_RUN[not first] / dtype.itemsize / pitch) // LANES, 1) * LANES
+        width = -(-len(columns) // (LANES * -(-len(columns) // width))) * LANES
+        last = (channels - 1) * form.channels.step
+        columns = columns * form.across.step + min(last, 0)
+        panels = _ranges(columns, width) + np.array([0, 0, 0, abs(last)])
         in_stride = _stride(int((panels[:, 3] - panels[:, 2]).max()))
-        stride, blank = _stride(int(panels[0, 1]) * channels), LANES * math.ceil(abs(last) + 1)
-        results = 2 * LANES * in_stride
-        zeros = slice(
-            results + LANES * LANES * channels, results + LANES * LANES * channels + blank
-        )
-        places = (columns - panels[:, 2].repeat(width)[: len(columns), None] + in_stride) * LANES
-        places[weights == 0] = zeros.start - min(last, 0) * LANES
+        stride = _stride(int(panels[0, 1]) * channels)
+        columns -= panels[:, 2].repeat(width)[: len(columns), None]
+        needs, ring = _ring(columns, abs(last), width)
+        # A pixel may straddle the ring's end, so its first squares are repeated there.
+        spare = -(-abs(last) // LANES)
+        results = LANES * in_stride + (ring + spare) * LANES**2
+        zeros = slice(end := results + LANES**2 * channels, end + LANES * (abs(last) + 1))
+        places = np.where(weights == 0, zeros.start, (columns % (ring * LANES) + in_stride) * LANES)
+        places -= min(last, 0) * LANES
         # The unrolled loop runs on into repeats of the last output.
         more = np.minimum(np.arange(len(places) + UNROLL), len(places) - 1)
         across = places[more].astype(np.int32).ravel(), weights[more].ravel(), weights.shape[1]
         tables += (
-            (*across, channels, form.channels.step * LANES),
+            (*across, channels, form.channels.step * LANES, needs, ring, spare),
             (np.zeros(1, np.int64), np.ones(1, dtype), 1), strips, panels, first,
             (in_stride, LANES * in_stride, results, zeros.stop, stride, height * stride),
         )  # fmt: skip

@@ -64,11 +64,8 @@ class Placer:
         if self.method == "separable":
             return Grid(cast(Separable, geometry).lines, tile, self.applier)
         if self.method == "points":
-            return Points(
-                confined(geometry.coordinates(tile), source.shape, filters),
-                shape,
-                self.interpolator,
-            )
+            at = confined(geometry.coordinates(tile), source.shape, filters)
+            return Points(at, shape, self.interpolator)
         if self.method == "overlaps":
             corners = overlaps.corners_of(geometry, tile)
             if overlaps.are_pixels(corners):

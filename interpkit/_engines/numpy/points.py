@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import mul
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Source, length, needed
 from interpkit._base.tuning import BLOCK, STACK
 from interpkit._method import boundary, gather, prefilter, taps
-from interpkit._method.boundary import Mode
+from interpkit._method.boundary import Confine, Mode
 from interpkit._method.grids import Positions
 from interpkit._method.stacks import Stack, add_fill
 from interpkit._method.taps import AxisFilter
@@ -223,6 +223,26 @@ def stacks(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Iterator
             yield Stack(points, [(samples, weights)], fill)
 
 
+def _picked(source: Source, at: Array, filters: Sequence[AxisFilter]) -> tuple[Array, Array]:
+    """The one sample at each point, without any weights, and which points are ``cval``."""
+    indices, fill = [], np.zeros(at.shape[1], bool)
+    for row, n, filt in zip(at, source.shape, filters, strict=True):
+        if filt.confine is Confine.CUT:
+            fill |= ~((row >= 0) & (row <= n - 1))
+            # The other points need no mode.
+            index = np.floor(np.fmin(np.fmax(row, 0), n - 1) + (filt.kernel._lead or 0))
+            indices.append(index.astype(np.intp))
+            continue
+        (row, _, _), lost = taps.screened(Positions(row), n, replace(filt, confine=None))
+        index = folded = np.floor(row + (filt.kernel._lead or 0)).astype(np.intp)
+        if index.min() < 0 or index.max() >= n:
+            folded = boundary.fold(index, n, filt.mode)
+            fill |= filt.mode == Mode.CONSTANT and folded != index
+        fill |= lost is not None and lost
+        indices.append(folded)
+    return source.take(indices), fill
+
+
 @dataclass(frozen=True)
 class Points:
     """A tile of outputs at any coordinates, indexed [axis, point]."""
@@ -241,6 +261,9 @@ class Points:
 
     def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""
+        if source.direct:
+            samples, fill = _picked(source, self.at, filters)
+            return samples.reshape(source.batch + self.shape), fill.reshape(self.shape)
         found = list(stacks(source, self.at, filters))
         parts = [samples[:, 0] for stack in found for samples, _ in stack.parts]
         masked = any(isinstance(part, np.ma.MaskedArray) for part in parts)

@@ -31,8 +31,10 @@ POLICIES = {
     **{name: {"reduce": name} for name in ("sum", "min", "max", "median")},
 }
 SHAPES = [(3000, 64), (700, 900, 4), (90, 100, 110, 4), (20, 30, 40, 50, 4)]
-#: All that is left to NumPy, as (function, resampled axes, policy): the reason.
+#: All that is left to NumPy, for some dtype or scale, as (function, resampled axes, policy): the reason.
 DECLINED = {
+    **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
+    ("resize", 4, "labels"): "so many taps suit sorting better",
     ("resize", 3, "median"): "so many taps suit sorting better",
     ("resize", 4, "median"): "so many taps suit sorting better",
 }
@@ -86,7 +88,9 @@ def test_nearest_copies_any_dtype(dtype, source, shape, channels, view):
         (2 * np.arange(m) + 1) * n // (2 * m) for n, m in zip(image.shape, shape, strict=False)
     )
     with ik.options(engine="numba"):
-        assert_array_equal(ik.resize(image, shape, kernel="nearest"), image[rows][:, columns])
+        assert_array_equal(
+            ik.resize(image, shape, kernel="nearest", axes=(0, 1)), image[rows][:, columns]
+        )
 
 
 @pytest.mark.parametrize("dtype", ["?", "u4", "i8", "u8"])
@@ -134,7 +138,8 @@ def test_whole_bins(dtype, channels, factors, how):
         ("u1", {"alpha": True}), ("f4", {"alpha": True}), ("f4", {"nan_policy": "omit"}),
         ("u1", {"nodata": 0}), ("u1", {"nodata": 100}), ("f4", {"nodata": -9999}),
         ("f4", {"reduce": "sum"}), ("u1", {"gamma": "srgb"}), ("u1", {"labels": True}),
-        ("f4", {"labels": True}), ("f4", {"reduce": "median"}), ("u1", {"reduce": "median", "nodata": 0}),
+        ("f4", {"labels": True}), ("f4", {"reduce": "median"}),
+        ("u1", {"reduce": "median", "nodata": 0}),
     ],
 )  # fmt: skip
 @given(st.data(), shapes(2, 60), st.floats(0.45, 2), st.sampled_from([2, 4]))
@@ -174,7 +179,7 @@ def test_fields_are_read_where_they_lie(ndim, kind):
 @pytest.mark.parametrize("order", [0, 1, 3])
 @pytest.mark.parametrize("mode", ["constant", "wrap", "mirror", "reflect", "nearest"])
 def test_scipys_boundaries_in_the_loop(order, mode):
-    image, matrix = noise((40, 150)), [[0.9, 0.37, -30.01], [-0.41, 1.13, 0.23]]
+    image, matrix = noise((40, 150)), [[0.9, 0.37, -30.013], [-0.41, 1.13, 0.237]]
     how = {"output_shape": (90, 200), "order": order, "mode": mode, "cval": 2}
     with ik.options(engine="numba"):
         out = ours.affine_transform(image, matrix, **how)

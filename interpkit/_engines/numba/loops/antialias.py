@@ -129,9 +129,9 @@ class _Sums:
                 fits = down + across <= room.at_most(2**31 - 1)
                 self.slots.store(0, (down + across).where(fits, 0))
                 weight = self.weight(y, x).where(~(dropped | out[1]), 0.0)
-                used = ~(filled | out[0] | weight.equals(0))
+                used = ~(filled | out[0] | dropped | out[1])
                 failed.set(failed.get() | (used & ~fits))
-                shown.set(shown.get() | used)
+                shown.set(shown.get() | (used & ~weight.equals(0)))
                 pixel = zip(self.load(code.index(0), 1), self.cval, strict=True)
                 self.add(weight, [sample.where(used, fill) for sample, fill in pixel])
         # With no sample in reach, the result is exactly ``cval``.
@@ -181,6 +181,8 @@ def _sixteen(code: Code, source: Any, how: Any, mapping: Any, place: Any, rest: 
     corner, lags, counts = [], [], []
     for position, span in zip(at, reach, strict=True):
         position, span = position.where(usable, 0.0), span.where(usable, 0.0)
+        # A NaN must spread from a tap whose weight is too small for this precision.
+        span = span + (1e-5 if source[0].is_float else 0)
         anchor = position.call("floor")
         fraction = (position - anchor).to(element)
         first = (fraction - span).call("floor") + 1

@@ -22,6 +22,9 @@ from interpkit._engines.numba.loops import simd
 from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
 from interpkit._engines.numba.sizes import LANES, UNROLL
 
+# How many bytes on a row is prefetched.
+_AHEAD = 512
+
 
 @vectorised
 def _list_rows(code: Code, listed: Any, start: Value, outer: Any, inner: Any) -> Value:
@@ -56,12 +59,16 @@ def _sums(
     vectors: int,
     left: Value | None,
     encode: Callable[[Value], Value] = lambda samples: samples,
+    ahead: bool = False,
 ) -> list[Value]:
     """The weighted sums of the listed rows, for some vectors from `x` on."""
     (offsets, weights), count = listed
     sums = [code.zeros(weights.element) for _ in range(vectors)]
     with code.loop(count) as tap:
         row, weight = offsets[tap] + x, weights[tap]
+        # The processor follows only a few rows at once by itself.
+        for line in range(0, vectors * LANES * rows.itemsize * ahead, 64):
+            rows.prefetch(row + (line + _AHEAD) // rows.itemsize)
         for i, total in enumerate(sums):
             samples = rows.load(row + i * LANES) if left is None else rows.load_last(row)
             total.add_product(encode(samples.to(weights.element, rows.signed)), weight)
@@ -98,7 +105,9 @@ def _read_row(
         return samples
 
     def emit(x: Value, vectors: int, left: Value | None) -> None:
-        for i, total in enumerate(_sums(code, rows, listed, x, vectors, left, encode)):
+        for i, total in enumerate(
+            _sums(code, rows, listed, x, vectors, left, encode, left is None)
+        ):
             scratch.store(at + x + i * LANES, total)
 
     _along(code, length, emit, UNROLL if alpha or holes else 2 * UNROLL)
@@ -153,13 +162,24 @@ def _across(code: Code, scratch: Buffer, areas: Any, table: Any, panel: Any, at:
 
     The table's indices are places in `scratch`. Those of weights of zero lead to columns of zeros.
     """
-    (indices, weights, taps, channels, apart), (first, last, low, high) = table, panel
+    (indices, weights, taps, channels, apart, needs, ring, spare), (first, last, _, _) = (
+        table,
+        panel,
+    )
     (in_stride, columns, results, _, stride, _), lanes = areas, code.index(LANES)
-    with code.loop((high - low + (LANES - 1)) >> 4) as x:
-        _transpose(scratch, (x * LANES, in_stride), (columns + x * LANES**2, lanes))
+    turned = code.variable(code.index(0))
     # A few outputs at a time, so that they are transposed back while still in cache.
     with code.loop((last - first + (LANES - 1)) >> 4) as block:
-        start = first + block * LANES
+        start, before = first + block * LANES, turned.get()
+        turned.set(needs[start >> 4])
+        with code.loop(turned.get() - before) as more:
+            slot = (before + more) & (ring - 1)
+            _transpose(
+                scratch, ((before + more) * LANES, in_stride), (columns + slot * LANES**2, lanes)
+            )
+            with code.when(slot < spare):
+                square = columns + slot * LANES**2
+                scratch.copy(square + ring * LANES**2, scratch, square, LANES**2)
         count = (last - start).at_most(LANES)
         with code.loop((count + (UNROLL - 1)) / UNROLL) as j, code.loop(channels) as channel:
             sums = [code.zeros(weights.element) for _ in range(UNROLL)]
