@@ -66,11 +66,12 @@ def scipy_suite(session):
 
 
 @nox.session(python=PYTHONS[0])
-def torch(session):
-    """Check the presets against PyTorch, which is a large install."""
-    session.install("-e", ".[test]", TORCH)
-    session.run("python", "-c", "import torch")
-    session.run("pytest", "tests/compat/test_presets.py", *session.posargs)
+def tensors(session):
+    """Test against PyTorch, JAX and array-api-strict, which are large installs."""
+    session.install("-e", ".[test]", TORCH, "jax", "array-api-strict")
+    session.run("python", "-c", "import array_api_strict, jax, torch")
+    files = "tests/compat/test_presets.py", "tests/arrays/test_foreign.py"
+    session.run("pytest", "-n", "auto", *files, *session.posargs)
 
 
 @nox.session
@@ -108,6 +109,7 @@ def bench(session):
         "cykooz.resizer",
         "dask-image",
         "hypothesis",
+        "jax",
         "kornia-rs",
         "simpleitk",
         "tinybrain",

@@ -15,6 +15,7 @@ NAMES = [
     "quality",
     "enlarge",
     "measured",
+    "operators",
     "thumbnails",
     "memory",
     "stores",

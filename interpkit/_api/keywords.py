@@ -50,6 +50,12 @@ class Shared(Pictorial, total=False):
     min_valid: Real
 
 
+class Sampling(Shared, total=False):
+    """Those, for `sample`."""
+
+    derivative: Integer | Integers | None
+
+
 class Sized(Shared, total=False):
     """Those, for a function whose outputs have a size."""
 

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from interpkit import _arrays
+from interpkit import _arrays, _operators
 from interpkit._api.public import Call, Function, planned, snapshot, warn
-from interpkit._arrays import Spec, quantities
+from interpkit._arrays import Spec, foreign, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Mapped, Separable
 from interpkit._method.grids import Line
+from interpkit._operators import factors
+from interpkit._operators.adjoint import Adjoint
+from interpkit._pixels import dtypes
 from interpkit._plan import explain
 from interpkit._plan.plan import Plan as Decided
 from interpkit.maps import Map
@@ -85,13 +89,15 @@ class Plan:
         Parameters
         ----------
         image : array_like
-            Of the shape and dtype that the plan was made for.
+            Of the shape and dtype that the plan was made for. An array of PyTorch, JAX or another
+            Array API library stays in it, and on its device; the plan must then be linear, but
+            for ``cval``. See :doc:`/operators`.
         out : ndarray, optional
             Where to write the result.
 
         Returns
         -------
-        ndarray
+        array
             The result.
 
         Examples
@@ -101,13 +107,126 @@ class Plan:
         """
         if type(image) is not np.ndarray and wrappers.units(image) is not None:
             return quantities.apply(self, image, out)
+        if type(image) is not np.ndarray and foreign.is_foreign(image):
+            self._check(_arrays.described(image))
+            if out is not None:
+                raise TypeError(f"out cannot be used with a {type(image).__name__}")
+            needs = f"an image of type {type(image).__name__}"
+            _operators.check_linear(self._plan, needs, allows_cval=True)
+            if self._plan.settings.pixels.nan_policy == "raise":
+                raise ValueError(f"nan_policy='raise' cannot look into {needs}")
+            return self._foreign(image)
         array, spec = _arrays.adapt(image, out)
+        self._check(spec)
+        return _arrays.apply(self._decided(spec), array, out)
+
+    def _check(self, spec: Spec) -> None:
         if spec[:2] != self._spec[:2]:
             raise ValueError(
                 f"the plan is for shape {self._spec.shape} and dtype {self._spec.dtype}, "
                 f"but image has shape {spec.shape} and dtype {spec.dtype}"
             )
-        return _arrays.apply(self._decided(spec), array, out)
+
+    @cached_property
+    def _foreign(self) -> foreign.Operator:
+        return foreign.Operator(self._plan)
+
+    @cached_property
+    def _adjoint(self) -> Adjoint:
+        return Adjoint(self._plan)
+
+    def adjoint(self, values: Any) -> Any:
+        """Apply the transpose of a linear plan, without forming its matrix.
+
+        Parameters
+        ----------
+        values : array_like
+            Of the plan's output shape. An array of another Array API library stays in it.
+
+        Returns
+        -------
+        array
+            Of the image's shape and the plan's dtype, or complex if `values` is.
+
+        Raises
+        ------
+        ValueError
+            If the plan is not linear. The message names the keyword.
+
+        Examples
+        --------
+        >>> ik.plan(ik.resize, np.empty(4), 2, kernel="area").adjoint([2.0, 8.0])
+        array([1., 1., 4., 4.])
+        """
+        _operators.check_linear(self._plan, "adjoint")
+        if not (is_foreign := foreign.is_foreign(values)):
+            values = wrappers.as_array("values", values)
+            dtypes.checked("values", values.dtype)
+            if np.ma.is_masked(values):
+                raise ValueError("values has masked entries; fill them, with 0 to leave them out")
+        if tuple(values.shape) != self.shape:
+            raise ValueError(
+                f"values must have the plan's output shape {self.shape}, got {tuple(values.shape)}"
+            )
+        return self._foreign(values, adjoint=True) if is_foreign else self._adjoint(values)
+
+    def as_operator(self) -> Any:
+        """Return a linear plan as an operator on flattened arrays, for SciPy's solvers.
+
+        Returns
+        -------
+        scipy.sparse.linalg.LinearOperator
+            It calls the plan and its `adjoint`, and forms no matrix.
+
+        Examples
+        --------
+        >>> halve = ik.plan(ik.resize, np.empty((2, 2)), (1, 1), kernel="area").as_operator()
+        >>> halve @ np.arange(4.0), halve.T @ np.ones(1)
+        (array([1.5]), array([0.25, 0.25, 0.25, 0.25]))
+        """
+        from scipy.sparse.linalg import LinearOperator
+
+        _operators.check_linear(self._plan, "as_operator")
+        shape = self._spec.shape
+        # A solver's vectors have fractions, whatever the image had.
+        plan = self._decided(self._spec._replace(dtype=self.dtype))
+
+        def forward(x: Array) -> Array:
+            if x.dtype.kind == "c" and self.dtype.kind != "c":
+                return forward(x.real) + 1j * forward(x.imag)
+            image = np.asarray(x, self.dtype).reshape(shape)
+            return np.ravel(_arrays.apply(plan, image))
+
+        return LinearOperator(
+            (math.prod(self.shape), math.prod(shape)),
+            matvec=forward,
+            rmatvec=lambda y: self.adjoint(np.asarray(y).reshape(self.shape)).ravel(),
+            dtype=self.dtype,
+        )
+
+    def as_matrix(self) -> Any:
+        """Return the matrix of a linear plan, from the flattened image to the flattened result.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            The matrix.
+
+        Raises
+        ------
+        MemoryError
+            At once, if it would not fit in memory.
+
+        Examples
+        --------
+        >>> ik.plan(ik.resize, np.empty(2), 4, kernel="linear").as_matrix().toarray()
+        array([[1.  , 0.  ],
+               [0.75, 0.25],
+               [0.25, 0.75],
+               [0.  , 1.  ]])
+        """
+        _operators.check_linear(self._plan, "as_matrix")
+        return factors.matrix(self._plan)
 
     def explain(self) -> str:
         """Say how the plan runs under the present `interpkit.options`.

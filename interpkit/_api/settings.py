@@ -14,7 +14,7 @@ from interpkit._api.keywords import WARPING
 from interpkit._api.public import Call
 from interpkit._arrays import Spec
 from interpkit._base import cache, checks, layout, wrappers
-from interpkit._method import boundary, grids
+from interpkit._method import boundary, derivatives, grids
 from interpkit._method.boundary import Confine
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels import dtypes, reductions
@@ -47,16 +47,26 @@ def checked(
         channel_axis = -1
     roles = layout.resolve(spec.shape, given["axes"], channel_axis, count, named_by())
     channels = 1 if roles.channel is None else spec.shape[roles.channel]
-    pixels, reduction = values.checked(spec, given, channels)
+    orders = values.derivatives(given, len(roles.axes))
+    pixels, reduction = values.checked(spec, given, channels, any(orders))
 
     antialias = checks.flag("antialias", given["antialias"])
     chosen = list(map(kernels.get, checks.per_axis("kernel", given["kernel"], len(roles.axes))))
     own = {one: kernels.get("area") if reduction.ranks else one._for_one_call() for one in chosen}
     modes = map(boundary.get, checks.per_axis("mode", given["mode"], len(roles.axes)))
     filters = tuple(
-        AxisFilter(own[kernel], mode, antialias, fills_outside, confine)
-        for kernel, mode in zip(chosen, modes, strict=True)
+        AxisFilter(own[kernel], mode, antialias, fills_outside, confine, order)
+        for kernel, mode, order in zip(chosen, modes, orders, strict=True)
     )
+    for kernel, filt in zip(
+        checks.per_axis("kernel", given["kernel"], len(filters)), filters, strict=True
+    ):
+        if filt.derivative and filt.derivative > derivatives.highest(filt.kernel):
+            which = "first" if filt.derivative == 1 else "second"
+            raise ValueError(
+                f"kernel {kernel!r} has no {which} derivative that can be used; "
+                "choose a smooth one, such as 'cubic' or 'spline3'"
+            )
     # Only an overshoot can take a mean to the far side of `nodata` from all its samples.
     sided = (
         pixels.nodata is not None and pixels.result.kind in "iu" and reduction == reductions.MEAN

@@ -104,10 +104,35 @@ def _nodata(value: Any, cval: Array, *held_by: np.dtype[Any]) -> Any:
     return int(nodata.real) if any(dtype.kind in "biu" for dtype in held_by) else nodata
 
 
-def checked(spec: Spec, given: Mapping[str, Any], channels: int) -> tuple[PixelModel, Reduction]:
+def derivatives(given: Mapping[str, Any], count: int) -> list[int]:
+    """The order of the derivative along each resampled axis."""
+    if (wanted := given.get("derivative")) is None:
+        return [0] * count
+    if checks.count(wanted, 1) != count:
+        raise ValueError(
+            f"derivative must have one order for each of the {count} resampled axes, "
+            f"as in {(1, *[0] * (count - 1))}; got {wanted!r}"
+        )
+    orders = [
+        checks.integer("derivative", n, 0, 2) for n in checks.per_axis("derivative", wanted, count)
+    ]
+    for name in ("labels", "alpha", "gamma", "clip"):
+        if given[name] and any(orders):
+            raise ValueError(f"derivative cannot go with {name}={given[name]!r}")
+    return orders
+
+
+def checked(
+    spec: Spec, given: Mapping[str, Any], channels: int, slopes: bool = False
+) -> tuple[PixelModel, Reduction]:
     """What the values mean, and how they are reduced."""
     reduction = reductions.BY_NAME[checks.choice("reduce", given["reduce"], reductions.BY_NAME)]
-    result, nodata = _result_dtype(spec, given["dtype"], reduction.totals), given["nodata"]
+    result, nodata = (
+        _result_dtype(spec, given["dtype"], reduction.totals or slopes),
+        given["nodata"],
+    )
+    if slopes and result.kind not in "fc":
+        raise ValueError(f"a derivative needs a float dtype, got {result}")
     nan_policy = checks.choice("nan_policy", given["nan_policy"], _NAN_POLICIES)
     cval = _cval(given["cval"], result, spec.masked, spec.masked or nan_policy == "omit")
     if cval.ndim and len(cval) != channels:

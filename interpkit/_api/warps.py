@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit._api import doubts, settings
-from interpkit._api.keywords import SAMPLING, WARPING, Shared, Sized
+from interpkit._api.keywords import SAMPLING, WARPING, Sampling, Sized
 from interpkit._api.public import Call, public
 from interpkit._base import checks
 from interpkit._base.checks import Shape
@@ -19,8 +19,8 @@ from interpkit.maps import _fields, _map
 from interpkit.maps._map import Map, MapLike
 
 
-@public(SAMPLING)
-def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Request:
+@public({**SAMPLING, "derivative": None})
+def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Sampling]) -> Request:
     """Interpolate an image at coordinates.
 
     Parameters
@@ -30,6 +30,9 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Re
         Positions in array-axis order. Pixel ``i`` is centred on ``i``. Positions that are
         NaN, infinite or masked give `cval`.
     <shared>
+    derivative : sequence of int, optional
+        Sample a derivative of the interpolant, per pixel: 0, 1 or 2 for each axis. Integers give
+        float64. Where the derivative jumps, the value on the higher side is given.
 
     Returns
     -------
@@ -40,6 +43,8 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Shared]) -> Re
     --------
     >>> ik.sample([[91.0, 210.0], [162.0, 95.0]], [[0.2], [0.5]], kernel="linear")
     array([146.1])
+    >>> ik.sample([0, 1, 4, 9, 16], [[1.5, 2.0]], derivative=1)
+    array([3., 4.])
     """
     at = checks.real_array("coordinates", coordinates, holes=True)
     if at.ndim == 0:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interpkit._arrays import memory, stores
+from interpkit._arrays import foreign, memory, stores
 from interpkit._base import wrappers
 from interpkit._pixels import dtypes
 from interpkit._plan.plan import Plan
@@ -71,6 +71,8 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
 
 def described(image: Any) -> Spec:
     """The description alone, without reading an array that can give it."""
+    if foreign.is_foreign(image):
+        return Spec(tuple(image.shape), foreign.dtype_of(image))
     if is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
         return adapt(image)[1]
     mask = getattr(image, "mask", None)

@@ -28,7 +28,8 @@ class Method(NamedTuple):
     It holds no angles or offsets, so calls that differ only in those share their route.
     """
 
-    #: ``separable``, ``points``, ``footprints``, ``overlaps``, ``scanlines`` or ``adaptive``.
+    #: ``separable``, ``points``, ``derivatives``, ``footprints``, ``overlaps``, ``scanlines``,
+    #: ``adaptive`` or ``transposed``.
     name: str
     shape: tuple[int, ...]
     #: Whether every output is one sample, unchanged. None if only its coordinates can tell.
@@ -41,6 +42,8 @@ class Method(NamedTuple):
     factor: int = 0
     #: For ``separable``, if each output is the plain mean of a block of samples: the block's shape.
     bins: tuple[int, ...] = ()
+    #: For ``transposed``: the name of the warp's method, its filters, and whether it totals.
+    forward: tuple[str, tuple[AxisFilter, ...], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Job:
         """Whether a small share of valid samples must be kept from magnifying negative lobes."""
         pixels = self.pixels
         small = pixels.omits and pixels.min_valid < 0.5 and not pixels.totals
+        small = small and self.method.name != "derivatives"
         return small and any(filt.kernel._has_lobes for filt in self.filters)
 
     @cached_property

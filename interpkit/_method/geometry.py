@@ -13,6 +13,7 @@ from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
 from interpkit._method import jacobian, matrices
 from interpkit._method.grids import AnyLine, Line
+from interpkit._method.taps import AxisFilter
 
 _ALL: Tile = (slice(None),)
 
@@ -156,6 +157,22 @@ class Scanlines(Geometry):
 
     def __init__(self, edges: Array, size: int) -> None:
         self.key = self.edges, self.shape = edges, (size,)
+
+
+class Transposed(Geometry):
+    """The adjoint of a warp from a source of `shape`, by a method, its filters and its totals."""
+
+    def __init__(
+        self,
+        forward: Geometry,
+        shape: Sequence[int],
+        method: str,
+        filters: tuple[AxisFilter, ...],
+        totals: bool,
+    ) -> None:
+        self.forward, self.shape = forward, tuple(shape)
+        self.method, self.filters, self.totals = method, filters, totals
+        self.key, self.replaces_axes = (forward.key, self.shape, filters, totals), True
 
 
 def _positions(tile: Tile) -> list[Array]:

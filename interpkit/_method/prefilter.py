@@ -103,7 +103,7 @@ def truncated(filt: AxisFilter, tolerance: float) -> AxisFilter:
 def reach(filt: AxisFilter) -> AxisFilter:
     """The filter by which NaN and infinity spread."""
     basis = filt.kernel._basis
-    return filt if basis is None else replace(filt, kernel=_Reach(basis, 1))
+    return replace(filt, kernel=filt.kernel if basis is None else _Reach(basis, 1), derivative=0)
 
 
 def unsigned(filt: AxisFilter) -> AxisFilter:
@@ -154,7 +154,7 @@ def horizon(filt: AxisFilter, dtype: np.dtype[Any]) -> float:
     return kernel.radius if basis is None else _Truncated(basis, precision(dtype)).radius + 1
 
 
-def _fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mode) -> Taps:
+def fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mode) -> Taps:
     """Move the weight of coefficients outside the image onto those that determine them."""
     count = len(weights)
     steps, table = np.arange(count)[:, None], table.astype(weights.dtype)
@@ -169,19 +169,28 @@ def _fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mod
     return Taps(indices, weights, fill if mode == Mode.CONSTANT and fill.any() else None)
 
 
+def unrenormalised(indices: Array, size: int, filt: AxisFilter) -> Array:
+    """The factors that undo the renormalising of the coefficients at `indices`."""
+    assert isinstance(filt.kernel, _OnCoefficients)
+    step = _cardinal.step_response(filt.kernel.of)
+    near, far = (step.take(one, mode="clip") for one in (indices, size - 1 - indices))
+    return np.asarray(1 - near - far)
+
+
 def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
     """The taps of any filter, on samples or on coefficients."""
+    if isinstance(filt.kernel, taps.Table):
+        return filt.kernel.at(positions, dtype)
     outside = tails(filt)
     if outside is None:
         return taps.on_samples(positions, size, truncated(filt, precision(dtype)), dtype)
     positions, lost = taps.screened(positions, size, filt)
-    table = _fold_tails(*taps.window(positions, filt, dtype), size, outside, filt.mode)
+    table = fold_tails(*taps.window(positions, filt, dtype), size, outside, filt.mode)
     if lost is None:
         return table
     if filt.mode == Mode.RENORMALIZE and isinstance(filt.kernel, _OnCoefficients):
         # The prefilter renormalised too. Undo that, then renormalise the whole.
         indices, weights, _ = table
-        step = _cardinal.step_response(filt.kernel.of)
-        weights *= 1 - step.take(indices, mode="clip") - step.take(size - 1 - indices, mode="clip")
+        weights *= unrenormalised(indices, size, filt)
         weights /= np.where(lost, 1, weights.sum(axis=0))
     return taps.blank(table, lost)

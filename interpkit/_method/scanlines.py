@@ -2,21 +2,38 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from interpkit._base.checks import Array
 
 
-def _means(lines: Array, edges: Array, size: int, linear: bool) -> tuple[Array, Array]:
-    """Each output's mean over its span of the input, and how much of it is covered.
+class _Segments(NamedTuple):
+    """Stretches of lines, indexed [line, segment], that each lie in one pixel and one output."""
+
+    #: The output, counted from 1 with a spare one at each end of every line.
+    owner: Array
+    lengths: Array
+    #: The samples that give the value at its middle, and the share of the second.
+    first: Array
+    second: Array
+    part: Array | float
+    #: For each output, its length in the input, and how much of it is covered.
+    spans: Array
+    covered: Array
+
+
+def _segments(edges: Array, size: int, linear: bool) -> _Segments:
+    """Cut lines whose pixels' edges go to `edges`.
 
     The pixel centres and edges and the outputs' boundaries cut a line into segments on which
     the input is linear. Summing segments, unlike differencing a running sum, keeps a NaN or
     a huge value from reaching other outputs.
     """
-    count, n = lines.shape
+    count, n = len(edges), edges.shape[1] - 1
     backwards = edges[:, -1:] < edges[:, :1]
-    lines, edges = (np.where(backwards, a[:, ::-1], a) for a in (lines, edges))
+    edges = np.where(backwards, edges[:, ::-1], edges)
     rows = np.arange(count)[:, None]
 
     # The number of edges below each output boundary locates it in the input.
@@ -36,20 +53,40 @@ def _means(lines: Array, edges: Array, size: int, linear: bool) -> tuple[Array, 
     cuts = np.take_along_axis(cuts, order, axis=1)
     lengths = np.diff(cuts, axis=1)
     middles = cuts[:, :-1] + lengths / 2
-    if linear:
-        at = np.clip(middles - 0.5, 0, n - 1)
-        first = at.astype(np.intp)
-        part = at - first
-        ahead = np.where(part == 0, 0, lines[rows, np.minimum(first + 1, n - 1)] * part)
-        values = lines[rows, first] * (1 - part) + ahead
-    else:
-        values = lines[rows, np.minimum(middles.astype(np.intp), n - 1)]
+    at = np.clip(middles - 0.5 * linear, 0, n - 1)
+    first = at.astype(np.intp)
+    pair = (np.where(backwards, n - 1 - i, i) for i in (first, np.minimum(first + 1, n - 1)))
     owner = (order <= size).cumsum(axis=1)[:, :-1] + rows * (size + 2)
-    terms = np.where(lengths > 0, values * lengths, 0)
-    sums = np.bincount(owner.ravel(), terms.ravel(), count * (size + 2)).reshape(count, -1)
-    spans = np.diff(bounds, axis=1)
     covered = np.diff(np.clip(boundary, edges[:, :1], edges[:, -1:]), axis=1)
+    spans = np.diff(bounds, axis=1)
+    return _Segments(
+        owner, lengths, next(pair), next(pair), at - first if linear else 0.0, spans, covered
+    )
+
+
+def _means(lines: Array, edges: Array, size: int, linear: bool) -> tuple[Array, Array]:
+    """Each output's mean over its span of the input, and how much of it is covered."""
+    owner, lengths, first, second, part, spans, covered = _segments(edges, size, linear)
+    values = np.take_along_axis(lines, first, 1)
+    if linear:
+        ahead = np.where(part == 0, 0, np.take_along_axis(lines, second, 1) * part)
+        values = values * (1 - part) + ahead
+    terms = np.where(lengths > 0, values * lengths, 0)
+    sums = np.bincount(owner.ravel(), terms.ravel(), len(lines) * (size + 2)).reshape(
+        len(lines), -1
+    )
     return np.where(spans > 0, sums[:, 1:-1] / spans, 0), np.where(spans > 0, covered, 0)
+
+
+def entries(edges: Array, size: int, linear: bool) -> tuple[Array, Array, Array]:
+    """The rows, columns and weights of the matrix from flattened lines to their outputs."""
+    with np.errstate(all="ignore"):
+        owner, lengths, *pair, part, spans, covered = _segments(edges.astype(float), size, linear)
+        scales = np.pad(np.where(spans > 0, covered / spans, 0), ((0, 0), (1, 1)))
+    lines, weights = np.arange(len(edges))[:, None], lengths * scales.take(owner)
+    weights = np.stack([weights * (1 - part), weights * part])
+    kept, columns = weights != 0, np.stack(pair) + lines * (edges.shape[1] - 1)
+    return np.broadcast_to(owner - 2 * lines - 1, kept.shape)[kept], columns[kept], weights[kept]
 
 
 def resampled(lines: Array, edges: Array, size: int, linear: bool, cval: Array) -> Array:

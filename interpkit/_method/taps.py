@@ -31,6 +31,8 @@ class AxisFilter:
     #: Whether ``renormalize`` gives ``cval`` outside the image, or carries on.
     fills_outside: bool = True
     confine: Confine | None = None
+    #: How many times the interpolant is differentiated along the axis.
+    derivative: int = 0
 
     @cached_property
     def picks(self) -> bool:
@@ -72,6 +74,32 @@ class Taps(NamedTuple):
     indices: Array
     weights: Array
     fill: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Kernel):
+    """Taps that are given. It stands for a kernel, on a line whose `step` counts its outputs."""
+
+    taps: Taps
+    step: int
+    _is_smooth = False
+
+    def _radius(self) -> float:
+        return len(self.taps.indices) / 2
+
+    def _evaluate(self, x: Array) -> Array:
+        # Only the questions about a kernel's traits come here, and it has none of them.
+        return np.full(np.shape(x), 0.5)
+
+    def _response(self, f: Array) -> Array:
+        raise TypeError("a table of taps has no frequency response")
+
+    def at(self, positions: Positions, dtype: np.dtype[Any]) -> Taps:
+        """The taps of some outputs."""
+        which = positions.at // self.step
+        return Taps(
+            self.taps.indices.take(which, 1), self.taps.weights.take(which, 1).astype(dtype)
+        )
 
 
 def snap(x: Array) -> Array:

@@ -19,7 +19,7 @@ from interpkit._engines import availability, numpy
 from interpkit._engines.step import Declined, Holding, Job, Method, Step
 from interpkit._method import footprints, jacobian
 from interpkit._method.boundary import Confine, Mode
-from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable
+from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable, Transposed
 from interpkit._method.grids import AnyLine, Line
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels.model import PixelModel
@@ -107,6 +107,12 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
     """The method that defines the numbers."""
     shape, matrix = geometry.shape, geometry.matrix
     filters, copies = settings.filters, settings.may_copy
+    if isinstance(geometry, Transposed):
+        return Method(
+            "transposed", shape, forward=(geometry.method, geometry.filters, geometry.totals)
+        )
+    if any(filt.derivative for filt in filters):
+        return Method("derivatives", shape)
     if isinstance(geometry, Enlarged):
         spacings = tuple(line.spacing for line in geometry.lines)
         return Method("adaptive", shape, spacings=spacings, factor=geometry.factor)
@@ -160,7 +166,7 @@ def check_taps(settings: Settings, method: Method) -> None:
     counts = settings.taps
     if math.prod(counts) <= MOST_TAPS:
         return
-    if method.name == "points":
+    if method.name in ("points", "derivatives"):
         # Taps that fall on one sample are merged.
         taps = max(*counts, math.prod(map(min, counts, settings.shape)))
     else:

@@ -14,6 +14,7 @@ from interpkit.kernels import _NAMED
 _METHODS = {
     "separable": "one table of taps for each axis",
     "points": "taps at each output's coordinates",
+    "derivatives": "the derivatives of the taps' weights at each output's coordinates",
     "footprints": "the kernel is widened along the directions that shrink",
     "overlaps": "the exact overlap with the quadrilateral of each output's corners",
     "adaptive": "edge models predict a finer grid, from which the kernel gives the output",
@@ -36,6 +37,7 @@ def _axis(plan: Plan, number: int) -> str:
         taps = f"{math.ceil(2 * short.reach(spacing))} taps"
     if method.name in ("footprints", "overlaps", "scanlines"):
         taps += " or more"
+    taps += f", derivative {filt.derivative}" if filt.derivative else ""
     axis, size = settings.layout.axes[number], settings.shape[number]
     return f"axis {axis} of {size}: {name or filt.kernel}, {filt.mode.name.lower()}, {taps}"
 

@@ -16,6 +16,7 @@ from interpkit._engines.numba import (
     footprints,
     overlaps,
     resize,
+    spread,
     tally,
     warp,
     whole,
@@ -50,6 +51,8 @@ def in_place(job: Job) -> list[Step] | Declined:
     name = job.method.name
     if name == "separable":
         return _separable(job)
+    if name == "transposed":
+        return spread.build(job)
     if name not in ("points", "footprints"):
         return Declined(f"it has no such loop for {name}")
     if reason := job.why_not_in_place():
@@ -61,8 +64,8 @@ def _why_not_on_blocks(job: Job) -> str | None:
     method, filters, dtype = job.method, job.filters, job.pixels.work
     if method.name in ("adaptive", "overlaps"):
         return None
-    if method.name == "scanlines" or method.copies:
-        return "NumPy does this as quickly"
+    if method.name in ("scanlines", "derivatives", "transposed") or method.copies:
+        return "it has no loop for this on blocks"
     spacings = method.spacings or [1] * len(filters)
     counts = [separable.tap_count(*one, dtype) for one in zip(spacings, filters, strict=True)]
     if not job.reduction.linear:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
-from typing import cast
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,9 +19,39 @@ from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.steps import Sum
 from interpkit._engines.step import Declined, Job, Step, Work
 from interpkit._method import boundary, footprints, jacobian, polynomials, prefilter
+from interpkit._method.geometry import Geometry
+from interpkit._method.taps import AxisFilter
 
 _ANTIALIAS = jit.Loop("antialias", "antialias")
 _NOTHING = np.empty(0)
+
+
+def how_to(
+    filters: Sequence[AxisFilter],
+    shape: Sequence[int],
+    strides: Sequence[int],
+    dtype: np.dtype[Any],
+    may_copy: bool,
+) -> Callable[[tuple[Any, ...]], jit.Packed]:
+    """The loops' argument that describes the axes and the kernel, given the channels' ``cval``."""
+    axes = tuple(
+        (n, stride, int(filt.mode), boundary.period(n, filt.mode))
+        for n, stride, filt in zip(shape, strides, filters, strict=True)
+    )
+    table, radius = polynomials.pieces(filters[0].kernel, dtype), float(filters[0].kernel.radius)
+    assert table is not None
+    kernel = table.ravel(), (0,) * table.shape[1], (0,) * len(table), radius % 1
+    # A footprint so near the limit that rounding might decide is left to the exact rule.
+    return lambda fill: jit.pack(
+        axes, kernel, fill, (radius, footprints.limit(2) * 0.9999, may_copy)
+    )
+
+
+def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:
+    """The loops' argument that gives a tile's coordinates."""
+    if geometry.matrix is None:
+        return _NOTHING, geometry.padded(tile).ravel()
+    return geometry.matrix.ravel(), _NOTHING
 
 
 class Antialias(Sum):
@@ -34,35 +64,18 @@ class Antialias(Sum):
         scratch.warm_up()
         filters, source = self.job.filters, cast(Stored, work.stored)
         samples, out = planes.pair(source.array, work.target, 2)
-        axes = tuple(
-            (n, stride, int(filt.mode), boundary.period(n, filt.mode))
-            for n, stride, filt in zip(source.shape, samples.strides, filters, strict=True)
+        how = how_to(
+            filters, source.shape, samples.strides, source.dtype, self.job.method.copies is None
         )
-        table, radius = (
-            polynomials.pieces(filters[0].kernel, source.dtype),
-            filters[0].kernel.radius,
-        )
-        assert table is not None
-        kernel = table.ravel(), (0,) * table.shape[1], (0,) * len(table), float(radius % 1)
-        # A footprint so near the limit that rounding might decide is left to the exact rule.
-        limits = float(radius), footprints.limit(2) * 0.9999, self.job.method.copies is None
-        hows = [jit.pack(axes, kernel, fill, limits) for fill in samples.fills(source.cval)]
+        hows = list(map(how, samples.fills(source.cval)))
         work.state = samples, out, hows
         return tiling.cut(work.box, tiling.compact(tiling.extent(work.box), 2**16))
 
     def run(self, work: Work, tile: Tile) -> None:
         if work.state is None:
             return super().run(work, tile)
-        (samples, out, hows), (height, width), matrix = (
-            work.state,
-            tiling.extent(tile),
-            work.geometry.matrix,
-        )
-        mapping = (
-            (_NOTHING, work.geometry.padded(tile).ravel())
-            if matrix is None
-            else (matrix.ravel(), _NOTHING)
-        )
+        (samples, out, hows), (height, width) = work.state, tiling.extent(tile)
+        mapping = mapping_of(work.geometry, tile)
         corner, slots = (
             tile[0].start * out.strides[0] + tile[1].start * out.channels,
             np.zeros(LANES, np.int32),
@@ -100,16 +113,20 @@ class Antialias(Sum):
         target[tiling.trailing(found.T[:2].astype(np.intp))] = values
 
 
+def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
+    """Why the loops cannot find the footprints of these filters, if they cannot."""
+    if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
+        return "it finds footprints for one kernel on two axes"
+    if prefilter.is_spline(filters[0]) or polynomials.pieces(filters[0].kernel, dtype) is None:
+        return "the kernel is not a few polynomials"
+    if filters[0].confine or not all(one.fills_outside and one.widens for one in filters):
+        return "it does not take a preset's boundary"
+    return None
+
+
 def build(job: Job, placer: Placer) -> list[Step] | Declined:
     """The step of an antialiased warp whose pixels can be summed in place."""
-    filters, dtype = job.filters, job.pixels.work
-    if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
-        return Declined("it finds footprints for one kernel on two axes")
-    if prefilter.is_spline(filters[0]) or polynomials.pieces(filters[0].kernel, dtype) is None:
-        return Declined("the kernel is not a few polynomials")
-    if filters[0].confine or not all(one.fills_outside and one.widens for one in filters):
-        return Declined("it does not take a preset's boundary")
-    if reason := planes.why_not(job, 4):
+    if reason := why_not(job.filters, job.pixels.work) or planes.why_not(job, 4):
         return Declined(reason)
     span = sum(map(operator.mul, job.source_shape, job.source_strides[-2:]))
     if max(job.source_shape) > 2**21 or span >= 2**31 or min(job.source_shape) < 4:

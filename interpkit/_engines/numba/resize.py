@@ -81,7 +81,9 @@ def _strips(
     found = form.of(*arrays, [table is not None for table in tables])
     if found is None or strips.why_not(found) or (turns > 1 and found.across is None):
         return None
-    return strips.cut(found, tables, dtype, turns)
+    made = strips.cut(found, tables, dtype, turns)
+    # Taps that are given may reach much further than their number suggests.
+    return made if made.scratch * dtype.itemsize <= 4 * _MOST_SCRATCH else None
 
 
 def prepare(
@@ -106,7 +108,7 @@ def prepare(
 
 def shares(count: int, values: int, workers: int) -> list[slice]:
     """Runs of `count` strips: few, as each costs a turn at the GIL, but short enough for Ctrl-C."""
-    parts = max(1 if workers == 1 else 4 * workers, values >> 27)
+    parts = max(1 if workers == 1 else 4 * workers, values >> 25)
     return tiling.runs(slice(0, count), -(-count // parts))
 
 

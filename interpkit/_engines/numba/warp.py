@@ -24,6 +24,7 @@ from interpkit._engines.numpy.steps import Copy, cval_of
 from interpkit._engines.step import Declined, Job, Step, Work
 from interpkit._method import matrices, polynomials, prefilter
 from interpkit._method.boundary import Confine, Mode
+from interpkit._method.geometry import Geometry
 from interpkit._method.polynomials import Phases
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels import dtypes
@@ -71,6 +72,64 @@ def _field(at: Array) -> tuple[Any, ...]:
     return *(values if one.dtype == at.dtype else one for one in _NO_VALUES), starts, apart, step
 
 
+def how_to(
+    filters: Sequence[AxisFilter],
+    shape: Sequence[int],
+    strides: Sequence[int],
+    dtype: np.dtype[Any],
+    confines: bool,
+) -> Callable[[tuple[Any, ...]], jit.Packed]:
+    """The loops' argument that describes the axes and the kernel, given the channels' ``cval``."""
+    phases = _phases(filters[0], dtype)
+    assert phases is not None
+    powers, count = phases.coefficients.shape
+    axes = tuple(
+        (n, stride, int(filt.mode), prefilter.has_tails(filt), _CONFINED[filt.confine] * confines)
+        for n, stride, filt in zip(shape, strides, filters, strict=True)
+    )
+    tail = next((t for t in map(prefilter.tails, filters) if t is not None), np.empty((0, 0)))
+    reach = float(prefilter.horizon(filters[0], dtype))
+    kernel = phases.coefficients.ravel(), (0,) * count, (0,) * powers, phases.middle, reach
+    return lambda fill: jit.pack(axes, kernel, fill, np.ascontiguousarray(tail))
+
+
+def source_of(geometry: Geometry, tile: Tile) -> tuple[Array | None, Array | None] | None:
+    """The field and the matrix whose sum is a tile's coordinates, if the geometry has either."""
+    if geometry.field is not None:
+        identity = None if geometry.replaces_axes else np.eye(len(tile) + 1)
+        return geometry.field[tiling.trailing(tile)], identity
+    return None if geometry.matrix is None or geometry.replaces_axes else (None, geometry.matrix)
+
+
+def arguments(
+    tile: Tile, at: Array | None, matrix: Array | None, strides: Sequence[int]
+) -> tuple[Any, ...]:
+    """The loops' arguments for a tile's coordinates, and for its rows in an array of outputs."""
+    *rows, width = tiling.extent(tile)
+    corner = sum(part.start * stride for part, stride in zip(tile, strides, strict=True))
+    mapping: Any = _NO_MATRIX
+    if matrix is not None:
+        leading = np.ix_(*(np.arange(part.start, part.stop) for part in tile[:-1]))
+        bases = np.stack([matrices.partial_dot(row, leading) for row in matrix], axis=-1)
+        mapping = (
+            bases.ravel(),
+            matrix[:, -2].copy(),
+            not matrices.is_affine(matrix),
+            tile[-1].start,
+        )
+    field = _NO_FIELD if at is None else _field(at)
+    return mapping, field, (planes.offsets(rows, strides[:-1]) + corner, width)
+
+
+def space_for(filt: AxisFilter, dtype: np.dtype[Any], ahead: int) -> tuple[Any, ...]:
+    """The loops' scratch space, with the distance at which to prefetch."""
+    count, word = math.ceil(2 * filt.kernel.radius), np.dtype(np.int32)
+    flags = aligned(WIDTH // LANES, np.dtype(np.int64))
+    located = aligned(WIDTH, word), aligned(4 * WIDTH, dtype), flags, ahead
+    held = aligned(4 * LANES, dtype), aligned(4 * count * LANES, dtype), aligned(4 * count, word)
+    return aligned(4 * WIDTH, np.dtype(np.float64)), located, held
+
+
 def prepare(
     samples: Array,
     target: Array,
@@ -80,58 +139,19 @@ def prepare(
 ) -> Callable[[Tile, Array | None, Array | None], None]:
     """A function that computes a tile from a field of coordinates, a matrix, or their sum."""
     source, out = planes.pair(samples, target, len(filters))
-    phases = _phases(filters[0], cval.dtype)
-    assert phases is not None
-    powers, count = phases.coefficients.shape
-    axes = tuple(
-        (n, stride, int(filt.mode), prefilter.has_tails(filt), _CONFINED[filt.confine] * confines)
-        for n, stride, filt in zip(
-            samples.shape[-len(filters) :], source.strides, filters, strict=True
-        )
-    )
-    tail = next((t for t in map(prefilter.tails, filters) if t is not None), np.empty((0, 0)))
-    kernel = (
-        phases.coefficients.ravel(),
-        (0,) * count,
-        (0,) * powers,
-        phases.middle,
-        float(prefilter.horizon(filters[0], cval.dtype)),
-    )
+    how = how_to(filters, samples.shape[-len(filters) :], source.strides, cval.dtype, confines)
     calls, first = [], 0
     for fill, run in itertools.groupby(source.fills(cval)):
         part = slice(first, first := first + len(list(run)))
-        arrays = source.values, source.starts[part], out.values, out.starts[part]
-        calls.append((arrays, jit.pack(axes, kernel, fill, np.ascontiguousarray(tail))))
+        calls.append(
+            ((source.values, source.starts[part], out.values, out.starts[part]), how(fill))
+        )
 
     def compute(tile: Tile, at: Array | None, matrix: Array | None) -> None:
-        *rows, width = tiling.extent(tile)
-        corner = sum(part.start * stride for part, stride in zip(tile, out.strides, strict=True))
-        starts = planes.offsets(rows, out.strides[:-1]) + corner
-        mapping: Any = _NO_MATRIX
-        if matrix is not None:
-            leading = np.ix_(*(np.arange(part.start, part.stop) for part in tile[:-1]))
-            bases = np.stack([matrices.partial_dot(row, leading) for row in matrix], axis=-1)
-            mapping = (
-                bases.ravel(),
-                matrix[:, -2].copy(),
-                not matrices.is_affine(matrix),
-                tile[-1].start,
-            )
-        located = (
-            aligned(WIDTH, np.dtype(np.int32)),
-            aligned(4 * WIDTH, cval.dtype),
-            aligned(WIDTH // LANES, np.dtype(np.int64)),
-            0 if matrix is None else _next_tile(matrix, source.strides),
-        )
-        scratch = (
-            aligned(4 * LANES, cval.dtype),
-            aligned(3 * count * LANES, cval.dtype),
-            aligned(max(4 * count, LANES), np.dtype(np.int32)),
-        )
-        space = aligned(4 * WIDTH, np.dtype(np.float64)), located, scratch
-        field = _NO_FIELD if at is None else _field(at)
-        for arrays, how in calls:
-            _WARP(arrays, how, mapping, field, (starts, width), space)
+        ahead = 0 if matrix is None else _next_tile(matrix, source.strides)
+        rest = *arguments(tile, at, matrix, out.strides), space_for(filters[0], cval.dtype, ahead)
+        for call in calls:
+            _WARP(*call, *rest)
 
     return compute
 
@@ -222,12 +242,8 @@ class Warp(Step):
 
     def run(self, work: Work, tile: Tile) -> None:
         job, geometry = self.job, work.geometry
-        if job.method.has_matrix:
-            work.state(tile, None, geometry.matrix)
-            return
-        if self._is_direct(work) and geometry.field is not None:
-            identity = None if geometry.replaces_axes else np.eye(len(tile) + 1)
-            work.state(tile, geometry.field[tiling.trailing(tile)], identity)
+        if self._is_direct(work) and (found := source_of(geometry, tile)):
+            work.state(tile, *found)
             return
         placer = Placer("points")
         place = cast(Points, placer.place(geometry, tile, work.stored, job.filters))

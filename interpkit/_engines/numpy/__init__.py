@@ -8,6 +8,8 @@ from interpkit._engines.numpy import small, steps
 from interpkit._engines.numpy.enlarge import Enlarge, Predictor
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.ranks import Rank
+from interpkit._engines.numpy.slopes import Differentiate
+from interpkit._engines.numpy.spread import Spread, SpreadLines
 from interpkit._engines.step import Job, Step
 from interpkit._method import adaptive
 
@@ -16,7 +18,7 @@ def _gains_by_prefilter(job: Job) -> bool:
     """Whether coefficients, made once at the input's size, beat a spline's long tap tables."""
     if job.on_coefficients == list(job.filters) or job.method.name == "footprints":
         return False
-    if job.method.name == "points":
+    if job.method.name in ("points", "derivatives"):
         return True
     axes = zip(job.method.spacings, job.filters, job.on_coefficients, strict=True)
     enlarges = all(spacing < 1 for spacing, filt, after in axes if filt != after)
@@ -28,6 +30,8 @@ def _gains_by_prefilter(job: Job) -> bool:
 
 def general(job: Job, placer: Placer, predict: Predictor = adaptive.predict) -> list[Step]:
     """The steps that suit a job of any size."""
+    if job.method.forward is not None:
+        return [(SpreadLines if job.method.forward[0] == "scanlines" else Spread)(job)]
     if job.method.name == "scanlines":
         return [steps.Scan(job)]
     if job.method.name == "adaptive":
@@ -44,7 +48,8 @@ def general(job: Job, placer: Placer, predict: Predictor = adaptive.predict) -> 
         (steps.Guard, job.guarded),
         (steps.Prefilter, _gains_by_prefilter(job)),
     ]
-    return [*(step(job) for step, needed in wanted if needed), steps.Sum(job, placer)]
+    last = Differentiate if job.method.name == "derivatives" else steps.Sum
+    return [*(step(job) for step, needed in wanted if needed), last(job, placer)]
 
 
 def build(job: Job) -> list[Step]:

@@ -24,7 +24,7 @@ _CHUNK = 2**16
 Reducer: TypeAlias = Callable[[Source, Windows, Sequence[AxisFilter]], Array]
 
 
-def _chunks(windows: Windows, batch: int) -> Iterator[tuple[Array, list[int]]]:
+def chunks(windows: Windows, batch: int) -> Iterator[tuple[Array, list[int]]]:
     """Runs of points that need windows of about the same size."""
     counts = windows.counts()
     for shape, members in footprints.groups(np.where(counts > 12, -(-counts // 4) * 4, counts)):
@@ -38,7 +38,7 @@ def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]
     batch = math.prod(source.batch)
     out = np.empty((batch, len(windows.points)), source.dtype)
     smooth = all(polynomials.pieces(filt.kernel, source.dtype) is not None for filt in filters)
-    for members, counts in _chunks(windows, batch):
+    for members, counts in chunks(windows, batch):
         # Single precision would drift over thousands of taps, and misplace the edge of a box.
         dtype = source.dtype if smooth and math.prod(counts) <= 256 else np.float64
         part = windows.select(members)
@@ -89,7 +89,7 @@ class Footprints(points.Points):
             for stack in points.stacks(source, self.at.take(plain, axis=1), filters):
                 yield stack._replace(points=plain[stack.points])
         for lines, windows in levels:
-            for members, counts in _chunks(windows, math.prod(source.batch)):
+            for members, counts in chunks(windows, math.prod(source.batch)):
                 part = windows.select(members)
                 indices, weights, fill = footprints.taps_of(
                     part, counts, [one.size for one in lines], filters

@@ -36,7 +36,7 @@ class Overlaps:
         """The area of each output, in source pixels."""
         return jacobian.areas(overlaps.slopes(self.corners)).reshape(self.shape)
 
-    def _rough(self, which: Array) -> Footprints:
+    def rough(self, which: Array) -> Footprints:
         """Some outputs as footprints, whose cost is bounded."""
         corners = self.corners[..., which]
         slopes = jacobian.bounded(overlaps.slopes(corners))
@@ -93,9 +93,10 @@ class Overlaps:
 
         return Stack(which, parts(), fill / total if fill.any() else None)
 
-    def _exact(
+    def exact(
         self, source: Source, filters: Sequence[AxisFilter], found: overlaps.Windows
     ) -> Iterator[Stack]:
+        """The neighbours of the outputs whose overlaps are exact."""
         batch = math.prod(source.batch)
         if not len(exact := np.flatnonzero(~(found.lost | found.rough))):
             return
@@ -113,13 +114,13 @@ class Overlaps:
     def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
         """Every output's neighbours and their weights."""
         found = overlaps.windows(self.corners, source.shape, filters)
-        yield from self._exact(source, filters, found)
+        yield from self.exact(source, filters, found)
         if len(lost := np.flatnonzero(found.lost)):
             # These have no weight on any sample, so one will stand for their neighbours.
             samples = source.take([np.zeros((1, len(lost)), np.intp)] * 2).reshape(-1, 1, len(lost))
             yield Stack(lost, [(samples, np.zeros((1, len(lost))))], np.ones(len(lost)))
         if len(rough := np.flatnonzero(found.rough)):
-            for stack in self._rough(rough).stacks(source, filters):
+            for stack in self.rough(rough).stacks(source, filters):
                 yield stack._replace(points=rough[stack.points])
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
@@ -127,7 +128,7 @@ class Overlaps:
         found = overlaps.windows(self.corners, source.shape, filters)
         out = np.empty((math.prod(source.batch), self.corners.shape[2]), source.dtype)
         out[:, found.lost] = source.flat_cval()
-        for stack in self._exact(source, filters, found):
+        for stack in self.exact(source, filters, found):
             total = np.zeros((len(out), len(stack.points)))
             for samples, weights in stack.parts:
                 sums = np.einsum("ktp,tp->kp", samples.astype(float), weights)
@@ -136,5 +137,5 @@ class Overlaps:
                 total += sums
             out[:, stack.points] = add_fill(total, stack.fill, source.flat_cval())
         if len(rough := np.flatnonzero(found.rough)):
-            out[:, rough] = self._rough(rough).reduce(source, filters).reshape(len(out), -1)
+            out[:, rough] = self.rough(rough).reduce(source, filters).reshape(len(out), -1)
         return out.reshape(source.batch + self.shape)

@@ -63,7 +63,7 @@ class Placer:
         shape, ndim = tiling.extent(tile), len(tile)
         if self.method == "separable":
             return Grid(cast(Separable, geometry).lines, tile, self.applier)
-        if self.method == "points":
+        if self.method in ("points", "derivatives"):
             at = confined(geometry.coordinates(tile), source.shape, filters)
             return Points(at, shape, self.interpolator)
         if self.method == "overlaps":

@@ -113,12 +113,17 @@ def _by_taps(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
         prefilter.axis_taps(Positions(row), n, filt, source.dtype)
         for row, n, filt in zip(at, source.shape, filters, strict=True)
     ]
+    fill = taps.joint_fill([one.fill for one in found])
+    return add_fill(summed(source, found), fill, source.flat_cval())
+
+
+def summed(source: Source, found: Sequence[taps.Taps]) -> Array:
+    """The samples' share [batch, point] under the taps of each axis."""
     fetch, indices = neighbours(source, [one.indices for one in found])
-    values = _reduce(
+    return _reduce(
         [one.weights for one in found],
         lambda chosen: fetch([index[tap] for index, tap in zip(indices, chosen, strict=True)]),
     )
-    return add_fill(values, taps.joint_fill([one.fill for one in found]), source.flat_cval())
 
 
 def is_dense(source: Source, sides: Sequence[int], points: int) -> bool:

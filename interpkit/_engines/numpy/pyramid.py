@@ -11,13 +11,19 @@ from interpkit._method.taps import AxisFilter
 from interpkit.kernels import get
 
 
-def reduced(source: Source, lines: Sequence[Line], filters: Sequence[AxisFilter]) -> Source:
-    """The source resampled onto `lines`."""
+def level(source: Source, lines: Sequence[Line], filters: Sequence[AxisFilter]) -> Filtered | None:
+    """The source resampled onto `lines` as it is read, unless those are its own."""
     if all(one.spacing == 1 for one in lines):
-        return source
+        return None
     filters = [
         AxisFilter(get("hold") if one.spacing == 1 else filt.kernel, filt.mode, antialias=True)
         for one, filt in zip(lines, filters, strict=True)
     ]
-    lazy = Filtered(source, lines, filters)
-    return source.derived((*lines, *filters), lazy.stored) if lazy.is_small else lazy
+    return Filtered(source, lines, filters)
+
+
+def reduced(source: Source, lines: Sequence[Line], filters: Sequence[AxisFilter]) -> Source:
+    """The same, held in memory if it is small."""
+    if (lazy := level(source, lines, filters)) is None:
+        return source
+    return source.derived((*lines, *lazy.filters), lazy.stored) if lazy.is_small else lazy

@@ -31,7 +31,7 @@ POLICIES = {
     **{name: {"reduce": name} for name in ("sum", "min", "max", "median")},
 }
 SHAPES = [(3000, 64), (700, 900, 4), (90, 100, 110, 4), (20, 30, 40, 50, 4)]
-#: All that is left to NumPy, for some dtype or scale, as (function, resampled axes, policy): the reason.
+#: What is left to NumPy for some dtype or scale, as (function, resampled axes, policy): the reason.
 DECLINED = {
     **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
     ("resize", 4, "labels"): "so many taps suit sorting better",

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from interpkit._engines.numba.loops import simd
+from interpkit._engines.numba.loops import compiler, simd
 from interpkit._engines.numba.loops.footprints import kernel_at
 from interpkit._engines.numba.loops.simd import Code, Value, vectorised
 from interpkit._engines.numba.loops.warp import write_channels
@@ -62,33 +62,83 @@ def _stretch(a: Value, b: Value, c: Value, d: Value) -> tuple[list[Value], list[
     return mixed(major, minor), mixed(thin, one / minor)
 
 
-def _folded(index: Value, axis: Any) -> tuple[Value, Value, Value]:
+def folded(index: Value, axis: Any) -> tuple[Value, Value, Value]:
     """`boundary.fold` as offsets, and which lanes are ``cval`` and which are dropped."""
     size, stride, mode, period = axis
     turn = index - ((index + 0.5) / period.at_least(1)).call("floor") * period
     mirrored = turn.like(period - period.like(1).where(mode.equals(int(Mode.SYMMETRIC)), 0)) - turn
     turn = turn.where(mode.equals(int(Mode.WRAP)), turn.at_most(mirrored))
     # The limits also keep every lane inside, whatever it holds.
-    folded = turn.where(period > 0, index).at_least(0).at_most(size - 1)
-    outside = ~folded.equals(index)
+    inside = turn.where(period > 0, index).at_least(0).at_most(size - 1)
+    outside = ~inside.equals(index)
     filled, dropped = (
         outside & mode.equals(int(m)).splat() for m in (Mode.CONSTANT, Mode.RENORMALIZE)
     )
-    return folded.to(simd.WORD) * stride, filled, dropped
+    return inside.to(simd.WORD) * stride, filled, dropped
 
 
-class _Sums:
-    """The weighted sums of sixteen windows."""
+class Windows:
+    """The footprints of sixteen outputs. Their windows are wider by a `hair` than they need be."""
 
-    def __init__(
-        self, code: Code, source: Any, how: Any, inverse: Sequence[Value], lags: Sequence[Value]
-    ) -> None:
-        self.code, (self.samples, self.origin, self.slots) = code, source
-        (self.axes, self.kernel, self.cval), self.inverse, self.lags = how, inverse, lags
-        self.element = lags[0].element
-        self.total, *self.sums = (code.zeros(self.element) for _ in range(len(self.cval) + 1))
+    def __init__(self, code: Code, how: Any, mapping: Any, points: Value, hair: float) -> None:
+        (axes, kernel, _, (radius, widest, whole)), (matrix, y, x, field, start, row) = how, mapping
+        element = kernel[0].element
+        fields = [code.zeros(simd.DOUBLE) for _ in range(6)]
+        with code.when(matrix.size > 0):
+            for variable, value in zip(fields, _by_matrix(code, matrix, y, x), strict=True):
+                variable.set(value)
+        with code.when(field.size > 0):
+            found = _by_differences(field, start, row, field.size >> 1)
+            for variable, value in zip(fields, found, strict=True):
+                variable.set(value)
+        at = [one.get() for one in fields[:2]]
+        slopes = [one.get().to(element) for one in fields[2:]]
+        slopes = [one.where(one.equals(one), 0.0) for one in slopes]
+        (top, cross, bottom), inverse = _stretch(*slopes)
+        reach = [(one + cross.call("fabs")) * radius for one in (top, bottom)]
+        major = top.at_least(bottom)
+        usable, lost = (
+            major * major + cross * cross <= widest * widest,
+            at[0].not_finite() | at[1].not_finite(),
+        )
+        for position, span, (size, _, mode, _) in zip(at, reach, axes, strict=True):
+            distance = (position - (size - 1).to(simd.DOUBLE) * 0.5).call("fabs")
+            beyond = distance - size.to(simd.DOUBLE) * 0.5
+            # A level of the pyramid spreads the image, but by less than this.
+            margin = span.where(usable, (major + cross.call("fabs")) * (radius * 4 + 8))
+            lost |= (beyond.to(element) > margin) & mode.equals(int(Mode.CONSTANT)).splat()
+            lost |= ((position < -0.5) | (position + 0.5 > size)) & mode.equals(
+                int(Mode.RENORMALIZE)
+            ).splat()
+            usable &= distance < 2.0**21
+        # A copy must keep every bit, which polynomials do not promise.
+        on_sample = at[0].equals(at[0].call("floor")) & at[1].equals(at[1].call("floor"))
+        usable &= (
+            ~(on_sample & (top + bottom < 2.001) & whole.splat()) & ~lost & (code.ramp() < points)
+        )
+
+        corner, lags, counts = [], [], []
+        for position, span in zip(at, reach, strict=True):
+            position, span = position.where(usable, 0.0), span.where(usable, 0.0)
+            span = span + (hair)
+            anchor = position.call("floor")
+            fraction = (position - anchor).to(element)
+            first = (fraction - span).call("floor") + 1
+            corner.append(anchor.to(element) + first)
+            lags.append(first - fraction)
+            counts.append(((fraction + span).call("ceil") - first).greatest().to(simd.INDEX))
+        self.code, self.kernel, self.fields, self.points = code, kernel, fields, points
+        self.usable, self.lost, self.corner, self.lags, self.counts = (
+            usable,
+            lost,
+            corner,
+            lags,
+            counts,
+        )
+        self.inverse = [one.where(usable, 1.0) for one in inverse]
 
     def weight(self, y: Value, x: Value) -> Value:
+        """The weight of a tap, not yet normalised."""
         coefficients, pieces, powers, lead = self.kernel
         (top, cross, bottom), dy, dx = self.inverse, self.lags[0] + y, self.lags[1] + x
         u, v = (
@@ -96,6 +146,28 @@ class _Sums:
             for a, b in ((top, cross), (cross, bottom))
         )
         return u * v
+
+    def left(self, done: Value, rest: Any) -> Value:
+        """A bit for each output that is neither done nor ``cval``, with its map put in `rest`."""
+        left: Value = (~(done | self.lost) & (self.code.ramp() < self.points)).bits()
+        with self.code.when(left > 0):
+            for number, variable in enumerate(self.fields):
+                rest.store(number * LANES, variable.get())
+        return left
+
+
+class _Sums:
+    """The weighted sums of sixteen windows."""
+
+    def __init__(self, code: Code, source: Any, how: Any, found: Windows) -> None:
+        self.code, (self.samples, self.origin, self.slots) = code, source
+        self.axes, self.cval, self.weight, self.element = (
+            how[0],
+            how[2],
+            found.weight,
+            how[1][0].element,
+        )
+        self.total, *self.sums = (code.zeros(self.element) for _ in range(len(self.cval) + 1))
 
     def add(self, weight: Value, pixel: Sequence[Value]) -> None:
         self.total.set(self.total.get() + weight)
@@ -123,9 +195,9 @@ class _Sums:
         room = self.samples.size - self.origin - self.samples.overreach(len(self.cval))
         shown = code.variable(failed.get())
         with code.loop(counts[0]) as y:
-            down, filled, dropped = _folded(corner[0] + y, self.axes[0])
+            down, filled, dropped = folded(corner[0] + y, self.axes[0])
             with code.loop(counts[1]) as x:
-                across, *out = _folded(corner[1] + x, self.axes[1])
+                across, *out = folded(corner[1] + x, self.axes[1])
                 fits = down + across <= room.at_most(2**31 - 1)
                 self.slots.store(0, (down + across).where(fits, 0))
                 weight = self.weight(y, x).where(~(dropped | out[1]), 0.0)
@@ -144,52 +216,15 @@ class _Sums:
 @vectorised
 def _sixteen(code: Code, source: Any, how: Any, mapping: Any, place: Any, rest: Any) -> Value:
     """Write some outputs. Returns a bit for each that is left, with its map in `rest`."""
-    (axes, kernel, cval), (radius, widest, whole), (out, index, points) = how[:3], how[3], place
-    (matrix, y, x, field, start, row), element = mapping, kernel[0].element
-    fields = [code.zeros(simd.DOUBLE) for _ in range(6)]
-    with code.when(matrix.size > 0):
-        for variable, value in zip(fields, _by_matrix(code, matrix, y, x), strict=True):
-            variable.set(value)
-    with code.when(field.size > 0):
-        found = _by_differences(field, start, row, field.size >> 1)
-        for variable, value in zip(fields, found, strict=True):
-            variable.set(value)
-    at = [one.get() for one in fields[:2]]
-    slopes = [one.get().to(element) for one in fields[2:]]
-    slopes = [one.where(one.equals(one), 0.0) for one in slopes]
-    (top, cross, bottom), inverse = _stretch(*slopes)
-    reach = [(one + cross.call("fabs")) * radius for one in (top, bottom)]
-    major = top.at_least(bottom)
-    usable, lost = (
-        major * major + cross * cross <= widest * widest,
-        at[0].not_finite() | at[1].not_finite(),
+    (axes, _, cval, _), (out, index, points) = how, place
+    # A NaN must spread from a tap whose weight is too small for this precision.
+    found = Windows(code, how, mapping, points, 1e-5 if source[0].is_float else 0)
+    sums, usable, corner, counts = (
+        _Sums(code, source, how, found),
+        found.usable,
+        found.corner,
+        found.counts,
     )
-    for position, span, (size, _, mode, _) in zip(at, reach, axes, strict=True):
-        distance = (position - (size - 1).to(simd.DOUBLE) * 0.5).call("fabs")
-        beyond = distance - size.to(simd.DOUBLE) * 0.5
-        # A level of the pyramid spreads the image, but by less than this.
-        margin = span.where(usable, (major + cross.call("fabs")) * (radius * 4 + 8))
-        lost |= (beyond.to(element) > margin) & mode.equals(int(Mode.CONSTANT)).splat()
-        lost |= ((position < -0.5) | (position + 0.5 > size)) & mode.equals(
-            int(Mode.RENORMALIZE)
-        ).splat()
-        usable &= distance < 2.0**21
-    # A copy must keep every bit, which polynomials do not promise.
-    on_sample = at[0].equals(at[0].call("floor")) & at[1].equals(at[1].call("floor"))
-    usable &= ~(on_sample & (top + bottom < 2.001) & whole.splat()) & ~lost & (code.ramp() < points)
-
-    corner, lags, counts = [], [], []
-    for position, span in zip(at, reach, strict=True):
-        position, span = position.where(usable, 0.0), span.where(usable, 0.0)
-        # A NaN must spread from a tap whose weight is too small for this precision.
-        span = span + (1e-5 if source[0].is_float else 0)
-        anchor = position.call("floor")
-        fraction = (position - anchor).to(element)
-        first = (fraction - span).call("floor") + 1
-        corner.append(anchor.to(element) + first)
-        lags.append(first - fraction)
-        counts.append(((fraction + span).call("ceil") - first).greatest().to(simd.INDEX))
-    sums = _Sums(code, source, how[:3], [one.where(usable, 1.0) for one in inverse], lags)
     spare = (source[0].overreach(RUN * len(cval)) - 1) // len(cval) + 1
     ends = counts[0], (counts[1] - 1) / RUN * RUN + spare
     within = usable
@@ -207,11 +242,22 @@ def _sixteen(code: Code, source: Any, how: Any, mapping: Any, place: Any, rest: 
         good.set(good.get() & ~value.not_finite())
     shown = [value.where(good.get(), fill) for value, fill in zip(values, cval, strict=True)]
     write_channels(code, shown, out, index, points)
-    left: Value = (~(good.get() | lost) & (code.ramp() < points)).bits()
-    with code.when(left > 0):
-        for number, variable in enumerate(fields):
-            rest.store(number * LANES, variable.get())
-    return left
+    return found.left(good.get(), rest)
+
+
+@compiler.inner
+def note(found: Any, pending: int, y: int, x: int, rest: Any) -> None:
+    """Add a row to `found[1]` for each output that is left, and count it in `found[0]`.
+
+    A row is its place in the tile, its coordinates and its Jacobian.
+    """
+    count, rows = found
+    for lane in range(LANES):
+        if pending >> lane & 1:
+            rows[count[0], 0], rows[count[0], 1] = y, x + lane
+            for number in range(6):
+                rows[count[0], 2 + number] = rest[number * LANES + lane]
+            count[0] += 1
 
 
 def antialias(
@@ -220,20 +266,12 @@ def antialias(
     """Warp a tile, which is its corner and its shape.
 
     `mapping` is a matrix, or else the tile's coordinates with a spare output on every side.
-    Each output that is left adds a row to `found[1]`: its row and column in the tile, its
-    coordinates and its Jacobian. `found[0]` counts them.
     """
     (matrix, field), (out, corner, stride), (top, left, height, width) = mapping, target, tile
-    count, rows = found
     for first in range(0, width, 2 * WIDTH):
         for y in range(height):
             for x in range(first, min(first + 2 * WIDTH, width), LANES):
                 at = matrix, top + y, left + x, field, (y + 1) * (width + 2) + x + 1, width + 2
                 place = out, corner + y * stride + x * len(how[2]), min(LANES, width - x)
-                pending = _sixteen(source, how, at, place, rest)
-                for lane in range(LANES if pending else 0):
-                    if pending >> lane & 1:
-                        rows[count[0], 0], rows[count[0], 1] = y, x + lane
-                        for number in range(6):
-                            rows[count[0], 2 + number] = rest[number * LANES + lane]
-                        count[0] += 1
+                if pending := _sixteen(source, how, at, place, rest):
+                    note(found, pending, y, x, rest)

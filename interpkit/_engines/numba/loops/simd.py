@@ -195,7 +195,8 @@ class Buffer:
         # Every address and load names its type, since an opaque pointer has none.
         return self.code.builder.gep(self.data, [index.ir], inbounds, source_etype=self.element)
 
-    def _from(self, start: Value) -> Buffer:
+    def after(self, start: Value) -> Buffer:
+        """The elements from `start` on."""
         rest = copy.copy(self)
         rest.data, rest.size = self._address(start), self.size - start
         return rest
@@ -277,7 +278,7 @@ class Buffer:
         packed = max(4 // self.itemsize, 1)
         found = []
         for first in range(0, length, 4 * packed):
-            words, rest = _words(length - first, packed), self._from(shift + first)
+            words, rest = _words(length - first, packed), self.after(shift + first)
             loads = [rest.load(start, words, WORD if packed > 1 else None) for start in starts]
             for word in transpose([concatenate(loads[i::words]) for i in range(words)]):
                 for part in range(packed):

@@ -32,7 +32,7 @@ _ALL = 2**LANES - 1
 _CONSTANT, _REFLECT, _RENORMALIZE = int(Mode.CONSTANT), int(Mode.REFLECT), int(Mode.RENORMALIZE)
 
 
-def _weights(v: Value, kernel: Any) -> list[Value]:
+def weights_at(v: Value, kernel: Any) -> list[Value]:
     """Evaluate `_polynomials.Phases` in every lane."""
     coefficients, taps, powers, middle, _ = kernel
     weights = []
@@ -97,8 +97,8 @@ def _anchor(position: Value, kernel: Any) -> Value:
 
 
 @vectorised
-def _locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) -> Value:
-    """`_locate` for a whole row of an affine map, if its ends show it to be all in or all out.
+def locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) -> Value:
+    """`locate` for a whole row of an affine map, if its ends show it to be all in or all out.
 
     That saves every comparison, which is most of the work for a short kernel. Returns 0 if not.
     """
@@ -133,7 +133,7 @@ def _locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) ->
 
 
 @vectorised
-def _locate(
+def locate(
     code: Code, source: Any, axes: Any, kernel: Any, cval: Any, at: Any, located: Any, x: Value
 ) -> None:
     """Find the windows of 16 points: their first samples, and the fractions for their weights.
@@ -210,7 +210,7 @@ def _interior(
     usable, far = flags[x >> 4] & _ALL, flags[x >> 4] >> LANES
     sums, done = [code.zeros(values.element) for _ in cval], code.variable(usable)
     with code.when(usable > 0):
-        weights = [_weights(fractions.load(x + i * WIDTH), kernel) for i in range(len(axes))]
+        weights = [weights_at(fractions.load(x + i * WIDTH), kernel) for i in range(len(axes))]
         starts = [slots[x + lane] for lane in range(LANES)]
         # The processor cannot guess a slanted path, so ask for the next tile's samples.
         for start in starts[::4]:
@@ -256,7 +256,7 @@ def _confined(position: float, size: int, mode: int, how: int) -> float:
 
 
 @compiler.inner
-def _axis_taps(
+def axis_taps(
     position: float,
     axis: Any,
     kernel: Any,
@@ -344,7 +344,7 @@ def _single(
         weights[number * count], offsets[number * count] = 1, 0
     for number in range(len(axes)):
         position = coordinates[start + spacing * number + lane]
-        part = _axis_taps(
+        part = axis_taps(
             position,
             axes[number],
             kernel,
@@ -401,21 +401,21 @@ def warp(
                 length = min(WIDTH, width - left)
                 line = bases, slopes, row * (len(axes) + 1), column + left
                 # Locating and summing are separate loops, each short enough to overlap its turns.
-                mapped = not (is_line and _locate_line(axes, kernel, line, located))
+                mapped = not (is_line and locate_line(axes, kernel, line, located))
                 if mapped:
                     if len(slopes):
-                        _along_row(coordinates, line, perspective, axes)
+                        along_row(coordinates, line, perspective, axes)
                     if len(field[2]):
-                        _add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
+                        add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
                     for x in range(0, length, LANES):
-                        _locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
+                        locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
                 for x in range(0, length, LANES):
                     at, points = (coordinates, x, WIDTH), min(LANES, length - x)
                     place = out, corners[plane] + starts[row] + (left + x) * len(cval), points
                     pending = _interior(source, axes, kernel, cval, located, x, scratch, place)
                     if pending > 0:
                         if not mapped:
-                            _along_row(coordinates, line, perspective, axes)
+                            along_row(coordinates, line, perspective, axes)
                             mapped = True
                         for lane in range(points):
                             if pending >> lane & 1:
@@ -425,7 +425,7 @@ def warp(
 
 
 @vectorised
-def _add_field(
+def add_field(
     code: Code, coordinates: Buffer, field: Any, run: Any, adds: Value, axes: Any
 ) -> None:
     """Read a row of a tile from a field, and add it to the coordinates or put it in their place."""
@@ -442,7 +442,7 @@ def _add_field(
 
 
 @vectorised
-def _along_row(code: Code, coordinates: Buffer, line: Any, perspective: Value, axes: Any) -> None:
+def along_row(code: Code, coordinates: Buffer, line: Any, perspective: Value, axes: Any) -> None:
     """Map a row of a tile. Nothing is fused, so the coordinates are NumPy's to the bit."""
     bases, slopes, row, column = line
     *lines, (tilt, depth) = [(slopes[i], bases[row + i]) for i in range(len(axes) + 1)]
