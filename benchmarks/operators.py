@@ -26,6 +26,7 @@ def adjoints():
         "``sample``, cubic": (grey, ik.sample, sum(flow(FRAME)), {}),
         "volume turned, linear": (scan, ik.warp, turn, {"kernel": "linear"}),
         "perspective, antialiased": (grey, ik.warp, VIEW, {"antialias": True}),
+        "the same, RGB": (rgb, ik.warp, VIEW, {"antialias": True}),
         "the same, small, spline3": (
             small,
             ik.warp,

@@ -18,11 +18,12 @@ import numpy as np
 
 from interpkit._arrays import memory
 from interpkit._base.checks import Array
-from interpkit._base.layout import Layout
 from interpkit._base.sources import inverse
 from interpkit._operators import factors
 from interpkit._plan.plan import Plan
 
+#: The values in a part of a batch that stays in cache.
+_SLAB = 2**20
 _NAMES = (
     "float32", "float64", "complex64", "complex128", "float16", "bfloat16", "bool",
     *(f"{kind}{bits}" for kind in ("int", "uint") for bits in (8, 16, 32, 64)),
@@ -30,8 +31,8 @@ _NAMES = (
 
 
 def is_foreign(array: object) -> bool:
-    """Whether `array` belongs to an Array API library other than NumPy."""
-    if isinstance(array, np.ndarray | np.generic):
+    """Whether `array` belongs to an Array API library other than NumPy and dask."""
+    if isinstance(array, np.ndarray | np.generic) or hasattr(type(array), "__dask_graph__"):
         return False
     tensor = getattr(sys.modules.get("torch"), "Tensor", ())
     tracer = getattr(sys.modules.get("jax"), "Array", ())
@@ -61,7 +62,7 @@ def _untraced(xp: Any) -> AbstractContextManager[Any]:
 
 
 class _Rows(NamedTuple):
-    """Rows with the same number of taps, in runs of (indices, weights [tap, row, 1])."""
+    """Rows with the same number of taps, in runs of (indices, weights [tap, row])."""
 
     runs: list[tuple[Any, Any]]
     length: int
@@ -73,10 +74,10 @@ class _Matrix:
     def __init__(self, matrix: Any, put: Callable[[Array], Any]) -> None:
         matrix = matrix.tocsr(copy=True)
         matrix.eliminate_zeros()
-        counts = np.diff(matrix.indptr)
+        counts, self.outputs = np.diff(matrix.indptr), matrix.shape[0]
         # Rows go together unless that would more than double the work.
         even = counts.max(initial=0) * len(counts) <= 2 * matrix.nnz and counts.all()
-        classes = np.zeros(len(counts)) if even else np.ceil(2 * np.log2(counts + 0.5))
+        classes = np.zeros(len(counts)) if even else np.ceil(np.log2(np.maximum(counts, 0.5)))
         members = [np.flatnonzero(classes == one) for one in np.unique(classes)]
         self.parts = [self._rows(matrix, rows, put) for rows in members]
         self.order = put(np.argsort(np.concatenate(members))) if len(members) > 1 else None
@@ -89,50 +90,53 @@ class _Matrix:
         # A short row repeats its last tap, and the repeats share that tap's weight.
         slots = starts + np.minimum(taps, counts - 1)
         weights = matrix.data[slots] / np.where(taps >= counts - 1, most - counts + 1, 1)
-        # As many taps are gathered at once as take no more room than the input does.
-        step = max(matrix.shape[1] // len(rows), most // 16, 1)
+        # Tap by tap is quickest. Very many go in 16 runs, to keep the operations few.
+        step = max(-(-most // 16), 1)
         runs = [slice(i, i + step) for i in range(0, most, step)]
         return _Rows(
-            [(put(matrix.indices[slots[run]].ravel()), put(weights[run, :, None])) for run in runs],
+            [(put(matrix.indices[slots[run]].ravel()), put(weights[run])) for run in runs],
             len(rows),
         )
 
-    def __call__(self, xp: Any, x: Any, device: Any) -> Any:
-        """The product with an array of two axes."""
-        results = []
+    def __call__(self, xp: Any, x: Any, axis: int, device: Any) -> Any:
+        """Apply it along one axis."""
+        results, before, after = [], x.shape[:axis], x.shape[axis + 1 :]
         for runs, count in self.parts:
             total = None
             for indices, weights in runs:
-                term = xp.take(x, indices, axis=0)
-                if weights.shape[0] == 1:
-                    term *= weights[0, ...]
-                else:
-                    term = xp.reshape(term, (-1, count, x.shape[1]))
-                    term *= weights
-                    term = xp.sum(term, axis=0)
+                term = xp.reshape(xp.take(x, indices, axis=axis), (*before, -1, count, *after))
+                term *= xp.reshape(weights, (*weights.shape, *[1] * len(after)))
+                term = xp.sum(term, axis=axis) if weights.shape[0] > 1 else xp.squeeze(term, axis)
                 if total is None:
                     total = term
                 else:
                     total += term
             if total is None:
-                total = xp.zeros((count, x.shape[1]), dtype=x.dtype, device=device)
+                total = xp.zeros((*before, count, *after), dtype=x.dtype, device=device)
             results.append(total)
-        return results[0] if self.order is None else xp.take(xp.concat(results), self.order, axis=0)
+        if self.order is None:
+            return results[0]
+        return xp.take(xp.concat(results, axis=axis), self.order, axis=axis)
 
 
-def _along(xp: Any, matrix: _Matrix, x: Any, axis: int, device: Any) -> Any:
-    """Apply a matrix along one axis. It is brought first, so that whole rows are gathered."""
-    order = [axis, *(other for other in range(x.ndim) if other != axis)]
-    x = xp.permute_dims(x, tuple(order))
-    flat = xp.reshape(xp.reshape(x, (-1,)), (x.shape[0], -1))
-    return xp.permute_dims(
-        xp.reshape(matrix(xp, flat, device), (-1, *x.shape[1:])), tuple(inverse(order))
-    )
-
-
-def _order(layout: Layout, count: int) -> tuple[int, ...]:
-    """The axes with the resampled ones first, or else all of them as the engines order them."""
-    return (*layout.axes, *layout.carried) if count else (*layout.carried, *layout.axes)
+def _by_axes(xp: Any, matrices: list[_Matrix], x: Any, device: Any) -> Any:
+    """Apply a matrix along each axis but the first, which is the batch."""
+    most = max(_SLAB // max(math.prod(x.shape[1:]), math.prod(one.outputs for one in matrices)), 1)
+    if "torch" in xp.__name__ and device.type == "cpu" and most < x.shape[0]:
+        # Nothing fuses its operations, so they are made on parts that stay in cache.
+        return xp.concat([_by_axes(xp, matrices, part, device) for part in x.split(most)])
+    # What shrinks most goes first.
+    for axis in sorted(range(1, x.ndim), key=lambda a: (matrices[a - 1].outputs / x.shape[a], -a)):
+        if axis < x.ndim - 1 or x.ndim < 3:
+            x = matrices[axis - 1](xp, x, axis, device)
+            continue
+        # Whole rows are gathered far more quickly than single samples.
+        turned = xp.reshape(
+            xp.reshape(xp.matrix_transpose(x), (-1,)), (*x.shape[:-2], *x.shape[:-3:-1])
+        )
+        x = xp.matrix_transpose(matrices[axis - 1](xp, turned, axis - 1, device))
+        x = xp.reshape(xp.reshape(x, (-1,)), x.shape)
+    return x
 
 
 class Operator:
@@ -200,24 +204,20 @@ class Operator:
         work = np.promote_types(pixels.work, np.complex64 if dtype_of(array).kind == "c" else "f4")
         x = xp.astype(xp.reshape(array, shape), getattr(xp, work.name), copy=False)
 
-        count = 0 if factors.varies_by_line(plan) else 1
-        x, order = xp.permute_dims(x, _order(before, count)), _order(after, count)
-        batch, total = tuple(plan.settings.carried), None
+        x, order = (
+            xp.permute_dims(x, (*before.carried, *before.axes)),
+            (*after.carried, *after.axes),
+        )
+        batch, total = 1 if factors.varies_by_line(plan) else math.prod(plan.settings.carried), None
         for (axes, joint), (matrices, _) in zip(terms, self._terms, strict=True):
             term = x
             if adjoint and joint is not None:
-                term = joint(xp, xp.reshape(term, (-1, math.prod(batch) ** count)), device)
-                term = (
-                    xp.reshape(term, (*(one.shape[0] for one in matrices), *batch))
-                    if axes
-                    else term
-                )
-            # What shrinks most goes first.
-            growth = [(one.shape[0] / one.shape[1]) ** (-1 if adjoint else 1) for one in matrices]
-            for axis in sorted(range(len(axes)), key=growth.__getitem__):
-                term = _along(xp, axes[axis], term, axis, device)
+                term = joint(xp, xp.reshape(term, (batch, -1)), 1, device)
+            if axes:
+                lengths = (one.shape[0 if adjoint else 1] for one in matrices)
+                term = _by_axes(xp, axes, xp.reshape(term, (batch, *lengths)), device)
             if not adjoint and joint is not None:
-                term = joint(xp, xp.reshape(term, (-1, math.prod(batch) ** count)), device)
+                term = joint(xp, xp.reshape(term, (batch, -1)), 1, device)
             term = xp.reshape(term, tuple(wanted[axis] for axis in order))
             total = term if total is None else total + term
         # By way of one axis, so that the result is contiguous.

@@ -82,7 +82,7 @@ class Table(Kernel):
 
     taps: Taps
     step: int
-    _is_smooth = False
+    _is_smooth = _interpolates = False
 
     def _radius(self) -> float:
         return len(self.taps.indices) / 2

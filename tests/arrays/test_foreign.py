@@ -1,5 +1,7 @@
 """Plans on the arrays of PyTorch, JAX and array-api-strict. ``nox -s tensors`` installs those."""
 
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -36,7 +38,10 @@ def library(request):
 
 def check(library, plan, image, linear=True):
     there, back = library
-    out = plan(array := there(image))
+    array = there(image)
+    # JAX would otherwise compile each operation on its own, which takes far longer.
+    whole = sys.modules["jax"].jit if "jax" in type(array).__module__ else lambda call: call
+    out = whole(plan)(array)
     assert (type(out), out.device) == (type(array), array.device)
     # Sums of up to a few thousand terms, in another order.
     tolerance = 200 * np.finfo(plan.dtype).eps * max(np.nanmax(np.abs(plan(image))), 1)
@@ -44,14 +49,16 @@ def check(library, plan, image, linear=True):
     assert_allclose(back(out), plan(image), 0, tolerance)
     if linear:
         values = noise(plan.shape, plan.dtype)
-        assert_allclose(back(plan.adjoint(there(values))), plan.adjoint(values), 1e-6, tolerance)
+        assert_allclose(
+            back(whole(plan.adjoint)(there(values))), plan.adjoint(values), 1e-6, tolerance
+        )
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_same_numbers(library, name):
     image = noise((2, 13, 15, 3))
     jax = "jax" in type(library[0](image)).__module__
-    # JAX compiles every operation, so it gets the cases in turn.
+    # JAX compiles every plan, so it gets the cases in turn.
     kernels = ["cubic", "spline3", "area"]
     for kernel in [kernels[len(name) % 3]] if jax else kernels:
         check(

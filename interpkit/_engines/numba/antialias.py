@@ -38,13 +38,19 @@ def how_to(
         (n, stride, int(filt.mode), boundary.period(n, filt.mode))
         for n, stride, filt in zip(shape, strides, filters, strict=True)
     )
-    table, radius = polynomials.pieces(filters[0].kernel, dtype), float(filters[0].kernel.radius)
+    short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
+    table, radius = polynomials.pieces(short, dtype), float(short.radius)
     assert table is not None
     kernel = table.ravel(), (0,) * table.shape[1], (0,) * len(table), radius % 1
-    # A footprint so near the limit that rounding might decide is left to the exact rule.
-    return lambda fill: jit.pack(
-        axes, kernel, fill, (radius, footprints.limit(2) * 0.9999, may_copy)
+    # A footprint so near a limit that rounding might decide is left to the exact rule. A spline
+    # that is not widened reads coefficients instead.
+    limits = (
+        radius,
+        footprints.limit(2) * 0.9999,
+        2.0001 * prefilter.is_spline(filters[0]),
+        may_copy,
     )
+    return lambda fill: jit.pack(axes, kernel, fill, limits)
 
 
 def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:
@@ -56,7 +62,7 @@ def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:
 
 class Antialias(Sum):
     name = "find and sum 16 footprints at a time; the widest go to a pyramid"
-    engine, groups = "numba", False
+    engine = "numba"
 
     def open(self, work: Work) -> Sequence[Tile]:
         if work.geometry.seems_separable:
@@ -69,7 +75,7 @@ class Antialias(Sum):
         )
         hows = list(map(how, samples.fills(source.cval)))
         work.state = samples, out, hows
-        return tiling.cut(work.box, tiling.compact(tiling.extent(work.box), 2**16))
+        return tiling.cut(work.box, tiling.compact(tiling.extent(work.box), 2**15))
 
     def run(self, work: Work, tile: Tile) -> None:
         if work.state is None:
@@ -93,12 +99,10 @@ class Antialias(Sum):
             if count[0] == height * width:
                 return super().run(work, tile)
             left.append(rows[: count[0]].copy())
-        for plane, found in enumerate(left):
-            if len(found) and len(left) == 1:
-                self._finish_left(work, found, work.window(tile))
-            elif len(found):
-                part = work.select(self.job, samples.group(plane))
-                self._finish_left(part, found, part.window(tile))
+        if len(found := np.concatenate(left)):
+            # What any plane left is done for them all, which lets them share a pyramid.
+            once = np.unique(found[:, 0] * width + found[:, 1], return_index=True)[1]
+            self._finish_left(work, found[once], work.window(tile))
 
     def _finish_left(self, work: Work, found: Array, target: Array) -> None:
         """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""
@@ -117,7 +121,8 @@ def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
     """Why the loops cannot find the footprints of these filters, if they cannot."""
     if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
         return "it finds footprints for one kernel on two axes"
-    if prefilter.is_spline(filters[0]) or polynomials.pieces(filters[0].kernel, dtype) is None:
+    short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
+    if polynomials.pieces(short, dtype) is None or short.radius > 16:
         return "the kernel is not a few polynomials"
     if filters[0].confine or not all(one.fills_outside and one.widens for one in filters):
         return "it does not take a preset's boundary"

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from interpkit._base.checks import Array
-from interpkit._base.tiling import Tile
 from interpkit._engines.step import Job
 
 _DTYPES = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "i4", "f4", "f8"]))
@@ -25,14 +24,6 @@ class Planes(NamedTuple):
     #: The axis of the batch that is interleaved, if any.
     axis: int | None
     batch: tuple[int, ...]
-
-    def group(self, plane: int) -> Tile:
-        """The part of the batch that a plane holds."""
-        outer = [1 if axis == self.axis else n for axis, n in enumerate(self.batch)]
-        return tuple(
-            slice(0, self.channels) if axis == self.axis else slice(int(i), int(i) + 1)
-            for axis, i in enumerate(np.unravel_index(plane, outer))
-        )
 
     def fills(self, cval: Array) -> list[tuple[Any, ...]]:
         """For each plane, the ``cval`` of its channels."""
@@ -114,4 +105,5 @@ def _planes(array: Array, lead: int) -> Planes:
 
 def pair(samples: Array, target: Array, ndim: int) -> tuple[Planes, Planes]:
     """The input, whose last `ndim` axes are resampled, and the output."""
-    return _planes(samples, samples.ndim - ndim), _planes(target, samples.ndim - ndim)
+    lead = samples.ndim - ndim
+    return _planes(samples, lead), _planes(target, lead)

@@ -5,50 +5,71 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from interpkit._base import threads, tiling
 from interpkit._base.checks import Array
+from interpkit._base.scratch import aligned
 from interpkit._base.tiling import Tile
-from interpkit._engines.numba import antialias, jit, resize, warp
+from interpkit._engines.numba import antialias, jit, planes, resize, warp
+from interpkit._engines.numba.planes import Planes
 from interpkit._engines.numba.sizes import LANES
 from interpkit._engines.numpy import spread, terms
 from interpkit._engines.numpy.footprints import Footprints
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.numpy.terms import Indices, Stage
 from interpkit._engines.step import Declined, Job, Step, Work
-from interpkit._method import footprints, jacobian
+from interpkit._method import footprints, jacobian, prefilter
 from interpkit._method.grids import Line
 from interpkit._method.taps import AxisFilter
 
 T = TypeVar("T")
 _POINTS, _FOOTPRINTS = jit.Loop("spread", "points"), jit.Loop("spread", "footprints")
-#: So many planes share the work of finding their weights.
-_TOGETHER = 4
 
 
-def _parts(values: Array, sums: Array, shape: Sequence[int], workers: int) -> list[tuple[Any, Any]]:
-    """The threads' shares: some planes of the arrays, and a band of whole rows of the sums."""
-    size, groups = math.prod(shape), tiling.runs(slice(0, len(values)), _TOGETHER)
-    bands = tiling.runs(slice(0, shape[0]), -(-shape[0] // -(-workers // len(groups))))
-    found = []
-    for group in groups:
-        numbers = np.arange(group.start, group.stop, dtype=np.int64)
-        arrays = jit.pack(values.ravel(), numbers * values.shape[1], sums.ravel(), numbers * size)
-        found += [
-            (arrays, (b.start * (size // shape[0]), b.stop * (size // shape[0]))) for b in bands
+class _Arrays(NamedTuple):
+    """The values and the sums as the loops take them, and the threads' shares of them."""
+
+    values: Planes
+    sums: Planes
+    #: Each is a plane of both, and a band of whole rows of the sums.
+    parts: list[tuple[Any, Any]]
+
+    @classmethod
+    def of(cls, values: Array, sums: Array, ndim: int, workers: int) -> _Arrays:
+        into, given = planes.pair(sums, values, ndim)
+        rows, stride = sums.shape[-ndim], into.strides[0]
+        count = -(-workers // len(into.starts)) if ndim > 1 else 1
+        bands = tiling.runs(slice(0, rows), -(-rows // count))
+        parts = [
+            ((given.values, first, into.values, origin), (band.start * stride, band.stop * stride))
+            for first, origin in zip(given.starts.tolist(), into.starts.tolist(), strict=True)
+            for band in bands
         ]
-    return found
-
-
-def _strides(shape: Sequence[int]) -> list[int]:
-    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        return cls(given, into, parts)
 
 
 class _Compiled(spread.Spread):
     engine = "numba"
+
+    def __init__(self, job: Job) -> None:
+        # The arrays are used as they are if both are planes of a few interleaved channels.
+        channels = job.target_strides[-1] // job.pixels.work.itemsize
+        dense = all(
+            strides[axis] == strides[-1] * math.prod(shape[axis + 1 :])
+            for shape, strides in (
+                (job.source_shape, job.source_strides[len(job.batch) :]),
+                (job.method.shape, job.target_strides[len(job.batch) :]),
+            )
+            for axis in range(len(shape))
+        )
+        wide = min(job.method.shape + job.source_shape) > 1
+        self.job, self.keeps_layout = (
+            job,
+            channels > 1 and dense and wide and not planes.why_not(job, 4),
+        )
 
     def resample(
         self,
@@ -94,17 +115,20 @@ class SpreadPoints(_Compiled):
         of, workers = self.forward(work), work.stored.workers
         geometry, shape = of.geometry, of.geometry.shape
         stage, filters = terms.coefficients(Indices(of.shape, of.dtype), of.filters)
-        zero = (of.dtype.type(0),)
-        how = warp.how_to(filters, of.shape, _strides(of.shape), of.dtype, True)(zero)
-        parts = _parts(values, self.sums(work, stage), of.shape, workers)
+        given, into, parts = _Arrays.of(values, self.sums(work, stage), len(of.shape), workers)
+        zeros = (of.dtype.type(0),) * into.channels
+        how = warp.how_to(filters, of.shape, into.strides, of.dtype, True)(zeros)
+        ahead = 0 if geometry.matrix is None else warp.next_tile(geometry.matrix, into.strides)
 
         def make(tile: Tile) -> tuple[Any, ...]:
             at, matrix = warp.source_of(geometry, tile) or (geometry.coordinates(tile), None)
             at = None if at is None else at.reshape(-1, *tiling.extent(tile))
-            return warp.arguments(tile, at, matrix, _strides(shape))
+            return warp.arguments(tile, at, matrix, given.strides)
 
         def run(part: Any, made: tuple[Any, ...]) -> None:
-            _POINTS(part[0], how, *made, warp.space_for(filters[0], of.dtype, 0), part[1])
+            *space, held = warp.space_for(filters[0], of.dtype, ahead)
+            turned = aligned(3 * LANES * LANES, of.dtype)
+            _POINTS(part[0], how, *made, (*space, (*held, turned)), part[1])
 
         # The order of the sums follows the tiles, so those must not follow the threads.
         most = 2**16 if geometry.matrix is None and geometry.field is None else 2**20
@@ -120,10 +144,12 @@ class SpreadFootprints(_Compiled):
         of, workers = self.forward(work), work.stored.workers
         if of.geometry.seems_separable:
             return super().spread(work, values)
-        how = antialias.how_to(of.filters, of.shape, _strides(of.shape), of.dtype, False)(())
-        parts = _parts(values, self.sums(work, Stage()), of.shape, workers)
+        given, into, parts = _Arrays.of(values, self.sums(work, Stage()), 2, workers)
+        zeros = (of.dtype.type(0),) * into.channels
+        how = antialias.how_to(of.filters, of.shape, into.strides, of.dtype, False)(zeros)
         shape, source = of.geometry.shape, Indices(of.shape, of.dtype)
-        taps = math.ceil(4 * footprints.limit(2) * of.filters[0].kernel.radius + 3) ** 2
+        radius = prefilter.truncated(of.filters[0], prefilter.VISITED).kernel.radius
+        taps = math.ceil(3 * footprints.limit(2) * radius + 3) ** 2
 
         def make(tile: Tile) -> tuple[Tile, Any, list[Array]]:
             return tile, antialias.mapping_of(of.geometry, tile), []
@@ -131,10 +157,15 @@ class SpreadFootprints(_Compiled):
         def run(part: Any, made: tuple[Tile, Any, list[Array]]) -> None:
             (down, across), mapping, left = made
             box = down.start, across.start, *tiling.extent(made[0])
+            corner = down.start * given.strides[0] + across.start * given.channels
             count, rows = np.zeros(1, np.int64), np.empty((box[2] * box[3], 8))
-            space = np.empty(LANES, of.dtype), np.empty(taps * LANES, of.dtype), np.empty(6 * LANES)
+            space = (
+                np.empty(4 * LANES, of.dtype),
+                np.empty(taps * LANES, of.dtype),
+                np.empty(6 * LANES),
+            )
             _FOOTPRINTS(
-                part[0], how, mapping, (down.start * shape[1] + across.start, shape[1]), box,
+                part[0], how, mapping, (corner, given.strides[0]), box,
                 (np.zeros(LANES, np.int32), *space), (count, rows), part[1],
             )  # fmt: skip
             # Every part leaves the same outputs.
@@ -161,8 +192,10 @@ def build(job: Job) -> list[Step] | Declined:
     (name, filters, totals), shape, dtype = job.method.forward, job.method.shape, job.pixels.work
     if totals or name not in ("points", "footprints"):
         return Declined("it spreads only the means of points and footprints")
-    if max(shape) > 2**21 or math.prod(shape) >= 2**31:
+    if max(shape) > 2**21 or math.prod(shape + job.batch) >= 2**31:
         return Declined("an image is too large for its 32-bit offsets")
+    if min(math.prod(shape), math.prod(job.source_shape)) == 1:
+        return Declined("around a single sample, the batch would pass for interleaved channels")
     if name == "footprints":
         reason = antialias.why_not(filters, dtype)
         return Declined(reason) if reason else [SpreadFootprints(job)]

@@ -57,7 +57,7 @@ def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
     return None
 
 
-def _next_tile(matrix: Array, strides: Sequence[int]) -> int:
+def next_tile(matrix: Array, strides: Sequence[int]) -> int:
     """About how far on in memory the samples of the tile to the right are."""
     steps = np.clip(matrix[:-1, -2] * WIDTH, -(2**20), 2**20)
     return int(np.rint(steps) @ strides)
@@ -148,7 +148,7 @@ def prepare(
         )
 
     def compute(tile: Tile, at: Array | None, matrix: Array | None) -> None:
-        ahead = 0 if matrix is None else _next_tile(matrix, source.strides)
+        ahead = 0 if matrix is None else next_tile(matrix, source.strides)
         rest = *arguments(tile, at, matrix, out.strides), space_for(filters[0], cval.dtype, ahead)
         for call in calls:
             _WARP(*call, *rest)

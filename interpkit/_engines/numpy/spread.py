@@ -39,6 +39,8 @@ def in_waves(make: Callable[[Tile], T], tiles: Sequence[Tile], workers: int) -> 
 class Spread(Step):
     name = "add each value, by its weights, to the samples that it was made from"
     groups = False
+    #: Whether the arrays are used in their own layout. Otherwise they are made planar.
+    keeps_layout = False
 
     def forward(self, work: Work) -> Warp:
         """The warp whose adjoint this is."""
@@ -48,17 +50,24 @@ class Spread(Step):
     def sums(self, work: Work, stage: Stage) -> Array:
         """The sums so far on a stage, with the batch's axes first."""
         if stage not in work.state:
-            shape = work.stored.batch + stage.shape(work.geometry.shape)
-            direct = not stage.lines and work.target.flags.c_contiguous
-            work.state[stage] = work.target if direct else np.zeros(shape, work.target.dtype)
+            target, shape = work.target, work.stored.batch + stage.shape(work.geometry.shape)
+            if not stage.lines and (self.keeps_layout or target.flags.c_contiguous):
+                work.state[stage] = target
+            else:
+                work.state[stage] = np.zeros_like(
+                    target, order="K" if self.keeps_layout else "C", shape=shape
+                )
         return cast(Array, work.state[stage])
 
     def add(self, work: Work, values: Array, terms: Iterable[tuple[Stage, Entries]]) -> None:
-        """Spread `values`, indexed [plane, flat output], by some entries."""
+        """Spread `values` by some entries."""
+        lead = len(work.stored.batch)
         for stage, (rows, columns, weights) in terms:
-            planes = self.sums(work, stage).reshape(len(values), -1)
-            for plane, own in zip(planes, values, strict=True):
-                np.add.at(plane, columns, (own[rows] * weights).astype(plane.dtype, copy=False))
+            sums = self.sums(work, stage)
+            for plane in np.ndindex(values.shape[:lead]):
+                # In either layout, a plane flattens without a copy.
+                added = (values[plane].reshape(-1)[rows] * weights).astype(sums.dtype, copy=False)
+                np.add.at(sums[plane].reshape(-1), columns, added)
 
     def spread(self, work: Work, values: Array) -> None:
         """Spread every value onto the stages."""
@@ -84,8 +93,7 @@ class Spread(Step):
     def open(self, work: Work) -> Sequence[Tile]:
         source, target, shape = cast(Stored, work.stored), work.target, work.geometry.shape
         target[...], work.state = 0, {}
-        values = np.ascontiguousarray(source.array, target.dtype)
-        self.spread(work, values.reshape(math.prod(source.batch), -1))
+        self.spread(work, source.array if self.keeps_layout else np.ascontiguousarray(source.array))
         alone = len(work.state) == 1
         for stage, sums in work.state.items():
             if stage.lines:

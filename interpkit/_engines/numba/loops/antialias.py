@@ -81,7 +81,10 @@ class Windows:
     """The footprints of sixteen outputs. Their windows are wider by a `hair` than they need be."""
 
     def __init__(self, code: Code, how: Any, mapping: Any, points: Value, hair: float) -> None:
-        (axes, kernel, _, (radius, widest, whole)), (matrix, y, x, field, start, row) = how, mapping
+        (axes, kernel, _, (radius, widest, least, whole)), (matrix, y, x, field, start, row) = (
+            how,
+            mapping,
+        )
         element = kernel[0].element
         fields = [code.zeros(simd.DOUBLE) for _ in range(6)]
         with code.when(matrix.size > 0):
@@ -117,6 +120,7 @@ class Windows:
             ~(on_sample & (top + bottom < 2.001) & whole.splat()) & ~lost & (code.ramp() < points)
         )
 
+        usable &= top + bottom > least
         corner, lags, counts = [], [], []
         for position, span in zip(at, reach, strict=True):
             position, span = position.where(usable, 0.0), span.where(usable, 0.0)
@@ -273,5 +277,6 @@ def antialias(
             for x in range(first, min(first + 2 * WIDTH, width), LANES):
                 at = matrix, top + y, left + x, field, (y + 1) * (width + 2) + x + 1, width + 2
                 place = out, corner + y * stride + x * len(how[2]), min(LANES, width - x)
-                if pending := _sixteen(source, how, at, place, rest):
+                pending = _sixteen(source, how, at, place, rest)
+                if pending:
                     note(found, pending, y, x, rest)

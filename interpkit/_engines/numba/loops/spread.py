@@ -2,36 +2,18 @@
 
 A thread owns a `band` of the sums' offsets, and passes over every value. So each sum gets its terms
 in the same order however the bands are cut. `arrays` is the values and the sums, each with the
-starts of its planes.
+start of its plane, whose channels are interleaved.
 """
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
-from interpkit._engines.numba.loops import antialias, compiler, warp
+from interpkit._engines.numba.loops import antialias, compiler, simd, warp
 from interpkit._engines.numba.loops.antialias import note
 from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
 from interpkit._engines.numba.loops.warp import add_field, along_row, axis_taps, locate, locate_line
 from interpkit._engines.numba.sizes import HEIGHT, LANES, WIDTH
-
-
-def _scatter(
-    code: Code, sums: Buffer, origin: Value, slots: Any, terms: Buffer, lanes: Value | None
-) -> None:
-    """Add the first vector of `terms` at 16 slots, or only in the lanes that have a bit."""
-
-    def add(slot: Value, lane: Any) -> None:
-        at = origin + slot
-        sums.store(at, sums[at] + terms[lane])
-
-    if lanes is None:
-        for lane, slot in enumerate(slots):
-            add(slot, lane)
-        return
-    with code.when(lanes > 0), code.loop(LANES) as turn, code.when((lanes >> turn & 1) > 0):
-        add(slots[turn], turn)
 
 
 def _within(offsets: Value, band: Any) -> Value:
@@ -39,43 +21,67 @@ def _within(offsets: Value, band: Any) -> Value:
     return inside
 
 
+def _channels(values: Buffer, start: Value, count: int) -> list[Value]:
+    """Each channel of 16 interleaved pixels."""
+    parts = [values.load_last((start + i * LANES).at_most(values.size - 1)) for i in range(count)]
+    joined = simd.concatenate(parts + parts[: count == 3])
+    return [joined.shuffle(range(channel, count * LANES, count)) for channel in range(count)]
+
+
 @vectorised
 def _sixteen(
     code: Code, arrays: Any, how: Any, located: Any, x: Value, scratch: Any, run: Any, band: Any
 ) -> Value:
     """Spread 16 located values. Returns a bit for each that must be done singly."""
-    (values, planes, sums, origins), (axes, kernel), (index, points) = arrays, how, run
-    (slots, fractions, flags, _), (terms, held, _), count = located, scratch, len(kernel[1])
-    given = (code.ramp() < points).bits()
+    (values, first, sums, origin), (axes, kernel, cval), (index, points) = arrays, how, run
+    (slots, fractions, flags, ahead), (_, held, _, turned), count = located, scratch, len(kernel[1])
+    given, pixels = (code.ramp() < points).bits(), _channels(values, first + index, len(cval))
     usable, far = flags[x >> 4] & given, flags[x >> 4] >> LANES
+    for channel in pixels:
+        # Singly, a weight of zero is skipped.
+        usable &= ~channel.not_finite().bits()
     offsets = slots.load(x)
     span = sum((stride * (count - 1) for _, stride, *_ in axes), code.index(0))
-    some = ((offsets + span >= band[0]) & (offsets < band[1])).bits() & usable
-    with code.when(some > 0):
-        for number in range(len(axes)):
-            for tap, weight in enumerate(
-                warp.weights_at(fractions.load(x + number * WIDTH), kernel)
-            ):
-                held.store((number * count + tap) * LANES, weight)
-        whole = ((offsets >= band[0]) & (offsets + span < band[1])).bits() & usable >= 2**LANES - 1
-        starts = [slots[x + lane] for lane in range(LANES)]
-        with code.loop(planes.size) as plane, code.loop(count ** len(axes)) as turn:
-            factors, shift = [], code.index(0)
-            for number, (_, stride, *_) in enumerate(axes):
-                own = turn / count ** (len(axes) - 1 - number)
+    with code.when((((offsets + span >= band[0]) & (offsets < band[1])).bits() & usable) > 0):
+        *leading, across = (
+            warp.weights_at(fractions.load(x + i * WIDTH), kernel) for i in range(len(axes))
+        )
+        for number, weight in enumerate(one for axis in leading for one in axis):
+            held.store(number * LANES, weight)
+        # Each point adds a multiple of one short vector to each row of its window.
+        row = [weight * channel for weight in across for channel in pixels]
+        pieces = []
+        for start in range(0, len(row), LANES):
+            part = row[start : start + LANES]
+            side = 1 << (len(part) - 1).bit_length()
+            for i, vector in enumerate(simd.transpose(part + part[:1] * (side - len(part)))):
+                turned.store((start + i) * LANES, vector)
+            pieces.append((start, len(part), side))
+        with code.loop(count ** len(leading)) as turn:
+            factor, shift = across[0].like(1), code.index(0)
+            for number, (_, stride, *_) in enumerate(axes[:-1]):
+                own = turn / count ** (len(leading) - 1 - number)
                 own = own - own / count * count
-                factors.append(held.load((own + number * count) * LANES))
-                shift = shift + own * stride
-            weight = math.prod(factors[1:], start=factors[0])
-            # A weight of zero adds nothing, even to NaN.
-            terms.store(
-                0, (values.load_last(planes[plane] + index) * weight).where(~weight.equals(0), 0.0)
-            )
-            with code.when(whole):
-                _scatter(code, sums, origins[plane] + shift, starts, terms, None)
-            with code.when(~whole):
-                lanes = _within(offsets + shift, band).bits() & usable
-                _scatter(code, sums, origins[plane] + shift, slots.after(x), terms, lanes)
+                factor, shift = (
+                    factor * held.load((own + number * count) * LANES),
+                    shift + own * stride,
+                )
+            held.store(len(leading) * count * LANES, factor)
+            lanes = _within(offsets + shift, band).bits() & usable
+            # Neighbours overlap, and a load must wait for a store that it overlaps.
+            for lane in sorted(range(LANES), key=lambda lane: lane % 4):
+                with code.when((lanes & 2**lane) > 0):
+                    at, scale = (
+                        origin + shift + slots[x + lane],
+                        held[len(leading) * count * LANES + lane],
+                    )
+                    if not lane:
+                        sums.prefetch(at + ahead)
+                    for start, length, side in pieces:
+                        own = turned.load(
+                            (start + lane % side) * LANES + lane // side * side, length
+                        )
+                        sums.store(at + start, own.fma(scale, sums.load(at + start, length)))
     rest: Value = ~(usable | far) & given
     return rest
 
@@ -83,8 +89,8 @@ def _sixteen(
 @compiler.inner
 def _single(arrays: Any, how: Any, at: Any, scratch: Any, index: int, band: Any) -> None:
     """Spread one value from anywhere."""
-    (values, planes, sums, origins), (axes, kernel, tail), (coordinates, x) = arrays, how, at
-    (_, weights, offsets), count = scratch, len(kernel[1])
+    (values, first, sums, origin), (axes, kernel, cval, tail), (coordinates, x) = arrays, how, at
+    (_, weights, offsets, _), count = scratch, len(kernel[1])
     for number in range(len(axes)):
         position = coordinates[x + WIDTH * number]
         if axis_taps(position, axes[number], kernel, tail, weights, offsets, number * count) == 1:
@@ -95,15 +101,15 @@ def _single(arrays: Any, how: Any, at: Any, scratch: Any, index: int, band: Any)
             own = number * count + tap % count
             weight, offset, tap = weight * weights[own], offset + offsets[own], tap // count
         if weight != 0 and band[0] <= offset < band[1]:
-            for plane in range(len(planes)):
-                sums[origins[plane] + offset] += weight * values[planes[plane] + index]
+            for channel in range(len(cval)):
+                sums[origin + offset + channel] += weight * values[first + index + channel]
 
 
 def points(
     arrays: Any, how: Any, matrix: Any, field: Any, rows: Any, space: Any, band: Any
 ) -> None:
     """The adjoint of `warp.warp`, whose arguments it shares."""
-    (axes, kernel, cval, tail), (starts, width), (coordinates, located, scratch) = how, rows, space
+    (axes, kernel, cval, _), (starts, width), (coordinates, located, scratch) = how, rows, space
     bases, slopes, perspective, column = matrix
     is_line, across = not len(field[2]) and not perspective, (width + WIDTH - 1) // WIDTH
     for tile in range((len(starts) + HEIGHT - 1) // HEIGHT * across):
@@ -113,21 +119,24 @@ def points(
                 min(WIDTH, width - left),
                 (bases, slopes, row * (len(axes) + 1), column + left),
             )
-            if not (is_line and locate_line(axes, kernel, line, located)):
+            mapped = not (is_line and locate_line(axes, kernel, line, located))
+            if mapped:
                 if len(slopes):
                     along_row(coordinates, line, perspective, axes)
                 if len(field[2]):
                     add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
-                source = arrays[2], arrays[3][-1]
                 for x in range(0, length, LANES):
-                    locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
+                    locate(arrays[2:], axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
             for x in range(0, length, LANES):
-                run = starts[row] + left + x, length - x
-                pending = _sixteen(arrays, (axes, kernel), located, x, scratch, run, band)
+                run = starts[row] + (left + x) * len(cval), length - x
+                pending = _sixteen(arrays, (axes, kernel, cval), located, x, scratch, run, band)
+                if pending and not mapped:
+                    along_row(coordinates, line, perspective, axes)
+                    mapped = True
                 for lane in range(LANES if pending else 0):
                     if pending >> lane & 1:
-                        at = coordinates, x + lane
-                        _single(arrays, (axes, kernel, tail), at, scratch, run[0] + lane, band)
+                        at, index = (coordinates, x + lane), run[0] + lane * len(cval)
+                        _single(arrays, how, at, scratch, index, band)
 
 
 @vectorised
@@ -135,12 +144,8 @@ def _sixteen_footprints(
     code: Code, arrays: Any, how: Any, mapping: Any, run: Any, scratch: Any, band: Any
 ) -> Value:
     """Spread some values. Returns a bit for each that is left, with its map in `scratch`."""
-    (values, planes, sums, origins), (index, count), (slots, terms, held, rest) = (
-        arrays,
-        run,
-        scratch,
-    )
-    axes, found = how[0], antialias.Windows(code, how, mapping, count, 0)
+    (values, first, sums, origin), (index, count), (slots, terms, held, rest) = arrays, run, scratch
+    (axes, _, cval, _), found = how, antialias.Windows(code, how, mapping, count, 0)
     mine = code.variable(code.index(0))
     with code.loop(found.counts[0]) as y:
         down = antialias.folded(found.corner[0] + y, axes[0])[0]
@@ -162,23 +167,20 @@ def _sixteen_footprints(
         weight = held.load(at)
         lanes = (~weight.equals(0) & found.usable & _within(down[0], band)).bits()
         with code.when(lanes > 0):
-            offsets = down[0] + antialias.folded(found.corner[1] + x, axes[1])[0]
-            slots.store(0, offsets)
-            every = (found.usable & _within(down[0], band)).bits() >= 2**LANES - 1
-            with code.loop(planes.size) as plane:
-                term = values.load_last(planes[plane] + index) * share * weight
-                terms.store(0, term.where(~weight.equals(0), 0.0))
-                with code.when(every):
-                    _scatter(
-                        code, sums, origins[plane], [slots[i] for i in range(LANES)], terms, None
-                    )
-                with code.when(~every):
-                    _scatter(code, sums, origins[plane], slots, terms, lanes)
+            slots.store(0, down[0] + antialias.folded(found.corner[1] + x, axes[1])[0])
+            part = [pixel * weight for pixel in pixels]
+            side = 1 << (len(part) - 1).bit_length()
+            for i, vector in enumerate(simd.transpose(part + part[:1] * (side - len(part)))):
+                terms.store(i * LANES, vector)
+            for lane in range(LANES):
+                with code.when((lanes & 2**lane) > 0):
+                    to, own = origin + slots[lane], lane % side * LANES + lane // side * side
+                    sums.store(to, sums.load(to, len(part)) + terms.load(own, len(part)))
 
     with code.when(mine.get() > 0):
         total = code.zeros(values.element)
         taps(weigh)
-        share = total.get().like(1) / total.get()
+        pixels = [one / total.get() for one in _channels(values, first + index, len(cval))]
         taps(add)
     return found.left(found.usable, rest)
 
@@ -192,6 +194,7 @@ def footprints(
         for y in range(height):
             for x in range(first, min(first + 2 * WIDTH, width), LANES):
                 at = matrix, top + y, left + x, field, (y + 1) * (width + 2) + x + 1, width + 2
-                run = corner + y * stride + x, min(LANES, width - x)
-                if pending := _sixteen_footprints(arrays, how, at, run, scratch, band):
+                run = corner + y * stride + x * len(how[2]), min(LANES, width - x)
+                pending = _sixteen_footprints(arrays, how, at, run, scratch, band)
+                if pending:
                     note(found, pending, y, x, scratch[3])
