@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
 
-from interpkit._base import scratch, tiling
+from interpkit._base import scratch, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
@@ -133,6 +134,8 @@ def build(job: Job, placer: Placer) -> list[Step] | Declined:
     """The step of an antialiased warp whose pixels can be summed in place."""
     if reason := why_not(job.filters, job.pixels.work) or planes.why_not(job, 4):
         return Declined(reason)
+    if math.prod(job.batch) > 16 and 16 * math.prod(job.method.shape) < tuning.STACK:
+        return Declined("many small images share their weights better on blocks")
     span = sum(map(operator.mul, job.source_shape, job.source_strides[-2:]))
     if max(job.source_shape) > 2**21 or span >= 2**31 or min(job.source_shape) < 4:
         return Declined("an image is too large for its 32-bit offsets, or too small for its loads")

@@ -132,10 +132,12 @@ def why_not_taps(
     shrink = math.prod(
         max(spacings[a.line], 1) for a in (*found.deep, found.down) if a.line is not None
     )
-    if found.deep and (min(work) if found.across else work[0]) > 100 * shrink:
+    if found.deep and (min(work) if found.across else work[0]) > 85 * shrink:
         return "so many taps suit matrix products better"
     if found.across is None or found.across.line is None:
         return None
+    if found.down.line is None and found.across.inputs < LANES and found.rows > 2**12:
+        return "its rows are shorter than a vector"
     # Whole rows are transposed, which is a waste if the taps skip most of them.
     if spacings[found.across.line] > 4 * count(found.across):
         return "the taps skip most of the samples"
@@ -293,6 +295,13 @@ def _of_passes(
 
 def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
     """`separable.apply`, compiled where that is quicker."""
+    if len(passes) > 2 and max(len(one.indices) for one in passes[:-2]) > 4:
+        # Taps that are summed together multiply, so an outer axis with many goes on its own.
+        (first, *rest), axis = passes, block.ndim - len(passes)
+        shrinks = first.outputs <= first.inputs
+        block = block if shrinks else apply(block, rest, dtype)
+        block = np.moveaxis(apply(np.moveaxis(block, axis, -1), [first], dtype), -1, axis)
+        return apply(block, rest, dtype) if shrinks else block
     order = memory_order(block)
     # One compilation for each working dtype serves every other, at the cost of this copy.
     samples = block.transpose(order).astype(dtype, order="C", copy=not block.flags.aligned)

@@ -25,7 +25,7 @@ from interpkit._pixels.model import PixelModel
 _TALLY = jit.Loop("tally", "tally")
 _KINDS = {"vote": sizes.VOTE, "min": sizes.MIN, "max": sizes.MAX, "median": sizes.MEDIAN}
 #: Its work can grow as the square of the taps, and beyond these NumPy's sorting is quicker.
-MOST_TAPS = {"vote": 256, "median": 36, "min": 256, "max": 256}
+MOST_TAPS = {"vote": 256, "median": 16, "min": 256, "max": 256}
 
 
 @dataclass(frozen=True)

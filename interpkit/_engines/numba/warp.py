@@ -174,7 +174,7 @@ def _as_bits(array: Array) -> Array:
 
 class Prefilter(Step):
     name = "prefilter the samples into coefficients"
-    groups = False
+    engine, groups = "numba", False
 
     def __init__(self, job: Job) -> None:
         self.job, shape = job, job.source_shape
@@ -184,11 +184,11 @@ class Prefilter(Step):
         ]
         fills = job.pixels.cval.any() and any(one.mode == Mode.CONSTANT for one in first)
         # The coefficients are laid out as the samples are.
-        size, ones = job.pixels.source.itemsize, [1] * len(shape)
-        steps = [step // size for step in job.source_strides]
+        steps = [step // job.pixels.source.itemsize for step in job.source_strides]
         found = form.of((job.batch + shape,) * 2, (steps, steps), [True] * len(shape))
-        if not (fills or resize.why_not(job, found, ones, first)):
-            self.engine = "numba"
+        self._in_place = len(shape) > 1 and not (
+            fills or resize.why_not(job, found, [1] * len(shape), first)
+        )
 
     def open(self, work: Work) -> Sequence[Tile]:
         source = cast(Stored, work.stored)
@@ -198,11 +198,11 @@ class Prefilter(Step):
         order = sorted(range(samples.ndim), key=lambda a: -(samples.strides[a] or math.inf))
         out = np.empty([samples.shape[a] for a in order], source.dtype).transpose(inverse(order))
         how = samples, out, lazy.lines, lazy.filters, out.dtype
-        if found := self.engine == "numba" and resize.prepare(*how):
+        if found := self._in_place and resize.prepare(*how):
             runs = resize.shares(found[2], 16 * out.size, source.workers)
             threads.for_each(found[0], runs, source.workers)
         else:
-            lazy.read(tiling.whole(source.shape), source.workers, out)
+            lazy.read(tiling.whole(source.shape), source.workers, out, resize.apply)
         work.terms = [(Stored(out, len(source.shape), source.cval), self.job.on_coefficients)]
         return ()
 

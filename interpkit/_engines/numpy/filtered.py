@@ -29,7 +29,13 @@ class Filtered(Source):
         super().__init__(inner.batch, tuple(line.size for line in lines), inner.cval)
         self._inner, self.lines, self.filters, self.workers = inner, lines, filters, inner.workers
 
-    def read(self, region: Region, workers: int = 1, out: Array | None = None) -> Array:
+    def read(
+        self,
+        region: Region,
+        workers: int = 1,
+        out: Array | None = None,
+        applier: separable.Applier = separable.apply,
+    ) -> Array:
         lines: list[AnyLine] = []
         parts = []
         for line, part in zip(self.lines, region, strict=True):
@@ -43,7 +49,7 @@ class Filtered(Source):
         result = np.empty(self.batch + tiling.extent(box), self.dtype) if out is None else out
 
         def compute(tile: Tile) -> None:
-            values = separable.Grid(lines, tile).reduce(self._inner, self.filters)
+            values = separable.Grid(lines, tile, applier).reduce(self._inner, self.filters)
             result[tiling.trailing(tiling.within(tile, box))] = values
 
         threads.for_each(compute, separable.tiles(lines, self.filters, self._inner, box), workers)
