@@ -28,6 +28,16 @@ def drop_ins():
             np.testing.assert_allclose(ours()[inner], theirs()[inner], atol=1e-10)
             label = f"{name} {'x'.join(map(str, shape))} by {scale}, order {order}"
             rows.append(compare(label, ours, peer, theirs))
+    scan, oblique = rng.random((96, 96, 96)), np.eye(3) + rng.normal(0, 0.2, (3, 3))
+    for order in (0, 1, 3):
+        ours, theirs = (
+            partial(one.affine_transform, scan, oblique, order=order)
+            for one in (compat.ndimage, ndimage)
+        )
+        np.testing.assert_allclose(ours(), theirs(), atol=1e-10)
+        rows.append(
+            compare(f"oblique affine_transform 96x96x96, order {order}", ours, "SciPy", theirs)
+        )
     return report.table("Drop-ins on float64, NumPy alone, one thread, milliseconds", HEADER, rows)
 
 

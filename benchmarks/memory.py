@@ -58,10 +58,12 @@ def run():
             for engine in ("numpy", "numba")
         ]
         rows.append([name, *peaks, growth])
+    line = extra_mib(lambda: ik.resize(large.reshape(-1), 3, kernel="area"))
     header = ["uint8, 120 megapixels", "MiB, NumPy", "MiB, Numba", "time over 12 megapixels'"]
     return "\n".join(
         [
             report.table("Peak memory beyond the input and output, two threads", header, rows),
+            f"Shrinking the same samples as one line to three takes {line:.0f} MiB.\n",
             report.machine("numba"),
         ]
     )

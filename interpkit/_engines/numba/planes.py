@@ -40,6 +40,8 @@ def steps(array: Array) -> tuple[int, ...]:
 
 def flat(array: Array, starts: Array, dtype: Any = None) -> tuple[Array, Array]:
     """The memory that an array spans, as `dtype`, and offsets from its first element in that."""
+    if array.flags.forc:
+        return array.ravel("K").view(dtype or array.dtype), starts
     ends = [(n - 1) * step for n, step in zip(array.shape, steps(array), strict=True)]
     before, span = -sum(end for end in ends if end < 0), 1 + sum(map(abs, ends))
     if span == array.size and not before and 0 not in array.strides:

@@ -42,7 +42,8 @@ def _bound(
     doubts = np.zeros(1, bool)
 
     def compute(run: slice) -> None:
-        listed = aligned(found.listed, np.dtype(np.int64)), aligned(found.listed, dtype)
+        # With room to spare, so that no other thread's list shares a cache line.
+        listed = np.empty(found.listed + 16, np.int64), np.empty(found.listed + 16, dtype)
         if not found.scratch:
             _ROWS(source, out, found.tables, listed, run.start, run.stop)
             return

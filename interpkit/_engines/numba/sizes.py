@@ -6,8 +6,10 @@ LANES = 16
 UNROLL = 4
 #: A warp visits its outputs in tiles this large, so that the samples they read stay in cache.
 WIDTH, HEIGHT = 64, 64
+#: How many bytes on a row is prefetched.
+AHEAD = 512
 #: The pixels that a loop over whole bins writes at a time.
-BINS = 32
+BINS = 64
 #: What a loop that sums nothing does with its neighbours.
 MEAN, VOTE, MIN, MAX, MEDIAN = range(5)
 #: A footprint's taps along the last axis are loaded this many at a time.

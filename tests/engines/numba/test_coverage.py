@@ -112,7 +112,7 @@ def test_nearest_warps_keep_every_bit(dtype, mode):
     ],
 )  # fmt: skip
 def test_whole_bins(dtype, channels, factors, how):
-    shape = (5, 3, 45)[-len(factors) :]
+    shape = (5, 3, 75)[-len(factors) :]
     image = noise((*np.multiply(shape, factors), channels), dtype)
     if how == "vote":
         image = np.sort(image.ravel())[[0, image.size // 2, -1]][image % 3]

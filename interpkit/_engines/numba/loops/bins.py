@@ -13,7 +13,7 @@ from typing import Any
 from llvmlite import ir
 
 from interpkit._engines.numba.loops.simd import Code, Value, vectorised
-from interpkit._engines.numba.sizes import BINS, MAX, MEAN, VOTE
+from interpkit._engines.numba.sizes import AHEAD, BINS, MAX, MEAN, VOTE
 
 
 def _vote(taps: list[Value], signed: bool) -> Value:
@@ -35,6 +35,10 @@ def _vote(taps: list[Value], signed: bool) -> Value:
 def _reduce(code: Code, source: Any, target: Any, rows: Any, shape: Any) -> None:
     (samples, origin), (out, at), (width, channels, how) = source, target, map(len, shape)
     loaded = [samples.load(origin + row, BINS * width * channels) for row in rows]
+
+    for row in rows:
+        for line in range(0, BINS * width * channels * samples.itemsize, 64):
+            samples.prefetch(origin + row + (line + AHEAD) // samples.itemsize)
 
     def columns(row: Value) -> list[Value]:
         lanes = [i // channels * width * channels + i % channels for i in range(BINS * channels)]

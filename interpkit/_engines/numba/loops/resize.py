@@ -20,10 +20,7 @@ from typing import Any
 from interpkit._base.checks import Array
 from interpkit._engines.numba.loops import simd
 from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
-from interpkit._engines.numba.sizes import LANES, UNROLL
-
-# How many bytes on a row is prefetched.
-_AHEAD = 512
+from interpkit._engines.numba.sizes import AHEAD, LANES, UNROLL
 
 
 @vectorised
@@ -68,7 +65,7 @@ def _sums(
         row, weight = offsets[tap] + x, weights[tap]
         # The processor follows only a few rows at once by itself.
         for line in range(0, vectors * LANES * rows.itemsize * ahead, 64):
-            rows.prefetch(row + (line + _AHEAD) // rows.itemsize)
+            rows.prefetch(row + (line + AHEAD) // rows.itemsize)
         for i, total in enumerate(sums):
             samples = rows.load(row + i * LANES) if left is None else rows.load_last(row)
             total.add_product(encode(samples.to(weights.element, rows.signed)), weight)
