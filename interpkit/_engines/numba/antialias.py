@@ -81,13 +81,18 @@ class Antialias(Sum):
     def run(self, work: Work, tile: Tile) -> None:
         if work.state is None:
             return super().run(work, tile)
+        found = self._in_loop(work, tile)
+        if found is None:
+            super().run(work, tile)
+        elif len(found):
+            self._finish_left(work, found, work.window(tile))
+
+    def _in_loop(self, work: Work, tile: Tile) -> Array | None:
+        """Run the loop. Returns a row for each output that it left, or None if it left most."""
         (samples, out, hows), (height, width) = work.state, tiling.extent(tile)
-        mapping = mapping_of(work.geometry, tile)
-        corner, slots = (
-            tile[0].start * out.strides[0] + tile[1].start * out.channels,
-            np.zeros(LANES, np.int32),
-        )
-        left, rows = [], np.empty((height * width, 8))
+        mapping, slots = mapping_of(work.geometry, tile), np.zeros(LANES, np.int32)
+        corner = tile[0].start * out.strides[0] + tile[1].start * out.channels
+        left, rows = np.empty((0, 8)), np.empty((height * width, 8))
         for origin, start, how in zip(
             samples.starts.tolist(), out.starts.tolist(), hows, strict=True
         ):
@@ -97,13 +102,14 @@ class Antialias(Sum):
                 (out.values, start + corner, out.strides[0]),
                 (tile[0].start, tile[1].start, height, width), np.empty(6 * LANES), (count, rows),
             )  # fmt: skip
-            if count[0] == height * width:
-                return super().run(work, tile)
-            left.append(rows[: count[0]].copy())
-        if len(found := np.concatenate(left)):
-            # What any plane left is done for them all, which lets them share a pyramid.
-            once = np.unique(found[:, 0] * width + found[:, 1], return_index=True)[1]
-            self._finish_left(work, found[once], work.window(tile))
+            # With most of a tile left, keeping their maps would only take memory.
+            if 2 * count[0] > height * width:
+                return None
+            if count[0]:
+                # What any plane left is done for them all, which lets them share a pyramid.
+                left = np.concatenate([left, rows[: count[0]]])
+                left = left[np.unique(left[:, 0] * width + left[:, 1], return_index=True)[1]]
+        return left
 
     def _finish_left(self, work: Work, found: Array, target: Array) -> None:
         """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""

@@ -193,8 +193,8 @@ def _within_reach(source: Source, at: Array, filters: Sequence[AxisFilter]) -> A
     """The points that are not just ``cval``, if some lie far outside the image."""
     near = None
     for row, n, filt in zip(at, source.shape, filters, strict=True):
-        if filt.mode.fills:
-            reach = prefilter.horizon(filt, source.dtype)
+        if filt.mode.fills or filt.confine is Confine.CUT:
+            reach = 0 if filt.confine is Confine.CUT else prefilter.horizon(filt, source.dtype)
             inside = (row >= -reach) & (row <= n - 1 + reach)
             near = inside if near is None else near & inside
     return None if near is None or near.all() else np.flatnonzero(near)

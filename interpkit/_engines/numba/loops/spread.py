@@ -12,7 +12,7 @@ from typing import Any
 from interpkit._engines.numba.loops import antialias, compiler, simd, warp
 from interpkit._engines.numba.loops.antialias import note
 from interpkit._engines.numba.loops.simd import Buffer, Code, Value, vectorised
-from interpkit._engines.numba.loops.warp import add_field, along_row, axis_taps, locate, locate_line
+from interpkit._engines.numba.loops.warp import along_row, axis_taps, locate_line, map_and_locate
 from interpkit._engines.numba.sizes import HEIGHT, LANES, WIDTH
 
 
@@ -121,12 +121,8 @@ def points(
             )
             mapped = not (is_line and locate_line(axes, kernel, line, located))
             if mapped:
-                if len(slopes):
-                    along_row(coordinates, line, perspective, axes)
-                if len(field[2]):
-                    add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
-                for x in range(0, length, LANES):
-                    locate(arrays[2:], axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
+                where = coordinates, line, perspective, field, (row, left, length)
+                map_and_locate(arrays[2:], axes, kernel, cval, where, located)
             for x in range(0, length, LANES):
                 run = starts[row] + (left + x) * len(cval), length - x
                 pending = _sixteen(arrays, (axes, kernel, cval), located, x, scratch, run, band)

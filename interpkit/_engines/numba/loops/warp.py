@@ -367,6 +367,23 @@ def _single(
         values[channel * LANES + lane] = total + fill * cval[channel] if fill != 0 else total
 
 
+@compiler.inner
+def map_and_locate(
+    source: Any, axes: Any, kernel: Any, cval: Any, where: Any, located: Any
+) -> None:
+    """Find the coordinates of a row of a tile, and its windows.
+
+    As a function of its own, it keeps its many counters out of the loop that affine maps take.
+    """
+    coordinates, line, perspective, field, run = where
+    if len(line[1]):
+        along_row(coordinates, line, perspective, axes)
+    if len(field[2]):
+        add_field(coordinates, field, run, len(line[1]) > 0, axes)
+    for x in range(0, run[2], LANES):
+        locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
+
+
 def warp(
     planes: tuple[Array, Array, Array, Array],
     how: tuple[Any, Any, Any, Array],
@@ -403,12 +420,8 @@ def warp(
                 # Locating and summing are separate loops, each short enough to overlap its turns.
                 mapped = not (is_line and locate_line(axes, kernel, line, located))
                 if mapped:
-                    if len(slopes):
-                        along_row(coordinates, line, perspective, axes)
-                    if len(field[2]):
-                        add_field(coordinates, field, (row, left, length), len(slopes) > 0, axes)
-                    for x in range(0, length, LANES):
-                        locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
+                    where = coordinates, line, perspective, field, (row, left, length)
+                    map_and_locate(source, axes, kernel, cval, where, located)
                 for x in range(0, length, LANES):
                     at, points = (coordinates, x, WIDTH), min(LANES, length - x)
                     place = out, corners[plane] + starts[row] + (left + x) * len(cval), points
