@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 from pathlib import Path
 
 NAMES = [
@@ -23,6 +24,8 @@ NAMES = [
 ]
 
 if __name__ == "__main__":
+    # kornia-rs has no other way to keep to one thread.
+    os.environ["RAYON_NUM_THREADS"] = "1"
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; by default all")
     parser.add_argument("--write", action="store_true", help="update docs/measured/")

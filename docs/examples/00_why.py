@@ -3,8 +3,8 @@ What goes wrong elsewhere?
 ==========================
 
 Three ordinary calls to SciPy with its defaults, and the same requests here. Shrinking without a
-filter invents patterns. One NaN spreads through a spline's prefilter to every pixel. And a grid
-that pins the corner pixels moves everything between them.
+filter invents patterns. One NaN spreads through a spline's prefilter over the whole image. And a
+grid that pins the corner pixels moves everything between them.
 """
 
 import matplotlib.pyplot as plt

@@ -150,6 +150,8 @@ def write(
     with _naming(path):
         if not isinstance(picture, Picture):
             picture = _picture.of_array(picture)
+        # A copy notices frames that were changed in their list.
+        picture = replace(picture)
         if not picture.frames or any(f.ndim not in (2, 3) or not f.size for f in picture.frames):
             raise ValueError("a picture needs frames of shape (height, width[, channels])")
         for frame, meaning in zip(picture.frames, picture.meanings, strict=False):

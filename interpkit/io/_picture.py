@@ -101,10 +101,12 @@ class Picture:
     _origin: tuple[tuple[Array, ...], object] | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.meanings and isinstance(self.frames, np.ndarray):
+            object.__setattr__(self, "frames", list(self.frames))
         frames, meanings = self._origin or ((), None)
         same = len(frames) == len(self.frames) and all(map(operator.is_, frames, self.frames))
         if self.meanings and self.meanings is meanings and not same:
-            # `dataclasses.replace` changed the frames, in a way that nothing records.
+            # The frames were replaced, in a way that nothing records.
             pairs = list(zip(self.meanings, frames, strict=True))
             pairs = pairs if len(pairs) == len(self.frames) else pairs[:1] * len(self.frames)
             after = [
@@ -178,6 +180,12 @@ class Picture:
             )
 
         def planned(frame: Array, meaning: Meaning) -> Moved:
+            pixels = function._plan.settings.pixels
+            unaware = pixels.nodata is None and not function._plan.method.copies
+            if unaware and meaning.nodata is not None and (frame == meaning.nodata).any():
+                lost(
+                    f"the plan lacks nodata={meaning.nodata}, so that value is mixed with the rest"
+                )
             result = function(masked(frame, meaning))
             mask = None if meaning.mask is None else missing(result)
             return np.asarray(result), matrix_of(function), mask
@@ -228,7 +236,8 @@ def _dropped(picture: Picture, after: Sequence[Meaning]) -> list[str]:
 
 def resampled(picture: Picture, function: Callable[[Array, Meaning], Moved]) -> Picture:
     """The picture with every frame moved, and its meaning with it."""
-    frames, meanings = [], []
+    # A copy notices frames that were changed in their list.
+    picture, frames, meanings = replace(picture), [], []
     for frame, meaning in zip(picture.frames, meanings_of(picture), strict=True):
         result, matrix, mask = function(frame, meaning)
         frames.append(result)

@@ -8,6 +8,7 @@ import tifffile
 from numpy.testing import assert_array_equal
 from PIL import Image
 
+import interpkit as ik
 from interpkit import io
 from interpkit.io._codecs import png as codec
 from tests.io.test_read import PROFILE, exif_with
@@ -177,3 +178,15 @@ def test_links_and_permissions_are_kept(tmp_path):
         0o600,
         1,
     )
+
+
+def test_a_meaning_follows_only_what_is_known(tmp_path):
+    meaning = io.Meaning(nodata=9, ground=io.Ground((1, 0, 5, 0, -1, 5)))
+    picture = io.Picture(np.full((1, 4, 4), 9, "u1"), meanings=[meaning])
+    io.write(tmp_path / "a.tif", picture)
+    assert io.read(tmp_path / "a.tif").meaning.ground.transform == meaning.ground.transform
+    with pytest.warns(io.LossWarning, match="lacks nodata=9"):
+        picture.map(ik.plan(ik.rescale, picture.pixels, 0.5))
+    picture.frames[0] = picture.frames[0][1:]
+    with pytest.warns(io.LossWarning, match="place on Earth"):
+        io.write(tmp_path / "a.tif", picture)

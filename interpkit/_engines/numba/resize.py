@@ -75,6 +75,9 @@ def _strips(
             if changes(line, n, filt)
             else None
         )
+        # An output at a position that is NaN is ``cval`` under any mode, and that may be missing.
+        if table and turns > 1 and table.fill is not None and table.fill.any():
+            return None
         if table and totals:
             _, width, unit = line.positions(0, line.size)
             table = table._replace(weights=table.weights * (width / unit))
@@ -214,8 +217,8 @@ def _why_not_encoded(job: Job, found: Form) -> str | None:
             return "it takes alpha as the last of 2 or 4 interleaved channels"
     if pixels.omits and (pixels.min_valid < 0.5 or pixels.totals):
         return "it leaves out missing values only from a mean of at least half its samples"
-    if pixels.nodata is not None and any(one.may_fill for one in job.filters):
-        return "the outside is missing"
+    if pixels.omits and any(one.may_fill for one in job.filters):
+        return "it leaves out missing values only where the outside cannot show"
     return None
 
 
@@ -254,7 +257,7 @@ class Settle(Step):
 
 def build(job: Job) -> list[Step] | Declined:
     """The steps of a separable job whose pixels can be summed in place."""
-    if job.method.fills and job.pixels.nodata is None:
+    if job.method.fills:
         return Declined("it takes no cval but 0")
     if reason := planes.why_not_dtypes(job):
         return Declined(reason)

@@ -19,7 +19,7 @@ from interpkit._engines.numba.sizes import LANES
 from interpkit._engines.numpy import spread, terms
 from interpkit._engines.numpy.footprints import Footprints
 from interpkit._engines.numpy.places import Placer
-from interpkit._engines.numpy.terms import Indices, Stage
+from interpkit._engines.numpy.terms import Indices, Stage, Warp
 from interpkit._engines.step import Declined, Job, Step, Work
 from interpkit._method import footprints, jacobian, prefilter
 from interpkit._method.grids import Line
@@ -49,6 +49,16 @@ class _Arrays(NamedTuple):
             for band in bands
         ]
         return cls(given, into, parts)
+
+
+def _scaled(values: Array, of: Warp) -> Array:
+    """The values as means. A total is a mean times its output's area."""
+    if not of.totals:
+        return values
+    values, shape = values.copy("K"), of.geometry.shape
+    for tile in tiling.cut(tiling.whole(shape), tiling.compact(shape, 2**15)):
+        values[tiling.trailing(tile)] *= jacobian.areas(of.geometry.differentiate(tile)[1])
+    return values
 
 
 class _Compiled(spread.Spread):
@@ -115,6 +125,7 @@ class SpreadPoints(_Compiled):
         of, workers = self.forward(work), work.stored.workers
         geometry, shape = of.geometry, of.geometry.shape
         stage, filters = terms.coefficients(Indices(of.shape, of.dtype), of.filters)
+        values = _scaled(values, of)
         given, into, parts = _Arrays.of(values, self.sums(work, stage), len(of.shape), workers)
         zeros = (of.dtype.type(0),) * into.channels
         how = warp.how_to(filters, of.shape, into.strides, of.dtype, True)(zeros)
@@ -144,6 +155,7 @@ class SpreadFootprints(_Compiled):
         of, workers = self.forward(work), work.stored.workers
         if of.geometry.seems_separable:
             return super().spread(work, values)
+        values = _scaled(values, of)
         given, into, parts = _Arrays.of(values, self.sums(work, Stage()), 2, workers)
         zeros = (of.dtype.type(0),) * into.channels
         how = antialias.how_to(of.filters, of.shape, into.strides, of.dtype, False)(zeros)
@@ -189,9 +201,9 @@ class SpreadFootprints(_Compiled):
 def build(job: Job) -> list[Step] | Declined:
     """The step of a warp's adjoint."""
     assert job.method.forward is not None
-    (name, filters, totals), shape, dtype = job.method.forward, job.method.shape, job.pixels.work
-    if totals or name not in ("points", "footprints"):
-        return Declined("it spreads only the means of points and footprints")
+    (name, filters, _), shape, dtype = job.method.forward, job.method.shape, job.pixels.work
+    if name not in ("points", "footprints"):
+        return Declined("it spreads only points and footprints")
     if max(shape) > 2**21 or math.prod(shape + job.batch) >= 2**31:
         return Declined("an image is too large for its 32-bit offsets")
     if min(math.prod(shape), math.prod(job.source_shape)) == 1:

@@ -139,7 +139,11 @@ class Bins(_ByRows):
 def _keeps_values(job: Job) -> bool:
     pixels = job.pixels
     in_place = job.plain and job.holding != "chunks"
-    return in_place and pixels.source == pixels.result and not pixels.masked
+    # A complex array can be aligned although its strides are not whole elements.
+    whole = not any(
+        step % pixels.source.itemsize for step in job.source_strides + job.target_strides
+    )
+    return in_place and whole and pixels.source == pixels.result and not pixels.masked
 
 
 def pick(job: Job) -> list[Step] | Declined:

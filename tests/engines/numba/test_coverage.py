@@ -198,3 +198,21 @@ def test_footprints_found_in_the_loop(dtype, channels, data, seed, scale, planar
     how = {"mode": data.draw(one_or_each(MODES, 2)), "antialias": True, "cval": cval / 9}
     axis = 0 if planar and channels == 1 else 2
     agree(lambda: ik.warp(image, matrix, (45, 70), channel_axis=axis, **how), 8)
+
+
+@pytest.mark.parametrize("nodata", [0, 7])
+def test_outputs_at_no_position_are_missing(nodata):
+    from interpkit._method.grids import CustomGrid, Listed
+
+    lines = Listed(np.array([np.nan, 3.5, 4.5])), Listed(np.arange(20) + 0.5)
+    grid = CustomGrid("with a hole", lambda *_: lines)
+    with ik.options(engine="numba"):
+        out = ik.resize(np.full((30, 30), 50, "u1"), (3, 20), grid=grid, nodata=nodata)
+    assert out[:, 5].tolist() == [nodata, 50, 50]
+
+
+def test_strides_that_are_not_whole_elements():
+    records = np.zeros((9, 9), np.dtype([("z", "c16"), ("other", "f8")], align=True))
+    records["z"] = noise((9, 9), "c16")
+    with ik.options(engine="numba"):
+        assert_array_equal(ik.rescale(records["z"], 2, kernel="nearest")[::2, ::2], records["z"])
