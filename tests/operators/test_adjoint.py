@@ -64,6 +64,7 @@ def test_other_shapes_of_call():
         (ik.sample, np.empty((3, 0)), {}),
     ]:
         check(ik.plan(function, volume, argument, **keywords), volume.shape)
+    check(ik.plan(ik.sample, np.empty((9, 1)), noise((2, 20)) * [[1], [9]], axes=(1, 0)), (9, 1))
     # Nearly every output lies beyond one edge, so the transpose's table would be lopsided.
     check(ik.plan(ik.shift, np.empty((900, 5)), (800.5, 0), mode="edge"), (900, 5))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -42,11 +43,12 @@ class _Arrays(NamedTuple):
         into, given = planes.pair(sums, values, ndim)
         rows, stride = sums.shape[-ndim], into.strides[0]
         count = -(-workers // len(into.starts)) if ndim > 1 else 1
-        bands = tiling.runs(slice(0, rows), -(-rows // count))
+        # The last band is open, as the stride of a single row says nothing of its length.
+        edges = [*(row * stride for row in range(0, rows, -(-rows // count))), 2**31 - 1]
         parts = [
-            ((given.values, first, into.values, origin), (band.start * stride, band.stop * stride))
+            ((given.values, first, into.values, origin), band)
             for first, origin in zip(given.starts.tolist(), into.starts.tolist(), strict=True)
-            for band in bands
+            for band in itertools.pairwise(edges)
         ]
         return cls(given, into, parts)
 
@@ -76,10 +78,8 @@ class _Compiled(spread.Spread):
             for axis in range(len(shape))
         )
         wide = min(job.method.shape + job.source_shape) > 1
-        self.job, self.keeps_layout = (
-            job,
-            channels > 1 and dense and wide and not planes.why_not(job, 4),
-        )
+        self.job = job
+        self.keeps_layout = channels > 1 and dense and wide and not planes.why_not(job, 4)
 
     def resample(
         self,
@@ -90,11 +90,8 @@ class _Compiled(spread.Spread):
         workers: int,
     ) -> None:
         short = max(one.kernel.radius for one in filters) * 2 * sums.itemsize <= resize.MOST_WEIGHTS
-        if (
-            found := short
-            and len(lines) > 1
-            and resize.prepare(sums, out, lines, filters, sums.dtype)
-        ):
+        found = short and len(lines) > 1 and resize.prepare(sums, out, lines, filters, sums.dtype)
+        if found:
             threads.for_each(found[0], resize.shares(found[2], 16 * out.size, workers), workers)
         else:
             super().resample(sums, out, lines, filters, workers)
@@ -190,12 +187,10 @@ class SpreadFootprints(_Compiled):
                 at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
                 rest = jacobian.bounded(slopes.reshape(2, 2, -1)), Placer.reducer
                 place = Footprints(at, (len(found),), Placer.interpolator, *rest)
-                rows = ((found[:, 0] + down.start) * shape[1] + found[:, 1] + across.start).astype(
-                    np.intp
-                )
-                self.add(
-                    work, values, terms.renumbered(terms.of_place(source, place, of.filters), rows)
-                )
+                y, x = found.T[:2].astype(np.intp)
+                entries = terms.of_place(source, place, of.filters)
+                rows = (y + down.start) * shape[1] + x + across.start
+                self.add(work, values, terms.renumbered(entries, rows))
 
 
 def build(job: Job) -> list[Step] | Declined:

@@ -213,11 +213,14 @@ class Warp(Step):
 
     def _is_direct(self, work: Work) -> bool:
         """Whether the loop finds the coordinates itself. It cannot see which tiles are copies."""
-        # Without a prefilter, the sum at a whole position is that sample anyway.
-        exact = self.job.method.copies is not None or self.job.on_coefficients == list(
-            self.job.filters
-        )
-        return self.job.method.has_matrix or (exact and work.geometry.field is not None)
+        job, field = self.job, work.geometry.field
+        if job.method.has_matrix or field is None:
+            return job.method.has_matrix
+        if job.method.copies is not None:
+            return True
+        # One position between the samples shows that the map does not move only whole pixels.
+        some = field.flat[:: field.size // 61 + 1]
+        return bool((some > np.floor(some)).any())
 
     def open(self, work: Work) -> Sequence[Tile]:
         ((source, filters),), shape, job = work.terms, work.geometry.shape, self.job
@@ -228,7 +231,7 @@ class Warp(Step):
             samples, target = _as_bits(samples), _as_bits(target)
             cval = _as_bits(exact).astype(dtypes.working(samples.dtype))
         direct = self._is_direct(work)
-        work.state = prepare(samples, target, filters, cval, direct)
+        work.state = prepare(samples, target, filters, cval, direct), direct
         field = work.geometry.field
         if not direct or (field is not None and field.dtype not in (np.float32, np.float64)):
             return tiling.cut(work.box, tiling.compact(shape, 2**16))
@@ -241,16 +244,16 @@ class Warp(Step):
         )
 
     def run(self, work: Work, tile: Tile) -> None:
-        job, geometry = self.job, work.geometry
-        if self._is_direct(work) and (found := source_of(geometry, tile)):
-            work.state(tile, *found)
+        job, geometry, (compute, direct) = self.job, work.geometry, work.state
+        if direct and (found := source_of(geometry, tile)):
+            compute(tile, *found)
             return
         placer = Placer("points")
         place = cast(Points, placer.place(geometry, tile, work.stored, job.filters))
         if job.method.copies is None and place.copies(job.filters):
             Copy(job, placer).copy(work, place, work.window(tile))
         else:
-            work.state(tile, place.at.reshape(-1, *place.shape), None)
+            compute(tile, place.at.reshape(-1, *place.shape), None)
 
 
 def build(job: Job) -> list[Step] | Declined:

@@ -216,3 +216,10 @@ def test_strides_that_are_not_whole_elements():
     records["z"] = noise((9, 9), "c16")
     with ik.options(engine="numba"):
         assert_array_equal(ik.rescale(records["z"], 2, kernel="nearest")[::2, ::2], records["z"])
+
+
+def test_a_field_of_whole_pixels_copies_every_bit():
+    image = np.where(np.eye(40), -0.0, 1).astype("f4")
+    with ik.options(engine="numba"):
+        out = ik.warp(image, ik.maps.displacement(np.zeros((2, 40, 40))), kernel="linear")
+    assert out.tobytes() == image.tobytes()
