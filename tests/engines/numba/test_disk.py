@@ -14,7 +14,7 @@ RESIZE = """
 from interpkit._engines.numba import resize
 for dtype in {}:
     value = 40000 if dtype == "u2" else -30000
-    assert (ik.resize(np.full((9, 9), value, dtype), 4, axes=0) == value).all(), dtype
+    assert (ik.resize(np.full((9, 40), value, dtype), 4, axes=0) == value).all(), dtype
 # Numba is imported only to compile.
 import sys
 assert ("numba" in sys.modules) == (resize._ROWS.loaded < len(resize._ROWS._ready))
