@@ -338,3 +338,20 @@ def test_a_clear_gif_keeps_its_greys(run):
         row = np.array(out.convert("LA"))[0, ::2]
     assert row[1:].tolist() == [[grey, 255] for grey in range(101, 116)]
     assert row[0, 1] == 0
+
+
+def test_a_palette_that_gdal_adds_after_the_pixels(run):
+    with geotiff(np.uint8([[[1, 1, 2, 2]] * 2])) as file:
+        file.write_colormap(1, {1: (9, 8, 7, 255), 2: (0, 0, 200, 255)})
+    assert run(f"{HALVE} --labels") == []
+    with rasterio.open("b.tif") as out:
+        assert (out.read(1).tolist(), out.colormap(1)[2]) == ([[1, 2]], (0, 0, 200, 255))
+    assert "palette" in "".join(run(HALVE))
+
+
+def test_jpeg_in_separate_planes(run):
+    geotiff(
+        np.uint8([30, 120, 220]).repeat(256).reshape(3, 16, 16), compress="jpeg", interleave="band"
+    ).close()
+    assert run(HALVE) == []
+    assert_allclose(tifffile.imread("b.tif")[0, 0], [30, 120, 220], atol=1)

@@ -166,7 +166,12 @@ def _block(
 
 
 def _shared_palette(pages: list[_Page]) -> Array | None:
-    if any(p.page.photometric != samples.PALETTE or p.page.samplesperpixel > 1 for p in pages):
+    """The palette of every page. GDAL also gives one to pages that it leaves marked as grey."""
+    if any(p.page.colormap is None or p.page.samplesperpixel > 1 for p in pages):
+        return None
+    if any(
+        p.page.colormap.ndim != 2 or p.page.dtype not in (np.uint8, np.uint16, bool) for p in pages
+    ):
         return None
     first, *rest = (samples.palette(part.page) for part in pages)
     return first if all(np.array_equal(first, other) for other in rest) else None
@@ -187,7 +192,9 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         indices = reading.labels or stacks.kind_of(text) in ("ImageJ", "OME")
         palette = _shared_palette(pages) if indices else None
         if reading.labels and palette is None and first.photometric == samples.PALETTE:
-            lost("the pages do not share one palette, so the class numbers become colours")
+            lost(
+                "its palette has alpha beside it or differs by page, so the classes become colours"
+            )
         parts, stack = _stored(stream, file, pages, text, reading)
         for part, data in parts:
             stated, orientation = _meaning(stream, part), _exif.orientation_of(part.entries)
@@ -201,6 +208,8 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
                 meanings.append(_exif.upright_meaning(meaning, frames[-1].shape, orientation))
         makers = _MAKERS | _OTHERS
         left_out = [f"{makers[flag]} metadata" for flag in sorted(file.flags & makers.keys())]
+        if palette is None and first.photometric != samples.PALETTE and first.colormap is not None:
+            left_out.append("palette, which only labels keep,")
         converted = first.photometric in (samples.CMYK, samples.LAB)
         profile = None if converted else first.tags.valueof("InterColorProfile")
         picture = Picture(

@@ -35,9 +35,13 @@ def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
 
 def stored(stream: BinaryIO, page: Any, data: Array | None = None) -> Array:
     """A page's numbers, or `data` laid out like them, as (frames, height, width, samples)."""
-    luma = page.photometric == YCBCR and page.compression not in _JPEG_2000
-    luma &= page.compression not in _JPEG or page.planarconfig != 1
-    if luma or page.compression in (*_FAX, _OLD_JPEG, _THUNDERSCAN):
+    luma = page.photometric == YCBCR and page.compression not in (*_JPEG, *_JPEG_2000)
+    planar = page.compression in _JPEG and page.planarconfig != 1
+    if (
+        luma
+        or (planar and page.photometric in (RGB, YCBCR) and page.shaped[0] == 3)
+        or page.compression in (*_FAX, _OLD_JPEG, _THUNDERSCAN)
+    ):
         return _by_libtiff(stream, page)
     if page.dtype is None:
         raise ValueError(f"samples of {page.bitspersample} bits in this format are not supported")
