@@ -24,6 +24,11 @@ def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
     """The kinds that tifffile does not decode. libtiff gives them as shown, and mirrored."""
     stream.seek(0)
     shown = imagecodecs.tiff_decode(stream.read(), index=page.index, asrgb=True)
+    if shown.shape != (page.imagelength, page.imagewidth, 4):
+        # Newer versions give separate JPEG planes as they are stored.
+        if page.photometric != RGB or shown.shape != page.shape:
+            raise ValueError(f"{page.photometric.name} in this layout is not supported")
+        return np.moveaxis(shown, 0, -1)[None]
     shown = _exif.upright(shown, (int(page.tags.valueof("Orientation", 1)) - 1) % 4 + 1)
     if page.photometric in (RGB, YCBCR):
         return shown[None, ..., :3]
