@@ -28,7 +28,7 @@ def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
         # Newer versions give separate JPEG planes as they are stored.
         if page.photometric != RGB or shown.shape != page.shape:
             raise ValueError(f"{page.photometric.name} in this layout is not supported")
-        return np.moveaxis(shown, 0, -1)[None]
+        return np.asarray(np.moveaxis(shown, 0, -1)[None])
     shown = _exif.upright(shown, (int(page.tags.valueof("Orientation", 1)) - 1) % 4 + 1)
     if page.photometric in (RGB, YCBCR):
         return shown[None, ..., :3]
