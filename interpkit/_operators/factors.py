@@ -33,7 +33,7 @@ class Term(NamedTuple):
 def of_axes(plan: Plan) -> list[Entries] | None:
     """The matrix of each axis, if the plan treats each alone and every line alike."""
     geometry, settings = plan.geometry, plan.settings
-    if isinstance(geometry, Scanlines) and math.prod(geometry.edges.shape[:-1]) == 1:
+    if isinstance(geometry, Scanlines) and not varies_by_line(plan):
         linear = not settings.filters[0].kernel._overlaps
         return [
             Entries(*scanlines.entries(geometry.edges.reshape(1, -1), geometry.shape[0], linear))

@@ -20,7 +20,7 @@ from interpkit.io._reading import Draft
 def _can_hold(dtype: np.dtype[Any], value: float) -> bool:
     if dtype.kind in "fc":
         return not np.finfo(dtype).max.item() < abs(value) < np.inf
-    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    low, high = dtypes.ends(dtype)
     return bool(low <= value <= high and value == int(value))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._engines.numba import planes
+from interpkit._engines.step import Job
 
 #: The most values of an innermost axis that count as the channels of a pixel.
 MOST_CHANNELS = 16
@@ -88,6 +89,14 @@ def of(
     still = [axis for axis in axes if axis.line is None]
     down = (moving or still or [Axis()]).pop(0)
     return Form(tuple(still[::-1]), tuple(moving[::-1]), down, across, channels)
+
+
+def of_job(job: Job, resampled: Sequence[bool]) -> Form | None:
+    """`of`, for a job's arrays."""
+    steps = [step // job.pixels.source.itemsize for step in job.source_strides]
+    strides = [step // job.pixels.result.itemsize for step in job.target_strides]
+    shapes = job.batch + job.source_shape, job.batch + job.method.shape
+    return of(shapes, (steps, strides), resampled)
 
 
 def combined(parts: Sequence[Array], combine: np.ufunc) -> Array:

@@ -148,23 +148,14 @@ def why_not_taps(
     return None
 
 
-def form_of(
-    job: Job, filters: Sequence[AxisFilter], spacings: Sequence[float], shape: Sequence[int]
-) -> Form | None:
+def _form_of(job: Job) -> Form | None:
     """A job's form, on the guess that an axis which keeps its size and spacing may be a copy."""
-    sizes = job.pixels.source.itemsize, job.pixels.result.itemsize
-    strides = [
-        [step // size for step in steps]
-        for steps, size in zip((job.source_strides, job.target_strides), sizes, strict=True)
-    ]
-    axes = zip(job.source_shape, shape, spacings, filters, strict=True)
+    axes = zip(job.source_shape, job.method.shape, job.method.spacings, job.filters, strict=True)
     moves = [
         n != m or s != 1 or n > form.MOST_CHANNELS or not f.kernel._interpolates
         for n, m, s, f in axes
     ]
-    return form.of(
-        (job.batch + job.source_shape, (*job.batch, *shape)), (strides[0], strides[1]), moves
-    )
+    return form.of_job(job, moves)
 
 
 def why_not(
@@ -261,7 +252,7 @@ def build(job: Job) -> list[Step] | Declined:
         return Declined("it takes no cval but 0")
     if reason := planes.why_not_dtypes(job):
         return Declined(reason)
-    found = form_of(job, job.filters, job.method.spacings, job.method.shape)
+    found = _form_of(job)
     reason = why_not(job, found, job.method.spacings, job.filters)
     if reason := reason or _why_not_encoded(job, cast(Form, found)):
         return Declined(reason)

@@ -85,12 +85,12 @@ class _ByRows(Step):
         scratch.warm_up()
         source, job = cast(Stored, work.stored), self.job
         arrays = zip((source.array, work.target), rows.starts, strict=True)
-        work.state = (*(planes.flat(*one, dtype) for one in arrays), rows.tables), [False]
+        work.state = (*(planes.flat(*one, dtype) for one in arrays), rows.tables)
         values = (job.inputs + job.outputs) * job.pixels.source.itemsize
         return resize.shares(rows.items, values, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
-        self.loop(*work.state[0], tile.start, tile.stop)
+        self.loop(*work.state, tile.start, tile.stop)
 
 
 class Pick(_ByRows):
@@ -166,11 +166,7 @@ def bins(job: Job) -> list[Step] | None:
     exact = dtype.kind != "b" and dtype.itemsize <= 2 and pixels.rounding == "even"
     if name == "mean" and (not exact or count & count - 1):
         return None
-    steps = [
-        [step // dtype.itemsize for step in one] for one in (job.source_strides, job.target_strides)
-    ]
-    shapes = job.batch + job.source_shape, job.batch + job.method.shape
-    found = form.of(shapes, (steps[0], steps[1]), [factor > 1 for factor in factors])
+    found = form.of_job(job, [factor > 1 for factor in factors])
     if found is None or found.across is None or not _is_small(found):
         return None
     channels, across = found.channels, found.across
