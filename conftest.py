@@ -19,8 +19,10 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
 collect_ignore = ["tests/api/typed_script.py"]
 for package, path in [
-    ("numba", "interpkit/_engines/numba/loops/*"),
-    ("numba", "tests/engines/numba/vectors.py"),
+    ("numba", "interpkit/_engines/*/*loop.py"),
+    ("numba", "interpkit/_engines/jit/compiler.py"),
+    ("numba", "interpkit/_engines/jit/simd.py"),
+    ("numba", "tests/engines/jit/vectors.py"),
     ("xarray", "interpkit/xarray/*"),
     ("dask", "interpkit/_arrays/dask/*"),
 ]:

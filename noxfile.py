@@ -50,7 +50,7 @@ def lowest(session):
     session.run("python", "-m", "pip", "uninstall", "-qy", "numba", silent=True)
     session.run("pytest", "-n", "auto", *session.posargs)
     session.install(*floor, *pinned(extras["fast"]))
-    session.run("pytest", "-n", "auto", "tests/engines/numba", *session.posargs)
+    session.run("pytest", "-n", "auto", "tests/engines", *session.posargs)
 
 
 @nox.session

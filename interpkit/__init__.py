@@ -11,10 +11,10 @@ from interpkit import (
     kernels,
     maps,
 )
-from interpkit._api.doubts import MistakeWarning
 from interpkit._api.effects import fisheye, rotate, shear, shift, swirl, wave
 from interpkit._api.enlargement import enlarge
 from interpkit._api.forward import resample_forward
+from interpkit._api.mistakes import MistakeWarning
 from interpkit._api.plans import Plan, plan
 from interpkit._api.resizes import rescale, resize
 from interpkit._api.warps import sample, warp

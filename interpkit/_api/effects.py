@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Literal, Unpack
 
 from interpkit import maps
-from interpkit._api import settings
 from interpkit._api.keywords import WARPING, Sized
 from interpkit._api.public import Call, public
+from interpkit._api.settings import settings_for
 from interpkit._api.warps import by_map
 from interpkit._base import checks
 from interpkit._base.checks import Real, Reals
@@ -21,10 +21,11 @@ def _planar(
     call: Call, keywords: Sized, build: Callable[[tuple[int, ...]], Map], expand: bool = False
 ) -> Request:
     """The request to warp two axes by the map that `build` makes for their shape."""
-    how = settings.of(call, keywords, 2, lambda: call.function.describe.__name__)
-    found = build(how.shape)
+    settings = settings_for(call, keywords, 2, lambda: call.function.describe.__name__)
+    found = build(settings.shape)
     return by_map(
-        _linear.expanded(found, how.shape) if checks.flag("expand", expand) else found, how
+        _linear.expanded(found, settings.shape) if checks.flag("expand", expand) else found,
+        settings,
     )
 
 
@@ -80,9 +81,9 @@ def shift(call: Call, offset: Real | Reals, **keywords: Unpack[Sized]) -> Reques
     >>> ik.shift([10.0, 20.0, 30.0], 0.1, kernel="linear")
     array([ 9., 19., 29.])
     """
-    how = settings.of(call, keywords, checks.count(offset), lambda: f"offset {offset!r}")
-    offsets = checks.per_axis("offset", offset, len(how.shape))
-    return by_map(maps.shift(offsets), how)
+    settings = settings_for(call, keywords, checks.count(offset), lambda: f"offset {offset!r}")
+    offsets = checks.per_axis("offset", offset, len(settings.shape))
+    return by_map(maps.shift(offsets), settings)
 
 
 @public(WARPING)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from interpkit._api import settings
 from interpkit._api.keywords import ENLARGING, Pictorial
 from interpkit._api.public import Call, public
 from interpkit._api.resizes import scaled_length
+from interpkit._api.settings import settings_for
 from interpkit._base import checks
 from interpkit._base.checks import Real, Reals
 from interpkit._method import adaptive, grids
@@ -70,10 +70,12 @@ def enlarge(call: Call, scale: Real | Reals, **keywords: Unpack[Pictorial]) -> R
     ]
     if min(scales) < 1:
         raise ValueError(f"scale must be at least 1, got {scale!r}; to shrink, use rescale")
-    how = settings.of(call, keywords, 2, lambda: "enlarge")
-    if how.layout.channel is None and len(shape) - 1 not in how.layout.axes:
-        how = settings.of(call, {**keywords, "channel_axis": -1}, 2, lambda: "enlarge")
-    lines = grids.lines("half_pixel", how.shape, list(map(scaled_length, how.shape, scales)))
+    settings = settings_for(call, keywords, 2, lambda: "enlarge")
+    if settings.layout.channel is None and len(shape) - 1 not in settings.layout.axes:
+        settings = settings_for(call, {**keywords, "channel_axis": -1}, 2, lambda: "enlarge")
+    output_axes = grids.output_axes(
+        "half_pixel", settings.shape, list(map(scaled_length, settings.shape, scales))
+    )
     if max(scales) == 1:
-        return Request(Separable(lines), how)
-    return Request(Enlarged(lines, adaptive.factor(max(scales))), how)
+        return Request(Separable(output_axes), settings)
+    return Request(Enlarged(output_axes, adaptive.factor(max(scales))), settings)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit import kernels
-from interpkit._api import settings
 from interpkit._api.public import Call, public
+from interpkit._api.settings import checked_settings
 from interpkit._base import checks, layout
 from interpkit._base.checks import Array, Integer
 from interpkit._method.geometry import Scanlines
@@ -109,7 +109,9 @@ def resample_forward(
         raise ValueError(
             f"cval must be a scalar, or one per channel of the last axis, got {cval!r}"
         )
-    how = settings.checked(call.spec, {"axes": axis, "kernel": kernel, "cval": cval}, wide=True)
+    settings = checked_settings(
+        call.spec, {"axes": axis, "kernel": kernel, "cval": cval}, wide=True
+    )
     line_edges = _line_edges(edges, shape, axis)
     _check_monotone(np.moveaxis(line_edges, axis, -1), axis, np.ndim(edges) == 1)
-    return Request(Scanlines(how.layout.view(line_edges), size), how)
+    return Request(Scanlines(settings.layout.view(line_edges), size), settings)

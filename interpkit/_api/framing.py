@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from interpkit._api import settings
+from interpkit._api.settings import output_shape
 from interpkit._base import checks
 from interpkit._base.checks import Array, Reals
 from interpkit._method import grids
-from interpkit._method.grids import AnyLine
+from interpkit._method.grids import OutputAxis
 
 Box: TypeAlias = Sequence[Reals] | Reals | Array
 
@@ -38,7 +38,9 @@ def _spans(box: Any, source: Sequence[int]) -> list[tuple[Fraction, Fraction]]:
     return spans
 
 
-def lines(grid: Any, source: Sequence[int], shape: Any, box: Any, fit: Any) -> tuple[AnyLine, ...]:
+def output_axes(
+    grid: Any, source: Sequence[int], shape: Any, box: Any, fit: Any
+) -> tuple[OutputAxis, ...]:
     """The lines of a resize that has a `box` or a `fit`."""
     spans = _spans(box, source)
     lengths: Any = tuple(length for _, length in spans)
@@ -54,9 +56,9 @@ def lines(grid: Any, source: Sequence[int], shape: Any, box: Any, fit: Any) -> t
         elif len(scales) == len(source):
             kept = [int(m) / max(scales) for m in wanted]
             spans = [(start + (n - k) / 2, k) for (start, n), k in zip(spans, kept, strict=True)]
-    sizes = settings.output_shape(shape, lengths)
+    sizes = output_shape(shape, lengths)
     if spans == _spans(None, source):
-        return grids.lines(grid, source, sizes)
+        return grids.output_axes(grid, source, sizes)
     if isinstance(grid, grids.CustomGrid):
         raise ValueError(f"a box, or fit='cover', has no meaning with grid={grid!r}")
     name = checks.choice("grid", grid, grids.GRIDS)

@@ -16,7 +16,7 @@ from interpkit._arrays import Spec, foreign, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Mapped, Separable
-from interpkit._method.grids import Line
+from interpkit._method.grids import UniformAxis
 from interpkit._operators import factors
 from interpkit._operators.adjoint import Adjoint
 from interpkit._pixels import dtypes
@@ -259,12 +259,18 @@ class Plan:
             return Map(snapshot(geometry.function).function, None, *known)
         if not isinstance(geometry, Separable):
             return None if geometry.matrix is None else Map(None, geometry.matrix, *known)
-        even = [line for line in geometry.lines if isinstance(line, Line)]
-        if len(even) < len(geometry.lines):
-            listed = [line.positions(0, line.size) for line in geometry.lines]
+        even = [
+            output_axis
+            for output_axis in geometry.output_axes
+            if isinstance(output_axis, UniformAxis)
+        ]
+        if len(even) < len(geometry.output_axes):
+            listed = [
+                output_axis.positions(0, output_axis.size) for output_axis in geometry.output_axes
+            ]
             return Map(partial(_between, [at / unit for at, _, unit in listed]), None, *known)
-        matrix = np.diag([*(line.step / line.unit for line in even), 1])
-        matrix[:-1, -1] = [line.offset / line.unit for line in even]
+        matrix = np.diag([*(output_axis.step / output_axis.unit for output_axis in even), 1])
+        matrix[:-1, -1] = [output_axis.offset / output_axis.unit for output_axis in even]
         return Map(None, matrix, *known)
 
     def __reduce__(self) -> tuple[Any, ...]:

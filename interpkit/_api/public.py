@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit import _arrays
-from interpkit._api.doubts import MistakeWarning
 from interpkit._api.keywords import documented
+from interpkit._api.mistakes import MistakeWarning
 from interpkit._arrays import Spec, quantities
 from interpkit._base import cache, wrappers
 from interpkit._base.checks import Array
@@ -105,8 +105,8 @@ def warn(plan: Plan) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("interpkit._"):
         frame, level = frame.f_back, level + 1
-    for doubt in plan.doubts:
-        warnings.warn(doubt, MistakeWarning, stacklevel=level)
+    for mistake in plan.mistakes:
+        warnings.warn(mistake, MistakeWarning, stacklevel=level)
 
 
 def _run(
@@ -118,7 +118,7 @@ def _run(
         arguments, keywords = snapshot((arguments, keywords))
     call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())
     plan = cache.cached(key and (call, key), planned, call, arguments, keywords)
-    if plan.doubts:
+    if plan.mistakes:
         warn(plan)
     return _arrays.apply(plan, array, out)
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import Literal, Unpack
 
-from interpkit._api import framing, hints, settings
+from interpkit._api import framing, suggestions
 from interpkit._api.framing import Box
 from interpkit._api.keywords import RESIZING, GridName, Sized
 from interpkit._api.public import Call, public
+from interpkit._api.settings import output_shape, settings_for
 from interpkit._base import checks
 from interpkit._base.checks import Real, Reals, Shape
 from interpkit._method import grids
@@ -56,14 +57,16 @@ def resize(
     >>> ik.resize(np.zeros((300, 400, 3), np.uint8), (150, None)).shape
     (150, 200, 3)
     """
-    hints.check_shape(shape)
+    suggestions.check_shape(shape)
     fills = getattr(grid, "fills_outside", True)
-    how = settings.of(call, keywords, checks.count(shape, 1), lambda: f"shape {shape!r}", fills)
+    settings = settings_for(
+        call, keywords, checks.count(shape, 1), lambda: f"shape {shape!r}", fills
+    )
     if box is None and fit is None:
-        lines = grids.lines(grid, how.shape, settings.output_shape(shape, how.shape))
+        output_axes = grids.output_axes(grid, settings.shape, output_shape(shape, settings.shape))
     else:
-        lines = framing.lines(grid, how.shape, shape, box, fit)
-    return Request(Separable(lines), how)
+        output_axes = framing.output_axes(grid, settings.shape, shape, box, fit)
+    return Request(Separable(output_axes), settings)
 
 
 def scaled_length(length: int, scale: float) -> int:
@@ -110,15 +113,18 @@ def rescale(
     (60, 80, 3)
     """
     fills = getattr(grid, "fills_outside", True)
-    how = settings.of(call, keywords, checks.count(scale), lambda: f"scale {scale!r}", fills)
+    settings = settings_for(call, keywords, checks.count(scale), lambda: f"scale {scale!r}", fills)
     scales = [
         checks.number("scale", value, positive=True)
-        for value in checks.per_axis("scale", scale, len(how.shape))
+        for value in checks.per_axis("scale", scale, len(settings.shape))
     ]
-    shape = list(map(scaled_length, how.shape, scales))
+    shape = list(map(scaled_length, settings.shape, scales))
     exact = checks.flag("exact_scale", exact_scale)
-    if exact and any(0 < n * s < 1e-4 for n, s in zip(how.shape, scales, strict=True)):
+    if exact and any(0 < n * s < 1e-4 for n, s in zip(settings.shape, scales, strict=True)):
         raise ValueError(
             f"with exact_scale=True, scale {scale!r} makes one pixel over 10,000 times the image"
         )
-    return Request(Separable(grids.lines(grid, how.shape, shape, scales if exact else None)), how)
+    return Request(
+        Separable(grids.output_axes(grid, settings.shape, shape, scales if exact else None)),
+        settings,
+    )

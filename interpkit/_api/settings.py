@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from interpkit import kernels
-from interpkit._api import doubts, hints, values
+from interpkit._api import mistakes, suggestions, values
 from interpkit._api.keywords import WARPING
 from interpkit._api.public import Call
 from interpkit._arrays import Spec
@@ -21,7 +21,7 @@ from interpkit._pixels import dtypes, reductions
 from interpkit._plan.request import Settings
 
 
-def checked(
+def checked_settings(
     spec: Spec,
     keywords: Mapping[str, Any],
     count: int | None = None,
@@ -38,7 +38,7 @@ def checked(
     rest are for matching other libraries; `wide` sums in float64 whatever the dtypes.
     """
     given = {**WARPING, **keywords}
-    hints.check_mode(given["mode"])
+    suggestions.check_mode(given["mode"])
     channel_axis, per_channel = (
         given["channel_axis"],
         wrappers.as_array("cval", given["cval"]).ndim == 1,
@@ -78,24 +78,24 @@ def checked(
     return Settings(spec.shape, roles, filters, pixels, reduction)
 
 
-def of(
+def settings_for(
     call: Call,
     keywords: Mapping[str, Any],
     count: int | None,
     named_by: Callable[[], str],
     fills_outside: bool = True,
 ) -> Settings:
-    """`checked` for a public function. It is cached apart from the geometry's numbers."""
+    """`checked_settings` for a public function. It is cached apart from the geometry's numbers."""
 
     def check() -> Settings:
         defaults = call.function.defaults
         for name in sorted(keywords.keys() - defaults):
             function, hint = (
                 call.function.describe.__name__,
-                hints.keyword(name, keywords[name], defaults),
+                suggestions.keyword(name, keywords[name], defaults),
             )
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
-        found = checked(
+        found = checked_settings(
             call.spec,
             {**defaults, **keywords, **call.function.fixed},
             count,
@@ -104,7 +104,7 @@ def of(
         )
         if keywords.get("axes") is not None:
             return found
-        return replace(found, doubts=doubts.of_keywords(call.spec, found, count))
+        return replace(found, mistakes=mistakes.of_keywords(call.spec, found, count))
 
     key = cache.key(count, fills_outside, *keywords, *keywords.values())
     return cache.cached(key and (Settings, call, key), check)

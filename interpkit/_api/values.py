@@ -37,8 +37,8 @@ def _cval(value: Any, result: np.dtype[Any], masked: bool, omits: bool) -> Array
     )
 
 
-def _result_dtype(spec: Spec, dtype: Any, totals: bool) -> np.dtype[Any]:
-    own = np.dtype(np.float64) if totals and spec.dtype.kind in "biu" else spec.dtype
+def _result_dtype(spec: Spec, dtype: Any, is_sum: bool) -> np.dtype[Any]:
+    own = np.dtype(np.float64) if is_sum and spec.dtype.kind in "biu" else spec.dtype
     result = own if dtype is None else dtypes.checked("dtype", dtype)
     if spec.out is not None:
         if dtype is not None and result != spec.out:
@@ -128,7 +128,7 @@ def checked(
     """What the values mean, and how they are reduced."""
     reduction = reductions.BY_NAME[checks.choice("reduce", given["reduce"], reductions.BY_NAME)]
     result, nodata = (
-        _result_dtype(spec, given["dtype"], reduction.totals or slopes),
+        _result_dtype(spec, given["dtype"], reduction.is_sum or slopes),
         given["nodata"],
     )
     if slopes and result.kind not in "fc":
@@ -159,7 +159,7 @@ def checked(
         clip=checks.flag("clip", given["clip"]),
         nodata=nodata,
         min_valid=min_valid,
-        totals=reduction.totals,
+        is_sum=reduction.is_sum,
     )
     labels = checks.flag("labels", given["labels"])
     _check_meaning(pixels, labels, reduction.name)

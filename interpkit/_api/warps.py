@@ -8,9 +8,10 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._api import doubts, settings
+from interpkit._api import mistakes
 from interpkit._api.keywords import SAMPLING, WARPING, Sampling, Sized
 from interpkit._api.public import Call, public
+from interpkit._api.settings import output_shape, settings_for
 from interpkit._base import checks
 from interpkit._base.checks import Shape
 from interpkit._method.geometry import Displaced, Mapped, Projected, Sampled
@@ -54,21 +55,21 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Sampling]) -> 
             f"coordinates must have shape (n_axes, ...), got {at.shape}, which looks like a list "
             f"of points; pass {'points.T' if at.ndim == 2 else 'np.moveaxis(points, -1, 0)'}"
         )
-    how = settings.of(
+    settings = settings_for(
         call, keywords, len(at), lambda: f"coordinates, of shape {at.shape} = (n_axes, ...),"
     )
-    return Request(Sampled(at[:, None] if at.ndim == 1 else at), how, scalar=at.ndim == 1)
+    return Request(Sampled(at[:, None] if at.ndim == 1 else at), settings, scalar=at.ndim == 1)
 
 
-def by_map(inverse_map: Map, how: Settings, shape: Sequence[int] | None = None) -> Request:
+def by_map(inverse_map: Map, settings: Settings, shape: Sequence[int] | None = None) -> Request:
     """The request to warp by a map, to `shape` or else to the map's or the image's."""
-    shape = shape or inverse_map.shape or how.shape
+    shape = shape or inverse_map.shape or settings.shape
     field = _fields.field_of(inverse_map)
     if field is not None and field.shape[1:] == tuple(shape):
-        return Request(Displaced(inverse_map, field), how)
+        return Request(Displaced(inverse_map, field), settings)
     if inverse_map.matrix is None:
-        return Request(Mapped(inverse_map, shape), how)
-    return Request(Projected(inverse_map.matrix, shape), how)
+        return Request(Mapped(inverse_map, shape), settings)
+    return Request(Projected(inverse_map.matrix, shape), settings)
 
 
 @public(WARPING)
@@ -109,17 +110,19 @@ def warp(
     """
     checked = _map.checked("inverse_map", inverse_map)
     if shape is None:
-        how = settings.of(call, keywords, checked.ndim, lambda: "inverse_map")
-        request = by_map(checked, how)
+        settings = settings_for(call, keywords, checked.ndim, lambda: "inverse_map")
+        request = by_map(checked, settings)
         if (
             checked.matrix is None
             or isinstance(inverse_map, Map)
             or keywords.get("axes") is not None
         ):
             return request
-        return request._replace(doubts=doubts.of_matrix(np.asarray(inverse_map, float), how))
+        return request._replace(
+            mistakes=mistakes.of_matrix(np.asarray(inverse_map, float), settings)
+        )
     count = checks.count(shape, 1)
     if checked.ndim not in (None, count):
         raise ValueError(f"inverse_map is for {checked.ndim} axes, but shape is {shape!r}")
-    how = settings.of(call, keywords, count, lambda: f"shape {shape!r}")
-    return by_map(checked, how, settings.output_shape(shape, how.shape))
+    settings = settings_for(call, keywords, count, lambda: f"shape {shape!r}")
+    return by_map(checked, settings, output_shape(shape, settings.shape))

@@ -17,7 +17,7 @@ from interpkit._base import options, threads, tiling, wrappers
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
-from interpkit._pixels import survey
+from interpkit._pixels import statistics
 from interpkit._plan import clip, execute
 from interpkit._plan.choose import joins_channels
 from interpkit._plan.plan import Plan
@@ -91,15 +91,15 @@ class _Run:
             np.ma.asarray(block) if self.settings.pixels.masked else np.asarray(block)
         )
 
-    def survey(self) -> survey.Survey:
+    def statistics(self) -> statistics.Statistics:
         """Look over the whole input, if the call cannot do without."""
         pixels = self.settings.pixels
         if not (pixels.clip or pixels.refuses_nan):
-            return survey.UNKNOWN
+            return statistics.UNKNOWN
         blocks = itertools.product(
             self.items, tiling.cut(tiling.whole(self.settings.shape), self.sides)
         )
-        return survey.merge(pixels.survey(self.read(*block)) for block in blocks)
+        return statistics.merge(pixels.statistics(self.read(*block)) for block in blocks)
 
     def source(self, item: Tile, part: Tile) -> Source:
         """The samples of some of the batch."""
@@ -131,7 +131,7 @@ class _Run:
             self.plan,
             self.settings.pixels,
             options.engine(),
-            self.survey(),
+            self.statistics(),
         )
         widened = pixels.clip and clip.is_widened(plan, found, plan.box)
         for item in self.items:

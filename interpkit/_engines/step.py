@@ -83,7 +83,7 @@ class Job:
     def steadied(self) -> bool:
         """Whether a small share of valid samples must be kept from magnifying negative lobes."""
         pixels = self.pixels
-        small = pixels.omits and pixels.min_valid < 0.5 and not pixels.totals
+        small = pixels.omits and pixels.min_valid < 0.5 and not pixels.is_sum
         small = small and self.method.name != "derivatives"
         return small and any(filt.kernel._has_lobes for filt in self.filters)
 
@@ -99,7 +99,7 @@ class Job:
         A loop that `encodes` decides for itself on the pixels' meaning, and on totals.
         """
         picks = all(filt.picks for filt in self.filters) and self.method.copies
-        if not (self.reduction.linear or picks) or (self.reduction.totals and not encodes):
+        if not (self.reduction.linear or picks) or (self.reduction.is_sum and not encodes):
             return f"it cannot reduce by {self.reduction.name}"
         if self.pixels.encodings and not encodes:
             return f"pixels must be encoded for {' and '.join(self.pixels.encodings)}"

@@ -48,9 +48,9 @@ def factor(largest_scale: float) -> int:
 
 
 def _lattice(factor: int, reach: float) -> Array:
-    line = (np.arange(9 * factor) + 0.5) / factor - 4.5
-    line = line[np.abs(line) < reach]
-    return np.array(np.meshgrid(line, line, indexing="ij")).reshape(2, -1)
+    output_axis = (np.arange(9 * factor) + 0.5) / factor - 4.5
+    output_axis = output_axis[np.abs(output_axis) < reach]
+    return np.array(np.meshgrid(output_axis, output_axis, indexing="ij")).reshape(2, -1)
 
 
 def _distorted(points: Array, kind: str, angle: int, offset: float) -> Array:

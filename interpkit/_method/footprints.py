@@ -18,8 +18,8 @@ from numpy.typing import DTypeLike
 from interpkit._base.checks import Array
 from interpkit._method import boundary, grids, taps
 from interpkit._method.boundary import Mode
-from interpkit._method.grids import Line, Positions
-from interpkit._method.stacks import outer_weights, spread
+from interpkit._method.grids import Positions, UniformAxis
+from interpkit._method.stacks import broadcast_taps, outer_weights
 from interpkit._method.taps import NEGLIGIBLE, AxisFilter
 from interpkit.kernels._pixels import Area
 
@@ -118,7 +118,7 @@ def taps_of(
     """Per-axis indices, weights [tap, point] that cover all the axes, and the fill."""
     size = len(windows.points)
     raw = [first + np.arange(n)[:, None] for first, n in zip(windows.corner(), counts, strict=True)]
-    offsets = spread([index - at for index, at in zip(raw, windows.at, strict=True)])
+    offsets = broadcast_taps([index - at for index, at in zip(raw, windows.at, strict=True)])
     weights = _kernel_weights(offsets, windows, filters, dtype).reshape(-1, size)
     indices = [
         boundary.fold(i, n, filt.mode) for i, n, filt in zip(raw, shape, filters, strict=True)
@@ -150,19 +150,19 @@ def _deepest(size: int) -> int:
     return (size - 1).bit_length()
 
 
-def _level(size: int, level: int, filt: AxisFilter) -> Line:
+def _level(size: int, level: int, filt: AxisFilter) -> UniformAxis:
     """Where the pixels of an axis halved `level` times lie, placed so the mode still holds."""
     factor = 2**level
     if level == 0:
-        return Line(size, 1, 0)
+        return UniformAxis(size, 1, 0)
     if filt.mode == Mode.REFLECT:
-        return grids.line("align_corners", size, -(-(size - 1) // factor) + 1)
+        return grids.output_axis("align_corners", size, -(-(size - 1) // factor) + 1)
     count = -(-size // factor)
     if filt.mode in (Mode.CONSTANT, Mode.EDGE):
         # A margin holds the part of the image that the kernel spreads outside it.
         margin = math.ceil(filt.kernel.radius) + 1
-        return Line(count + 2 * margin, 2 * factor, factor - 1 - 2 * margin * factor, 2)
-    return grids.line("half_pixel", size, count)
+        return UniformAxis(count + 2 * margin, 2 * factor, factor - 1 - 2 * margin * factor, 2)
+    return grids.output_axis("half_pixel", size, count)
 
 
 def _shapes(jacobian: Array, filters: Sequence[AxisFilter]) -> tuple[Array, Array, Array, Array]:
@@ -182,7 +182,7 @@ def are_plain(jacobian: Array, filters: Sequence[AxisFilter]) -> bool:
 
 def by_level(
     at: Array, jacobian: Array, shape: Sequence[int], filters: Sequence[AxisFilter]
-) -> tuple[Array, Iterator[tuple[list[Line], Windows]]]:
+) -> tuple[Array, Iterator[tuple[list[UniformAxis], Windows]]]:
     """The points that need no footprint, and the others grouped by their level of a pyramid."""
     wide, *fields = _shapes(jacobian, filters)
     wide = wide & np.isfinite(at).all(axis=0)
@@ -193,22 +193,27 @@ def by_level(
     most = limit(len(filters))
     radius = np.array([filt.kernel.radius for filt in filters])
 
-    def at_level(levels: list[int], members: Array) -> tuple[list[Line], Windows]:
-        lines = list(map(_level, shape, levels, filters))
+    def at_level(levels: list[int], members: Array) -> tuple[list[UniformAxis], Windows]:
+        output_axes = list(map(_level, shape, levels, filters))
         moved, a, inv, widths = (one.take(members, axis=-1) for one in (at, matrix, inverse, width))
         lost = np.zeros(len(members), bool)
-        for axis, (n, filt, line) in enumerate(zip(shape, filters, lines, strict=True)):
+        for axis, (n, filt, output_axis) in enumerate(
+            zip(shape, filters, output_axes, strict=True)
+        ):
             (row, _, _), outside = taps.screened(Positions(moved[axis]), n, filt)
             lost |= False if outside is None else outside
-            moved[axis] = (row * line.unit - line.offset) / line.step
+            moved[axis] = (row * output_axis.unit - output_axis.offset) / output_axis.step
         if any(levels) or _norms(a).max() > most:
-            a = a / np.array([line.spacing for line in lines])[:, None, None]
+            a = a / np.array([output_axis.spacing for output_axis in output_axes])[:, None, None]
             a, inv = stretch(a / np.maximum(_norms(a) / most, 1)[:, None])
         reach = np.einsum("ijp,j->ip", np.abs(a), radius)
-        for axis, (filt, line) in enumerate(zip(filters, lines, strict=True)):
+        for axis, (filt, output_axis) in enumerate(zip(filters, output_axes, strict=True)):
             if filt.mode == Mode.CONSTANT:
-                lost |= np.abs(moved[axis] - (line.size - 1) / 2) > line.size / 2 + reach[axis]
-        return lines, Windows(members, moved, inv, widths, reach, lost)
+                lost |= (
+                    np.abs(moved[axis] - (output_axis.size - 1) / 2)
+                    > output_axis.size / 2 + reach[axis]
+                )
+        return output_axes, Windows(members, moved, inv, widths, reach, lost)
 
     if not len(points):
         return np.flatnonzero(~wide), iter(())

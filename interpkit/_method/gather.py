@@ -17,7 +17,7 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._method.grids import Positions
 from interpkit._method.prefilter import axis_taps
-from interpkit._method.stacks import add_fill, outer_weights, spread
+from interpkit._method.stacks import add_fill, broadcast_taps, outer_weights
 from interpkit._method.taps import AxisFilter, joint_fill
 
 
@@ -30,7 +30,7 @@ def neighbours(
         for row, size, filt in zip(at, source.shape, filters, strict=True)
     ]
     weights = outer_weights([one.weights for one in taps]).reshape(-1, at.shape[1])
-    samples = source.take(spread([one.indices for one in taps]))
+    samples = source.take(broadcast_taps([one.indices for one in taps]))
     stack = samples.reshape(math.prod(source.batch), *weights.shape)
     return stack, weights, joint_fill([one.fill for one in taps])
 

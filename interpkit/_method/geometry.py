@@ -12,7 +12,7 @@ from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
 from interpkit._method import jacobian, matrices
-from interpkit._method.grids import AnyLine, Line
+from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter
 
 _ALL: Tile = (slice(None),)
@@ -70,18 +70,22 @@ class Geometry:
 class Separable(Geometry):
     """Each axis is resampled on its own."""
 
-    def __init__(self, lines: Sequence[AnyLine]) -> None:
-        self.key = self.lines = tuple(lines)
-        self.shape = tuple([line.size for line in lines])
-        self.nbytes = sum(16 * line.size for line in lines if not isinstance(line, Line))
+    def __init__(self, output_axes: Sequence[OutputAxis]) -> None:
+        self.key = self.output_axes = tuple(output_axes)
+        self.shape = tuple([output_axis.size for output_axis in output_axes])
+        self.nbytes = sum(
+            16 * output_axis.size
+            for output_axis in output_axes
+            if not isinstance(output_axis, UniformAxis)
+        )
 
 
 class Enlarged(Separable):
     """A resize by way of a grid `factor` times finer than the source's, which is predicted."""
 
-    def __init__(self, lines: Sequence[AnyLine], factor: int) -> None:
-        super().__init__(lines)
-        self.factor, self.key = factor, (*lines, factor)
+    def __init__(self, output_axes: Sequence[OutputAxis], factor: int) -> None:
+        super().__init__(output_axes)
+        self.factor, self.key = factor, (*output_axes, factor)
 
 
 class Sampled(Geometry):
@@ -168,11 +172,11 @@ class Transposed(Geometry):
         shape: Sequence[int],
         method: str,
         filters: tuple[AxisFilter, ...],
-        totals: bool,
+        is_sum: bool,
     ) -> None:
         self.forward, self.shape = forward, tuple(shape)
-        self.method, self.filters, self.totals = method, filters, totals
-        self.key, self.replaces_axes = (forward.key, self.shape, filters, totals), True
+        self.method, self.filters, self.is_sum = method, filters, is_sum
+        self.key, self.replaces_axes = (forward.key, self.shape, filters, is_sum), True
 
 
 def _positions(tile: Tile) -> list[Array]:

@@ -35,7 +35,7 @@ class Positions(NamedTuple):
         return float(self.width.max()) if isinstance(self.width, np.ndarray) else self.width
 
 
-class Line(NamedTuple):
+class UniformAxis(NamedTuple):
     """`size` evenly spaced outputs: number i lies at ``(step * i + offset) / unit``."""
 
     size: int
@@ -68,13 +68,13 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Listed:
+class ExplicitAxis:
     """Outputs at any positions, each with its own width."""
 
     at: Array
     width: Array | float = 1.0
     #: The line that these positions are but for their rounding, if there is one.
-    even: Line | None = None
+    even: UniformAxis | None = None
 
     @property
     def size(self) -> int:
@@ -102,7 +102,7 @@ class Listed:
         return Positions(self.at[start:stop], width)
 
 
-AnyLine: TypeAlias = Line | Listed
+OutputAxis: TypeAlias = UniformAxis | ExplicitAxis
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class CustomGrid:
     """A grid with no name here: a function of the input and output shapes gives its lines."""
 
     name: str
-    lines: Callable[[Sequence[int], Sequence[int]], Sequence[AnyLine]]
+    lines: Callable[[Sequence[int], Sequence[int]], Sequence[OutputAxis]]
     #: Whether ``renormalize`` gives ``cval`` where an output lies outside the image.
     fills_outside: bool = False
     # Only presets make these, from functions of their arguments alone.
@@ -134,32 +134,32 @@ def in_proportion(length: int, m: int, n: int) -> int:
     return max((2 * length * m + n) // (2 * n), 1)
 
 
-def line(grid: str, n: int, m: int, scale: float | None = None) -> Line:
+def output_axis(grid: str, n: int, m: int, scale: float | None = None) -> UniformAxis:
     """Place `m` outputs over `n` inputs. With `scale`, 1/scale stands in for n/m."""
     p: Any = n
     q: Any = max(m, 1)
     if scale is not None:
         q, p = as_ratio(scale).as_integer_ratio()
     if grid == "align_corners" and m > 1:
-        return Line(m, n - 1, 0, m - 1)
+        return UniformAxis(m, n - 1, 0, m - 1)
     if max(p, q) * 4 * (m + n) >= 2**62:
-        return Line(m, p / q, (p / q - 1) / 2 if grid == "half_pixel" else 0.0, exact=False)
-    return Line(m, 2 * p, p - q, 2 * q) if grid == "half_pixel" else Line(m, p, 0, q)
+        return UniformAxis(m, p / q, (p / q - 1) / 2 if grid == "half_pixel" else 0.0, exact=False)
+    return UniformAxis(m, 2 * p, p - q, 2 * q) if grid == "half_pixel" else UniformAxis(m, p, 0, q)
 
 
-def boxed(grid: str, start: Fraction, length: Fraction, m: int) -> Line:
+def boxed(grid: str, start: Fraction, length: Fraction, m: int) -> UniformAxis:
     """Place `m` outputs over the inputs from edge `start` on."""
     step = (length - 1) / (m - 1) if grid == "align_corners" and m > 1 else length / m
     offset = start + (step - 1) / 2 if grid == "half_pixel" else start
     unit = math.lcm(step.denominator, offset.denominator)
     if unit * 4 * (m + start + length) >= 2**52:
-        return Line(m, float(step), float(offset), exact=False)
-    return Line(m, int(step * unit), int(offset * unit), unit)
+        return UniformAxis(m, float(step), float(offset), exact=False)
+    return UniformAxis(m, int(step * unit), int(offset * unit), unit)
 
 
-def lines(
+def output_axes(
     grid: Any, source: Sequence[int], shape: Sequence[int], scales: Sequence[float] | None = None
-) -> tuple[AnyLine, ...]:
+) -> tuple[OutputAxis, ...]:
     """The lines of a resize from `source` to `shape`."""
     if isinstance(grid, CustomGrid):
         if scales is not None:
@@ -167,4 +167,4 @@ def lines(
         return tuple(grid.lines(source, shape))
     name = checks.choice("grid", grid, GRIDS)
     exact: Sequence[float | None] = scales or [None] * len(shape)
-    return tuple(line(name, n, m, s) for n, m, s in zip(source, shape, exact, strict=True))
+    return tuple(output_axis(name, n, m, s) for n, m, s in zip(source, shape, exact, strict=True))

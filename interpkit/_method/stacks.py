@@ -22,7 +22,7 @@ class Stack(NamedTuple):
     fill: Array | None
 
 
-def spread(rows: Sequence[Array]) -> list[Array]:
+def broadcast_taps(rows: Sequence[Array]) -> list[Array]:
     """Give each array's first axis, its taps, a place of its own, so that they broadcast."""
     count = len(rows)
     return [
@@ -33,7 +33,7 @@ def spread(rows: Sequence[Array]) -> list[Array]:
 
 def outer_weights(weights: Sequence[Array]) -> Array:
     """The weight of every combination of taps, from those of each axis."""
-    product, *rest = spread(weights)
+    product, *rest = broadcast_taps(weights)
     for factor in rest:
         product = product * factor
     return product

@@ -11,7 +11,7 @@ from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._method import prefilter
 from interpkit._method.boundary import Mode
-from interpkit._method.grids import AnyLine, Line
+from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter, Table, Taps
 
 
@@ -37,23 +37,23 @@ class Entries(NamedTuple):
 
 
 def entries(
-    line: AnyLine, size: int, filt: AxisFilter, dtype: np.dtype[Any], totals: bool = False
+    output_axis: OutputAxis, size: int, filt: AxisFilter, dtype: np.dtype[Any], is_sum: bool = False
 ) -> Entries:
-    """The matrix of an axis. With `totals`, each row is scaled by its output's width."""
+    """The matrix of an axis. With `is_sum`, each row is scaled by its output's width."""
 
     def run(part: slice) -> Entries:
-        positions = line.positions(part.start, part.stop)
+        positions = output_axis.positions(part.start, part.stop)
         indices, weights, _ = prefilter.axis_taps(positions, size, filt, dtype)
-        weights = weights * (positions.width / positions.unit) if totals else weights
+        weights = weights * (positions.width / positions.unit) if is_sum else weights
         return Entries.of(np.arange(part.start, part.stop), indices, weights)
 
-    most = max(int(2**17 / filt.reach(line.spacing)), 1)
-    return Entries.joined(map(run, tiling.runs(slice(0, line.size), most)))
+    most = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
+    return Entries.joined(map(run, tiling.runs(slice(0, output_axis.size), most)))
 
 
 def transposed(
     found: Entries, shape: tuple[int, int], always: bool = False
-) -> tuple[Line, AxisFilter] | None:
+) -> tuple[UniformAxis, AxisFilter] | None:
     """The resampling whose matrix is the transpose of one of `shape`, unless that is lopsided.
 
     Every output gets as many taps as the one with most, as when many lie beyond an edge.
@@ -70,6 +70,6 @@ def transposed(
     indices, weights = np.tile(near, (count, 1)), np.zeros((count, size))
     slots = np.arange(len(places)) - starts[owners], owners
     indices[slots], weights[slots] = places % outputs, np.bincount(which, found.weights)
-    return Line(size, outputs, 0, size), AxisFilter(
+    return UniformAxis(size, outputs, 0, size), AxisFilter(
         Table(Taps(indices, weights), outputs), Mode.EDGE
     )

@@ -24,8 +24,10 @@ def _transposed(plan: Plan) -> tuple[Geometry, tuple[AxisFilter, ...]]:
         shapes = zip(plan.geometry.shape, settings.shape, strict=True)
         axes = [one for one in map(tables.transposed, found, shapes) if one is not None]
         if len(axes) == len(found):
-            return Separable([line for line, _ in axes]), tuple(filt for _, filt in axes)
-    how = plan.method.name, settings.filters, settings.reduction.totals
+            return Separable([output_axis for output_axis, _ in axes]), tuple(
+                filt for _, filt in axes
+            )
+    how = plan.method.name, settings.filters, settings.reduction.is_sum
     unused = (settings.filters[0],) * len(plan.geometry.shape)
     return Transposed(plan.geometry, settings.shape, *how), unused
 

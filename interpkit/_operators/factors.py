@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interpkit._base import machine, tiling
-from interpkit._engines.numpy.terms import Stage, Warp
+from interpkit._engines.adjoint.entries import Stage, Warp
 from interpkit._method import scanlines, tables
 from interpkit._method.geometry import Scanlines, Separable
 from interpkit._method.tables import Entries
@@ -40,8 +40,8 @@ def of_axes(plan: Plan) -> list[Entries] | None:
         ]
     if not isinstance(geometry, Separable):
         return None
-    axes = zip(geometry.lines, settings.shape, settings.filters, strict=True)
-    return [tables.entries(*axis, settings.pixels.work, settings.reduction.totals) for axis in axes]
+    axes = zip(geometry.output_axes, settings.shape, settings.filters, strict=True)
+    return [tables.entries(*axis, settings.pixels.work, settings.reduction.is_sum) for axis in axes]
 
 
 def _sparse(found: Entries, shape: tuple[int, int]) -> Any:
@@ -52,14 +52,14 @@ def _sparse(found: Entries, shape: tuple[int, int]) -> Any:
 
 def _warp(plan: Plan) -> Warp:
     settings = plan.settings
-    how = settings.filters, settings.reduction.totals, settings.pixels.work
+    how = settings.filters, settings.reduction.is_sum, settings.pixels.work
     return Warp(plan.geometry, plan.method.name, settings.shape, *how)
 
 
 def _stage_axes(stage: Stage, of: Warp) -> list[Any]:
     return [
-        _sparse(tables.entries(line, n, filt, of.dtype), (line.size, n))
-        for line, filt, n in zip(*stage, of.shape, strict=False)
+        _sparse(tables.entries(output_axis, n, filt, of.dtype), (output_axis.size, n))
+        for output_axis, filt, n in zip(*stage, of.shape, strict=False)
     ]
 
 
@@ -107,7 +107,7 @@ def _estimate(plan: Plan) -> float:
         return batch * 3.0 * (outputs + settings.shape[0])
     if isinstance(geometry, Separable):
         reaches = [
-            f.reach(x.spacing) for f, x in zip(settings.filters, geometry.lines, strict=True)
+            f.reach(x.spacing) for f, x in zip(settings.filters, geometry.output_axes, strict=True)
         ]
         taps = [
             1 if plan.method.copies else min(2 * r, n)

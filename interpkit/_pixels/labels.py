@@ -64,11 +64,14 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
 
     def count(samples: Array, weights: Array) -> None:
         weights = np.broadcast_to(weights, samples.shape)
-        holes = pixels.holes(samples, nan=True)
+        is_missing = pixels.is_missing(samples, nan=True)
         samples = np.asarray(samples)
-        if holes.any():
-            lost[...] += ((weights if omit else np.abs(weights)) * holes).sum(axis=1)
-            samples, weights = np.where(holes, samples.dtype.type(0), samples), weights * ~holes
+        if is_missing.any():
+            lost[...] += ((weights if omit else np.abs(weights)) * is_missing).sum(axis=1)
+            samples, weights = (
+                np.where(is_missing, samples.dtype.type(0), samples),
+                weights * ~is_missing,
+            )
         by_output = (a.transpose(0, 2, 1).reshape(lost.size, -1) for a in (samples, weights))
         tallies.append(_tally(*by_output))
 

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from interpkit._base.checks import Array
-from interpkit._pixels import dtypes, light, survey
-from interpkit._pixels.survey import Survey
+from interpkit._pixels import dtypes, light, statistics
+from interpkit._pixels.statistics import Statistics
 
 
-def holes(pixels: Array) -> Array:
+def is_missing(pixels: Array) -> Array:
     """Which values are masked or NaN."""
     data = np.ma.getdata(pixels) if type(pixels) is not np.ndarray else pixels
     found = np.isnan(data) if data.dtype.kind in "fc" else np.zeros_like(data, bool)
@@ -69,7 +69,7 @@ class PixelModel:
     nodata: complex | None = None
     min_valid: float = 0.5
     #: Whether a missing sample counts 0, instead of leaving its weight to the others.
-    totals: bool = False
+    is_sum: bool = False
     #: Whether planes are kept that tell on which side of `nodata` the valid samples lie.
     sided: bool = False
     #: Whether NaN and infinity may be met. The planner says, once it knows of the pixels.
@@ -86,12 +86,12 @@ class PixelModel:
         """Whether there may be samples to leave out."""
         return self.masked or self.nodata is not None or (self.omits_nan and self.has_nan)
 
-    def holes(self, pixels: Array, nan: bool = False) -> Array:
+    def is_missing(self, pixels: Array, nan: bool = False) -> Array:
         """Which samples are missing. With `nan`, NaN is whatever the policy."""
         if self.nodata is None:
-            return holes(pixels)
+            return is_missing(pixels)
         found = np.asarray(np.asarray(pixels) == pixels.dtype.type(self.nodata))
-        return np.asarray(found | holes(pixels) if nan or self.omits_nan else found)
+        return np.asarray(found | is_missing(pixels) if nan or self.omits_nan else found)
 
     def least_share(self, dtype: np.dtype[Any]) -> float:
         """The valid share up to which an output is missing. Exactly enough survives rounding."""
@@ -126,9 +126,9 @@ class PixelModel:
             return False
         return self.nan_policy == "raise" or (self.result.kind not in "fc" and not self.omits_nan)
 
-    def survey(self, samples: Array) -> Survey:
+    def statistics(self, samples: Array) -> Statistics:
         """Look over samples as the engines see them, and raise at a NaN that must not be there."""
-        found = survey.of(samples, self.clip and self.alpha, self.nodata if self.clip else None)
+        found = statistics.of(samples, self.clip and self.alpha, self.nodata if self.clip else None)
         if not (found.has_nan and self.refuses_nan):
             return found
         if self.nan_policy == "raise":
@@ -140,7 +140,7 @@ class PixelModel:
 
     def encode(self, pixels: Array) -> Array:
         """Turn stored pixels into planes."""
-        valid = ~self.holes(pixels) if self.omits else None
+        valid = ~self.is_missing(pixels) if self.omits else None
         pixels = np.asarray(pixels)
         if self.sided and valid is not None:
             sides = np.where(pixels > self.nodata, 1, -1).astype(self.work) * valid
@@ -188,7 +188,7 @@ class PixelModel:
                 missing |= low & (reached <= 0)
                 sums = np.where(low, trust * values + (1 - trust * weight) * safe, values / weight)
             else:
-                sums = values if self.totals else values / weight
+                sums = values if self.is_sum else values / weight
         if self.alpha or self.gamma is not None:
             sums = sums.copy(order="K")
             colour = slice(-1 if self.alpha else None)
@@ -258,10 +258,10 @@ class PixelModel:
     def fill(self, target: Array, where: Array, cval: Array) -> None:
         """Put `cval` in some outputs."""
         cval = cval.reshape(-1, *[1] * (target.ndim - 1))
-        nan = holes(cval)
+        nan = is_missing(cval)
         known = cval if target.dtype.kind in "fc" else np.where(nan, cval.dtype.type(0), cval)
         np.copyto(
             np.asarray(target), dtypes.converted(known, target.dtype, self.rounding), where=where
         )
         if (mask := mask_of(target)) is not None:
-            np.copyto(mask, self.holes(cval, nan=True), where=where)
+            np.copyto(mask, self.is_missing(cval, nan=True), where=where)

@@ -47,8 +47,8 @@ def rank(stack: Stack, name: str, pixels: PixelModel) -> tuple[Array, Array, Arr
     pick = np.maximum if name == "max" else np.minimum
     for samples, weights in stack.parts:
         used = (weights > 0)[None]
-        if pixels.omits and (holes := pixels.holes(samples)).any():
-            lost, used = lost + np.einsum("ktp,tp->kp", holes, weights), used & ~holes
+        if pixels.omits and (is_missing := pixels.is_missing(samples)).any():
+            lost, used = lost + np.einsum("ktp,tp->kp", is_missing, weights), used & ~is_missing
         samples = np.asarray(samples)
         if not used.all():
             samples = np.where(used, samples, neutral(samples.dtype, name))

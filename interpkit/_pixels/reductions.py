@@ -14,7 +14,7 @@ class Reduction(NamedTuple):
     #: Whether it orders the pixels that an output overlaps, and so uses no kernel.
     ranks: bool = False
     #: Whether it grows with the area of the output pixel.
-    totals: bool = False
+    is_sum: bool = False
 
 
 MEAN = Reduction("mean", True)
@@ -22,6 +22,6 @@ VOTE = Reduction("vote", False)
 #: What ``reduce`` may name.
 BY_NAME = {
     "mean": MEAN,
-    "sum": Reduction("sum", True, totals=True),
+    "sum": Reduction("sum", True, is_sum=True),
     **{name: Reduction(name, False, ranks=True) for name in ("min", "max", "median")},
 }

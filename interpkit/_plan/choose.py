@@ -15,12 +15,13 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.sources import stride_order
 from interpkit._base.tiling import Tile
-from interpkit._engines import availability, numpy
+from interpkit._engines import numpy
+from interpkit._engines.jit import availability
 from interpkit._engines.step import Declined, Holding, Job, Method, Step
 from interpkit._method import footprints, jacobian
 from interpkit._method.boundary import Confine, Mode
 from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable, Transposed
-from interpkit._method.grids import AnyLine, Line
+from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels.model import PixelModel
 from interpkit._plan.request import Request, Settings
@@ -37,7 +38,7 @@ def _as_lines(geometry: Geometry, settings: Settings) -> tuple[Geometry, Setting
     *rows, last = geometry.matrix.tolist()
     if any(last[:-1]) or len(rows) != len(geometry.shape):
         return geometry, settings
-    order, lines = [], []
+    order, output_axes = [], []
     for axis, m in enumerate(geometry.shape):
         # Noise must not change the method, but without antialiasing it may decide a tie.
         least = _NOISE / max(m, 1) if settings.widens else 0
@@ -47,22 +48,22 @@ def _as_lines(geometry: Geometry, settings: Settings) -> tuple[Geometry, Setting
         if not settings.filters[j].fits_table(abs(rows[j][axis]), settings.shape[j]):
             return geometry, settings
         order.append(j)
-        lines.append(Line(m, rows[j][axis], rows[j][-1], exact=False))
+        output_axes.append(UniformAxis(m, rows[j][axis], rows[j][-1], exact=False))
     if order != sorted(order):
         layout = replace(settings.layout, axes=tuple(settings.layout.axes[j] for j in order))
         settings = replace(
             settings, layout=layout, filters=tuple(settings.filters[j] for j in order)
         )
-    return Separable(lines), settings
+    return Separable(output_axes), settings
 
 
-def _plainest(line: AnyLine, size: int, filt: AxisFilter) -> AnyLine:
+def _plainest(output_axis: OutputAxis, size: int, filt: AxisFilter) -> OutputAxis:
     """The even line for listed positions, unless a tie or an edge may hang on their rounding."""
-    if isinstance(line, Line) or line.even is None or filt.picks:
-        return line
-    low, high = line.even.ends
-    is_safe = filt.confine is None or (line.even.exact and low >= 0 and high <= size - 1)
-    return line.even if is_safe else line
+    if isinstance(output_axis, UniformAxis) or output_axis.even is None or filt.picks:
+        return output_axis
+    low, high = output_axis.even.ends
+    is_safe = filt.confine is None or (output_axis.even.exact and low >= 0 and high <= size - 1)
+    return output_axis.even if is_safe else output_axis
 
 
 def simplify(request: Request) -> tuple[Geometry, Settings]:
@@ -71,33 +72,41 @@ def simplify(request: Request) -> tuple[Geometry, Settings]:
     if geometry.matrix is not None:
         return _as_lines(geometry, settings)
     if isinstance(geometry, Separable) and geometry.nbytes:
-        geometry = Separable(list(map(_plainest, geometry.lines, settings.shape, settings.filters)))
+        geometry = Separable(
+            list(map(_plainest, geometry.output_axes, settings.shape, settings.filters))
+        )
     return geometry, settings
 
 
-def _fills(line: AnyLine, size: int, filt: AxisFilter) -> bool:
+def _fills(output_axis: OutputAxis, size: int, filt: AxisFilter) -> bool:
     """Whether ``cval`` may have weight on an axis."""
-    low, high = line.ends
+    low, high = output_axis.ends
     if filt.confine is Confine.CUT:
         return not (low >= 0 and high <= size - 1)
     if filt.mode == Mode.CONSTANT:
         return not (
-            low - filt.reach(line.spacing) >= -1 and high + filt.reach(line.spacing) <= size
+            low - filt.reach(output_axis.spacing) >= -1
+            and high + filt.reach(output_axis.spacing) <= size
         )
     if filt.mode == Mode.RENORMALIZE and filt.fills_outside:
         return not (low >= -0.5 and high <= size - 0.5)
     return not math.isfinite(low + high)
 
 
-def _bins(lines: Sequence[AnyLine], settings: Settings) -> tuple[int, ...]:
+def _bins(output_axes: Sequence[OutputAxis], settings: Settings) -> tuple[int, ...]:
     """The samples under each output along each axis, if they are whole and lie side by side."""
     factors = []
-    for line, size, filt in zip(lines, settings.shape, settings.filters, strict=True):
-        if not (filt.kernel._overlaps and isinstance(line, Line) and line.exact):
+    for output_axis, size, filt in zip(output_axes, settings.shape, settings.filters, strict=True):
+        if not (
+            filt.kernel._overlaps and isinstance(output_axis, UniformAxis) and output_axis.exact
+        ):
             return ()
-        factor = int(line.step // line.unit)
-        aligned = line.step % line.unit == 0 and 2 * line.offset == line.step - line.unit
-        if not (aligned and 0 < factor * line.size <= size):
+        factor = int(output_axis.step // output_axis.unit)
+        aligned = (
+            output_axis.step % output_axis.unit == 0
+            and 2 * output_axis.offset == output_axis.step - output_axis.unit
+        )
+        if not (aligned and 0 < factor * output_axis.size <= size):
             return ()
         factors.append(factor)
     return tuple(factors)
@@ -109,23 +118,23 @@ def pick_method(geometry: Geometry, settings: Settings) -> Method:
     filters, copies = settings.filters, settings.may_copy
     if isinstance(geometry, Transposed):
         return Method(
-            "transposed", shape, forward=(geometry.method, geometry.filters, geometry.totals)
+            "transposed", shape, forward=(geometry.method, geometry.filters, geometry.is_sum)
         )
     if any(filt.derivative for filt in filters):
         return Method("derivatives", shape)
     if isinstance(geometry, Enlarged):
-        spacings = tuple(line.spacing for line in geometry.lines)
+        spacings = tuple(output_axis.spacing for output_axis in geometry.output_axes)
         return Method("adaptive", shape, spacings=spacings, factor=geometry.factor)
     if isinstance(geometry, Separable):
-        lines = geometry.lines
+        output_axes = geometry.output_axes
         if copies is None:
             copies = all(
-                filt.picks or (line.is_whole and not filt.is_widened(line.spacing))
-                for line, filt in zip(lines, filters, strict=True)
+                filt.picks or (output_axis.is_whole and not filt.is_widened(output_axis.spacing))
+                for output_axis, filt in zip(output_axes, filters, strict=True)
             )
         shows = 0 not in shape and bool(np.count_nonzero(settings.cval))
-        fills = shows and any(map(_fills, lines, settings.shape, filters))
-        spacings, bins = tuple([x.spacing for x in lines]), _bins(lines, settings)
+        fills = shows and any(map(_fills, output_axes, settings.shape, filters))
+        spacings, bins = tuple([x.spacing for x in output_axes]), _bins(output_axes, settings)
         return Method("separable", shape, copies, False, spacings, fills, 0, bins)
     if isinstance(geometry, Scanlines):
         return Method("scanlines", shape)

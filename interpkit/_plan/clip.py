@@ -10,19 +10,19 @@ from interpkit._base.tiling import Tile
 from interpkit._engines.numpy.places import Placer
 from interpkit._method import prefilter
 from interpkit._method.boundary import Mode
-from interpkit._pixels import dtypes, survey
-from interpkit._pixels.survey import Survey
+from interpkit._pixels import dtypes, statistics
+from interpkit._pixels.statistics import Statistics
 from interpkit._plan.plan import Plan
 
 
-def _with_cval(plan: Plan, found: Survey) -> Survey:
+def _with_cval(plan: Plan, found: Statistics) -> Statistics:
     pixels = plan.settings.pixels
-    return survey.merge(
-        [found, survey.of(pixels.cval[:, None], pixels.alpha)._replace(has_nan=False)]
+    return statistics.merge(
+        [found, statistics.of(pixels.cval[:, None], pixels.alpha)._replace(has_nan=False)]
     )
 
 
-def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
+def is_widened(plan: Plan, found: Statistics, box: Tile) -> bool:
     """Whether ``cval`` lies outside the input's range and has weight in an output of `box`."""
     settings = plan.settings
     if plan.method.name == "separable" and not any(one.mode.fills for one in settings.filters):
@@ -45,17 +45,17 @@ def is_widened(plan: Plan, found: Survey, box: Tile) -> bool:
     )
 
 
-def _limit(values: Array, found: Survey) -> None:
+def _limit(values: Array, found: Statistics) -> None:
     if found.low is not None:
         low, high = (dtypes.converted(np.array(end), values.dtype) for end in found[:2])
         np.clip(values, low, high, out=values)
 
 
-def apply(target: Array, plan: Plan, found: Survey, widened: bool) -> None:
+def apply(target: Array, plan: Plan, found: Statistics, widened: bool) -> None:
     """Limit outputs, as the engines see them, to the input's range, with ``cval`` if `widened`."""
     data, found = np.asarray(target), _with_cval(plan, found) if widened else found
     nodata = plan.settings.pixels.nodata
-    for tile in survey.blocks(data.shape, memory_order(data), bool(found.parts)):
+    for tile in statistics.blocks(data.shape, memory_order(data), bool(found.parts)):
         block = data[tile]
         missing = None if nodata is None else block == block.dtype.type(nodata)
         if found.parts:

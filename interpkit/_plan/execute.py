@@ -12,9 +12,9 @@ from interpkit._base import options, threads
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
-from interpkit._engines import availability
+from interpkit._engines.jit import availability
 from interpkit._engines.step import EngineError, Holding, Work
-from interpkit._pixels import survey
+from interpkit._pixels import statistics
 from interpkit._plan import clip
 from interpkit._plan.choose import Route
 from interpkit._plan.plan import Plan
@@ -31,9 +31,9 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
         options.current()[0],
         (holding, target.shape, samples.strides, target.strides, plain),
     )
-    found, has_nan, has_inf = survey.UNKNOWN, True, True
-    if settings.needs_survey and plan.surveys(engine, *facts):
-        found = settings.pixels.survey(samples)
+    found, has_nan, has_inf = statistics.UNKNOWN, True, True
+    if settings.needs_statistics and plan.surveys(engine, *facts):
+        found = settings.pixels.statistics(samples)
         has_nan, has_inf = found.has_nan, found.has_inf
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
     with np.errstate(all="ignore"):
@@ -42,7 +42,7 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
             clip.apply(target, plan, found, clip.is_widened(plan, found, plan.box))
 
 
-def of_chunks(target: Array, found: survey.Survey) -> tuple[Any, ...]:
+def of_chunks(target: Array, found: statistics.Statistics) -> tuple[Any, ...]:
     """The facts for `run` when the samples are in chunks, of which `found` is known."""
     return "chunks", target.shape, (), target.strides, False, found.has_nan, found.has_inf
 

@@ -15,7 +15,7 @@ class Plan:
     """A request, its method, and the shape of its result. It holds no pixels."""
 
     def __init__(self, request: Request) -> None:
-        self.request, self.doubts = request, request.settings.doubts + request.doubts
+        self.request, self.mistakes = request, request.settings.mistakes + request.mistakes
         self.geometry, self.settings = geometry, _ = simplify(request)
         self.method = pick_method(geometry, self.settings)
         check_taps(self.settings, self.method)
@@ -47,7 +47,7 @@ class Plan:
     def surveys(self, *facts: Any) -> bool:
         """Whether the input is looked over first, given the `Facts` that do not come from that."""
         pixels = self.settings.pixels
-        if not self.settings.needs_survey:
+        if not self.settings.needs_statistics:
             return False
         return (
             pixels.clip

@@ -28,7 +28,7 @@ class Settings:
     pixels: PixelModel
     reduction: Reduction
     #: What looks like a mistake in the keywords.
-    doubts: tuple[str, ...] = ()
+    mistakes: tuple[str, ...] = ()
 
     @cached_property
     def carried(self) -> list[int]:
@@ -60,7 +60,7 @@ class Settings:
     @cached_property
     def may_copy(self) -> bool | None:
         """Whether outputs are copies wherever they lie: None if only on whole pixels."""
-        if self.reduction.totals:
+        if self.reduction.is_sum:
             return False
         if all(filt.picks for filt in self.filters):
             return True
@@ -70,7 +70,7 @@ class Settings:
         return None if all(one.picks or one.kernel._interpolates for one in self.filters) else False
 
     @cached_property
-    def needs_survey(self) -> bool:
+    def needs_statistics(self) -> bool:
         """Whether the input must be looked over before the work begins."""
         pixels = self.pixels
         if pixels.clip or pixels.refuses_nan:
@@ -89,7 +89,7 @@ class Request(NamedTuple):
     #: Whether the geometry's one axis, of length 1, is left out of the result.
     scalar: bool = False
     #: What looks like a mistake in the geometry.
-    doubts: tuple[str, ...] = ()
+    mistakes: tuple[str, ...] = ()
 
     @property
     def key(self) -> tuple[object, ...]:

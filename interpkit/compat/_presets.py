@@ -9,27 +9,27 @@ import numpy as np
 
 from interpkit._base import checks
 from interpkit._method import grids
-from interpkit._method.grids import AnyLine, CustomGrid, Line, Listed
+from interpkit._method.grids import CustomGrid, ExplicitAxis, OutputAxis, UniformAxis
 from interpkit.kernels import Keys
 
 
-def _opencv_area(source: Sequence[int], shape: Sequence[int]) -> list[AnyLine]:
+def _opencv_area(source: Sequence[int], shape: Sequence[int]) -> list[OutputAxis]:
     """True areas if no axis grows. Otherwise OpenCV blends just two samples on every axis."""
     if all(m <= n for n, m in zip(source, shape, strict=True)):
-        return list(grids.lines("half_pixel", source, shape))
-    lines: list[AnyLine] = []
+        return list(grids.output_axes("half_pixel", source, shape))
+    lines: list[OutputAxis] = []
     for n, m in zip(source, shape, strict=True):
         i = np.arange(m)
         left = np.floor(i * (1 / (m / n)))
         share = (i + 1 - (left + 1) * (m / n)).astype(np.float32)
-        lines.append(Listed(left + np.maximum(share, 0) % 1))
+        lines.append(ExplicitAxis(left + np.maximum(share, 0) % 1))
     return lines
 
 
-def _torch_corners(source: Sequence[int], shape: Sequence[int]) -> list[AnyLine]:
+def _torch_corners(source: Sequence[int], shape: Sequence[int]) -> list[OutputAxis]:
     """PyTorch's antialiasing takes the step of aligned corners but the offset of half pixels."""
     return [
-        Line(m, 2 * (n - 1), n - m, 2 * (m - 1)) if m > 1 else Line(1, 0, -1, 2)
+        UniformAxis(m, 2 * (n - 1), n - m, 2 * (m - 1)) if m > 1 else UniformAxis(1, 0, -1, 2)
         for n, m in zip(source, shape, strict=True)
     ]
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from interpkit import kernels
-from interpkit._api import settings
+from interpkit._api.settings import checked_settings
 from interpkit._arrays import Spec, memory
 from interpkit._base import cache, checks
 from interpkit._base.checks import Array
 from interpkit._method.boundary import Confine
 from interpkit._method.geometry import Geometry, Projected, Sampled, Separable
-from interpkit._method.grids import Line
+from interpkit._method.grids import UniformAxis
 from interpkit._plan.execute import execute
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request, Settings
@@ -120,7 +120,7 @@ def _settings(
     # An integer must come out the same, which takes SciPy's precision. And strong prefilters
     # magnify float32's rounding errors too much to pass for SciPy.
     wide = is_integer or (family is kernels.Spline and (order > 3 or len(axes) > 3))
-    return settings.checked(
+    return checked_settings(
         spec, keywords, wide=wide, rounding="away" if is_integer else "even", confine=confine
     )
 
@@ -130,7 +130,7 @@ def by_matrix(matrix: Array, offset: Array, shape: Sequence[int]) -> Geometry:
     rows, columns = matrix.shape
     if rows == columns and np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
         axes = zip(shape, matrix.diagonal().tolist(), offset.tolist(), strict=True)
-        return Separable([Line(m, step, start, exact=False) for m, step, start in axes])
+        return Separable([UniformAxis(m, step, start, exact=False) for m, step, start in axes])
     full = np.zeros((rows + 1, columns + 1))
     full[:-1, :-1], full[:-1, -1], full[-1, -1] = matrix, offset, 1
     return Projected(full, shape)

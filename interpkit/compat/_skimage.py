@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from interpkit._base import checks
 from interpkit._base.checks import Array
-from interpkit._pixels import survey
+from interpkit._pixels import statistics
 from interpkit.compat._scipy import Interpolator
 from interpkit.maps import _map
 
@@ -93,11 +93,11 @@ def blur_width(sigma: ArrayLike | None, factors: Array) -> Array:
 
 def clipped(out: Array, image: Array, mode: str, cval: float) -> Array:
     """Clip to the input's range. That takes in `cval` only if the output's range does."""
-    low, high = survey.of(image)[:2]
+    low, high = statistics.of(image)[:2]
     if low is None or image.dtype.kind == "c":
         return out
     if mode == "constant" and not low <= cval <= high:
-        found = survey.of(out)
+        found = statistics.of(out)
         if found.low is not None and found.low <= cval <= found.high:
             fill = image.dtype.type(cval)
             low, high = min(low, fill), max(high, fill)

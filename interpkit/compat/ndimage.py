@@ -19,7 +19,7 @@ from interpkit._base import cache
 from interpkit._base.checks import Array
 from interpkit._method import grids
 from interpkit._method.geometry import Geometry, Separable
-from interpkit._method.grids import Line, Listed
+from interpkit._method.grids import ExplicitAxis, UniformAxis
 from interpkit._method.prefilter import inverse_kernel
 from interpkit._pixels import dtypes
 from interpkit.compat import _scipy
@@ -293,12 +293,16 @@ def affine_transform(
         return how.run(
             out, _scipy.by_matrix(linear if linear.ndim == 2 else np.diag(linear), start, shape)
         )
-    lines = [
+    output_axes = [
         # SciPy's order of operations, which decides what falls outside by a rounding error.
-        Listed((np.arange(m) + first / step) * step, abs(step), Line(m, step, first, exact=False))
+        ExplicitAxis(
+            (np.arange(m) + first / step) * step,
+            abs(step),
+            UniformAxis(m, step, first, exact=False),
+        )
         for step, first, m in zip(linear, start, shape, strict=True)
     ]
-    return how.run(out, Separable(lines))
+    return how.run(out, Separable(output_axes))
 
 
 @_documented
@@ -332,11 +336,11 @@ def shift(
     out = _scipy.output_for(output, how.image, how.image.shape)
     offsets = np.asarray(_scipy.per_axis("shift", shift, out.ndim), np.float64).tolist()
     axes = zip(out.shape, offsets, strict=True)
-    return how.run(out, Separable([Line(m, 1.0, -by, exact=False) for m, by in axes]))
+    return how.run(out, Separable([UniformAxis(m, 1.0, -by, exact=False) for m, by in axes]))
 
 
 def _zoomed(source: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Separable:
-    lines = []
+    output_axes = []
     for n, m in zip(source, shape, strict=True):
         i = np.arange(m)
         if grid_mode:
@@ -344,9 +348,9 @@ def _zoomed(source: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Sep
         else:
             # Without the limit, rounding can push the last output outside.
             at = np.minimum(i * ((n - 1) / max(m - 1, 1)), n - 1)
-        even = grids.line("half_pixel" if grid_mode else "align_corners", n, m)
-        lines.append(Listed(at, even.spacing, even))
-    return Separable(lines)
+        even = grids.output_axis("half_pixel" if grid_mode else "align_corners", n, m)
+        output_axes.append(ExplicitAxis(at, even.spacing, even))
+    return Separable(output_axes)
 
 
 @_documented

@@ -22,7 +22,7 @@ from interpkit._base import cache
 from interpkit._base.checks import Array
 from interpkit._method import grids, matrices
 from interpkit._method.geometry import Geometry, Projected, Separable
-from interpkit._method.grids import Line, Listed
+from interpkit._method.grids import ExplicitAxis, UniformAxis
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
 from interpkit.compat import _skimage, ndimage
@@ -72,7 +72,7 @@ def _resampled(image: Array, geometry: Geometry, **keywords: Any) -> Array:
     array, spec = _arrays.adapt(image)
     key = cache.key(*keywords, *keywords.values())
     how = cache.cached(
-        key and (spec, key), lambda: settings.checked(_arrays.checked(spec), keywords)
+        key and (spec, key), lambda: settings.checked_settings(_arrays.checked(spec), keywords)
     )
     return cast(Array, _arrays.apply(Plan(Request(geometry, how)), array))
 
@@ -417,10 +417,10 @@ def warp_polar(
     return out if channel_axis is None else np.moveaxis(out, -1, channel_axis)
 
 
-def _between_centres(n: int, m: int) -> Listed:
+def _between_centres(n: int, m: int) -> ExplicitAxis:
     """Cells about aligned corners, of which the outer two are cut in half."""
     edges = np.clip((np.arange(m + 1) - 0.5) * ((n - 1) / (m - 1) if m > 1 else 2 * n), 0, n - 1)
-    return Listed((edges[:-1] + edges[1:]) / 2, np.diff(edges))
+    return ExplicitAxis((edges[:-1] + edges[1:]) / 2, np.diff(edges))
 
 
 @_documented
@@ -466,13 +466,13 @@ def resize_local_mean(
                 f"got {output_shape!r} for an image of shape {image.shape}"
             )
     image, shape = _skimage.matched(image, wanted)
-    lines = [
-        grids.line("half_pixel", n, m) if grid_mode or n == m else _between_centres(n, m)
+    output_axes = [
+        grids.output_axis("half_pixel", n, m) if grid_mode or n == m else _between_centres(n, m)
         for n, m in zip(image.shape, _skimage.whole_numbers(shape), strict=True)
     ]
     image = _skimage.as_float(image, preserve_range)
     return _resampled(
-        image, Separable(lines), axes=tuple(range(image.ndim)), kernel="area", mode="edge"
+        image, Separable(output_axes), axes=tuple(range(image.ndim)), kernel="area", mode="edge"
     )
 
 
@@ -508,15 +508,16 @@ def downscale_local_mean(
         )
     if sides.dtype.kind not in "iu":
         raise TypeError(f"factors must be integers, got {factors!r}")
-    lines = [
-        Line(-(-n // k), 2 * k, k - 1, 2) for n, k in zip(image.shape, sides.tolist(), strict=True)
+    output_axes = [
+        UniformAxis(-(-n // k), 2 * k, k - 1, 2)
+        for n, k in zip(image.shape, sides.tolist(), strict=True)
     ]
     # scikit-image pads in the image's own dtype.
     fill = np.asarray(cval).astype(image.dtype) if (image.shape % sides).any() else 0
     dtype = image.dtype.newbyteorder("=") if image.dtype.kind in "fc" else float
     return _resampled(
         image,
-        Separable(lines),
+        Separable(output_axes),
         axes=tuple(range(image.ndim)),
         kernel="area",
         cval=fill,

@@ -84,8 +84,10 @@ def resize(
     """
     name, axes = checks.choice("grid", grid, grids.GRIDS), {}
     for dim, size in _checked(obj, "sizes", sizes).items():
-        line = grids.line(name, obj.sizes[dim], checks.integer(f"the size of {dim!r}", size, 1))
-        axes[dim] = _axes.along(obj, dim, line)
+        output_axis = grids.output_axis(
+            name, obj.sizes[dim], checks.integer(f"the size of {dim!r}", size, 1)
+        )
+        axes[dim] = _axes.along(obj, dim, output_axis)
     return _objects.resampled(obj, axes, {"mode": "symmetric"}, keywords)
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from interpkit._base.checks import Array
 from interpkit._method import grids
-from interpkit._method.grids import AnyLine, Listed
+from interpkit._method.grids import ExplicitAxis, OutputAxis
 
 # An index this near a whole or a half is that, but for the rounding of the coordinates.
 _NOISE = 1e-9
@@ -21,8 +21,8 @@ class Axis(NamedTuple):
     """Where a dimension's outputs lie among its indices."""
 
     #: The outputs' centres, and their cells: which differ where the spacing is uneven.
-    points: AnyLine
-    cells: AnyLine
+    points: OutputAxis
+    cells: OutputAxis
     edges: Array
     #: The new coordinate and its bounds, if they are given rather than found from the old.
     coordinate: xr.Variable | None = None
@@ -99,14 +99,16 @@ def _monotonic(holder: Any, dim: Hashable, origin: Any = None) -> Array:
     return found
 
 
-def along(obj: Any, dim: Hashable, line: grids.Line) -> Axis:
+def along(obj: Any, dim: Hashable, output_axis: grids.UniformAxis) -> Axis:
     """Outputs that are evenly spaced among the indices."""
     if not obj.sizes[dim]:
         raise ValueError(f"dimension {dim!r} is empty, so there is nothing to resample")
     if dim in obj.coords:
         _monotonic(obj, dim)
-    edges = (line.step * (np.arange(line.size + 1) - 0.5) + line.offset) / line.unit
-    return Axis(line, line, edges)
+    edges = (
+        output_axis.step * (np.arange(output_axis.size + 1) - 0.5) + output_axis.offset
+    ) / output_axis.unit
+    return Axis(output_axis, output_axis, edges)
 
 
 def onto(obj: Any, other: Any, dim: Hashable) -> Axis | None:
@@ -116,7 +118,9 @@ def onto(obj: Any, other: Any, dim: Hashable) -> Axis | None:
         coordinate = other[dim].variable if dim in other.coords else None
         if n == m and coordinate is None:
             return None
-        return along(obj, dim, grids.line("half_pixel", n, m))._replace(coordinate=coordinate)
+        return along(obj, dim, grids.output_axis("half_pixel", n, m))._replace(
+            coordinate=coordinate
+        )
     if obj[dim].variable.equals(other[dim].variable):
         return None
     if n < 2 or m < 1:
@@ -145,8 +149,8 @@ def onto(obj: Any, other: Any, dim: Hashable) -> Axis | None:
     widths, name = np.abs(np.diff(edges)), other[dim].attrs.get("bounds")
     has_bounds = isinstance(other, xr.Dataset) and name in other.variables
     return Axis(
-        Listed(at, widths),
-        Listed((edges[:-1] + edges[1:]) / 2, widths),
+        ExplicitAxis(at, widths),
+        ExplicitAxis((edges[:-1] + edges[1:]) / 2, widths),
         edges,
         other[dim].variable,
         other[name].transpose(dim, ...).values if has_bounds else None,

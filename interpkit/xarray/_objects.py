@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from interpkit import _arrays
-from interpkit._api import hints, settings
+from interpkit._api import settings, suggestions
 from interpkit._api.keywords import RESIZING
 from interpkit._arrays import quantities
 from interpkit._base import checks, wrappers
@@ -110,12 +110,12 @@ def _data(
 
     def resample(image: Any, out: None = None) -> Any:
         array, spec = _arrays.adapt(image)
-        how = settings.checked(spec, keywords)
-        lines = [
+        how = settings.checked_settings(spec, keywords)
+        output_axes = [
             axis.cells if filt.kernel._overlaps else axis.points
             for axis, filt in zip(axes.values(), how.filters, strict=True)
         ]
-        return _arrays.apply(Plan(Request(Separable(lines), how)), array)
+        return _arrays.apply(Plan(Request(Separable(output_axes), how)), array)
 
     data = variable.data
     data = (
@@ -162,7 +162,7 @@ def _geotransform(text: Any, obj: Any, result: Any, axes: Axes) -> str | None:
 def resampled(obj: T, axes: Axes, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> T:
     """A DataArray or a Dataset, resampled along `axes`."""
     for name in sorted(given.keys() - _KEYWORDS):
-        hint = hints.keyword(name, given[name], _KEYWORDS)
+        hint = suggestions.keyword(name, given[name], _KEYWORDS)
         raise TypeError(f"got an unexpected keyword argument {name!r}{hint}")
     given = dict(given)
     for name in ("kernel", "mode"):

@@ -26,7 +26,7 @@ def fresh(call):
 
 def test_what_a_repeat_and_a_new_angle_do_not_do_again(monkeypatch):
     ik.rotate(IMAGE, 10)
-    for module, name in [(settings, "checked"), (plan, "choose")]:
+    for module, name in [(settings, "checked_settings"), (plan, "choose")]:
         monkeypatch.setattr(module, name, lambda *args: pytest.fail("it was not cached"))
     ik.rotate(IMAGE, 11)
     monkeypatch.setattr(public, "Plan", lambda *args: pytest.fail("it was not cached"))

@@ -75,7 +75,7 @@ def test_nothing_waits_for_the_garbage_collector(run, lazy):
 @pytest.mark.parametrize("kernel", ["area", "cubic"])
 @pytest.mark.parametrize("mode", ["symmetric", "constant", "renormalize"])
 def test_a_long_axis_takes_its_taps_in_runs(kernel, mode, monkeypatch):
-    from interpkit._engines.numpy import separable
+    from interpkit._engines.resize import numpy as separable
 
     image, how = noise((5, 4000)), {"kernel": kernel, "mode": mode, "cval": 3}
     with ik.options(engine="numpy"):

@@ -18,7 +18,7 @@ from interpkit._arrays.dask import reach, tasks
 from interpkit._arrays.dask.reach import Reach
 from interpkit._arrays.dask.tasks import Division, Number
 from interpkit._base import options
-from interpkit._pixels import survey
+from interpkit._pixels import statistics
 from interpkit._plan.choose import adds_up_shares, joins_channels
 from interpkit._plan.plan import Plan
 
@@ -133,7 +133,7 @@ class _Graph:
             (tasks.look, self.shared, (self.image.name, *number))
             for number in _numbers(self.image.chunks)
         ]
-        found = self.total("range", looks, survey.merge)
+        found = self.total("range", looks, statistics.merge)
         checks = [
             (partial(tasks.widens_clip, number), self.shared, found)
             for number in _numbers(division.runs)

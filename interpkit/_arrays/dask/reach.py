@@ -11,7 +11,7 @@ import numpy as np
 
 from interpkit._base import tiling
 from interpkit._base.checks import Array
-from interpkit._engines.numpy import separable
+from interpkit._engines.resize import numpy as separable
 from interpkit._method import boundary, matrices, prefilter
 from interpkit._method.geometry import Enlarged, Geometry, Sampled, Scanlines, Separable
 from interpkit._method.taps import AxisFilter
@@ -29,7 +29,7 @@ def _spacings(plan: Plan) -> list[Array]:
     """How far the source typically moves, on each of its axes, per step on each output axis."""
     where = plan.geometry
     if isinstance(where, Separable):
-        return list(np.diag([line.spacing for line in where.lines]))
+        return list(np.diag([output_axis.spacing for output_axis in where.output_axes]))
     axes = [np.unique(np.linspace(0, max(n - 1, 1), 9).round()) for n in where.shape]
     at = where.evaluate(axes)
     steps = [
@@ -66,11 +66,11 @@ def of_lines(
     """For each axis and each run of outputs on it, the input chunks that have weight in it."""
     assert isinstance(plan.geometry, Separable)
     found = []
-    for line, filt, parts, axis in zip(
-        plan.geometry.lines, plan.settings.filters, runs, edges, strict=True
+    for output_axis, filt, parts, axis in zip(
+        plan.geometry.output_axes, plan.settings.filters, runs, edges, strict=True
     ):
         tables = (
-            separable.table(line, part, int(axis[-1]), filt, plan.settings.pixels.work)
+            separable.table(output_axis, part, int(axis[-1]), filt, plan.settings.pixels.work)
             for part in parts
         )
         found.append([_holding(taps.indices[taps.weights != 0], axis) for taps in tables])
@@ -156,10 +156,10 @@ def of_chunks(
         chunks = [
             [
                 _between(low - 6, high + 6, axis, filt)
-                for low, high in (line.positions(p.start, p.stop).ends for p in parts)
+                for low, high in (output_axis.positions(p.start, p.stop).ends for p in parts)
             ]
-            for line, parts, axis, filt in zip(
-                where.lines, runs, edges, plan.settings.filters, strict=True
+            for output_axis, parts, axis, filt in zip(
+                where.output_axes, runs, edges, plan.settings.filters, strict=True
             )
         ]
         return map(Reach, itertools.product(*chunks))

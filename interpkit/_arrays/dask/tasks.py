@@ -16,13 +16,14 @@ from interpkit._arrays.dask.reach import Reach
 from interpkit._base import scratch, tiling, wrappers
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
-from interpkit._engines.numpy import passes, separable
-from interpkit._engines.numpy.steps import Sum
+from interpkit._engines.resize import numpy as separable
+from interpkit._engines.resize import passes
 from interpkit._engines.step import Work
+from interpkit._engines.tiles import Sum
 from interpkit._method.geometry import Separable
-from interpkit._method.grids import AnyLine
+from interpkit._method.grids import OutputAxis
 from interpkit._method.stacks import add_fill
-from interpkit._pixels import survey
+from interpkit._pixels import statistics
 from interpkit._plan import clip, execute
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Settings
@@ -49,9 +50,9 @@ class Division:
         return tuple(parts[i] for parts, i in zip(self.runs, number, strict=True))
 
     @property
-    def lines(self) -> Sequence[AnyLine]:
+    def output_axes(self) -> Sequence[OutputAxis]:
         """The lines of a separable plan."""
-        return cast(Separable, self.plan.geometry).lines
+        return cast(Separable, self.plan.geometry).output_axes
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ class Whole:
         return block.compute(scheduler="synchronous")
 
 
-def _opened(settings: Settings, chunk: Any, surveyed: bool = False) -> tuple[Array, survey.Survey]:
+def _opened(
+    settings: Settings, chunk: Any, measured: bool = False
+) -> tuple[Array, statistics.Statistics]:
     """A chunk as the engines see it, and its survey if that is asked for or NaN is refused."""
     pixels = settings.pixels
     array = wrappers.as_array("a chunk of image", chunk)
@@ -85,7 +88,9 @@ def _opened(settings: Settings, chunk: Any, surveyed: bool = False) -> tuple[Arr
         )
     array = np.ma.asarray(array) if pixels.masked else np.asarray(array)
     view = settings.layout.view(array)
-    return view, pixels.survey(view) if surveyed or pixels.refuses_nan else survey.Survey()
+    return view, pixels.statistics(
+        view
+    ) if measured or pixels.refuses_nan else statistics.Statistics()
 
 
 def _fetch(settings: Settings, whole: Whole | None, item: Number, number: Number) -> Array | None:
@@ -102,7 +107,7 @@ class _Task:
         chunks: dict[Number, Any],
         box: Tile,
         whole: Whole | None = None,
-        surveyed: bool = False,
+        measured: bool = False,
     ) -> None:
         plan, settings = division.plan, division.plan.settings
         ends = zip(division.batch_edges, item, strict=True)
@@ -113,8 +118,10 @@ class _Task:
         self.out = blank(division.meta, shape, settings.pixels.result)
         self.target = plan.layout.view(self.out)
 
-        opened = {number: _opened(settings, chunk, surveyed) for number, chunk in chunks.items()}
-        found = survey.merge(one for _, one in opened.values()) if surveyed else survey.UNKNOWN
+        opened = {number: _opened(settings, chunk, measured) for number, chunk in chunks.items()}
+        found = (
+            statistics.merge(one for _, one in opened.values()) if measured else statistics.UNKNOWN
+        )
         # Not a closure over self: that cycle would keep the chunks until the collector runs.
         fetched = lru_cache(2 ** len(division.edges))(partial(_fetch, settings, whole, item))
         self.source = Chunked(
@@ -145,8 +152,8 @@ def resample(
 ) -> Array:
     """Compute an output chunk by the plan's own steps, in the whole array's coordinates."""
     held = dict(zip(itertools.product(*reach.chunks), chunks, strict=True))
-    surveyed = reach.certain and division.plan.settings.needs_survey
-    task = _Task(division, item, held, division.box(number), whole, surveyed)
+    measured = reach.certain and division.plan.settings.needs_statistics
+    task = _Task(division, item, held, division.box(number), whole, measured)
     with np.errstate(all="ignore"), scratch.reserve():
         execute.run(
             task.plan, division.engine, task.facts, task.source, task.target, task.box, task.part
@@ -170,14 +177,14 @@ def _share(
         work, step = task.terms(engine)
         for term, (source, filters) in enumerate(work.terms):
             axes = []
-            for axis, (line, filt, i) in enumerate(
-                zip(division.lines, filters, number, strict=True)
+            for axis, (output_axis, filt, i) in enumerate(
+                zip(division.output_axes, filters, number, strict=True)
             ):
                 run = slice(*division.edges[axis][i : i + 2].tolist())
                 parts = {}
                 for j in touched[axis]:
                     outputs, size = division.runs[axis][j], source.shape[axis]
-                    table = separable.table(line, outputs, size, filt, source.dtype)
+                    table = separable.table(output_axis, outputs, size, filt, source.dtype)
                     parts[j] = passes.restricted(table, run)
                 axes.append([(j, *part) for j, part in parts.items() if part is not None])
             for combination in itertools.product(*axes):
@@ -208,26 +215,27 @@ def finish(item: Number, number: Number, division: Division, shares: Sequence[Sh
         work, step = task.terms()
         for term, (source, filters) in enumerate(work.terms):
             fills = [
-                p.fill for p in separable.Grid(division.lines, task.box).passes(source, filters)
+                p.fill
+                for p in separable.Grid(division.output_axes, task.box).passes(source, filters)
             ]
             total = totals.get(term, np.zeros(source.batch + tiling.extent(task.box), source.dtype))
             sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
-        step.finish(work, sums, task.target, separable.Grid(division.lines, task.box).areas)
+        step.finish(work, sums, task.target, separable.Grid(division.output_axes, task.box).areas)
     return task.out
 
 
-def look(division: Division, chunk: Any) -> survey.Survey:
+def look(division: Division, chunk: Any) -> statistics.Statistics:
     """Survey an input chunk."""
-    return _opened(division.plan.settings, chunk, surveyed=True)[1]
+    return _opened(division.plan.settings, chunk, measured=True)[1]
 
 
-def widens_clip(number: Number, division: Division, found: survey.Survey) -> bool:
+def widens_clip(number: Number, division: Division, found: statistics.Statistics) -> bool:
     """Whether an output chunk brings ``cval`` into the range for ``clip``."""
     with np.errstate(all="ignore"):
         return clip.is_widened(division.plan, found, division.box(number))
 
 
-def clipped(division: Division, chunk: Array, found: survey.Survey, widened: bool) -> Array:
+def clipped(division: Division, chunk: Array, found: statistics.Statistics, widened: bool) -> Array:
     """Clip an output chunk."""
     out = chunk.copy()
     with np.errstate(all="ignore"):

@@ -9,21 +9,19 @@ from __future__ import annotations
 import math
 
 from interpkit._engines import numpy
-from interpkit._engines.numba import (
-    antialias,
-    blocks,
-    enlarge,
-    footprints,
-    overlaps,
-    resize,
-    spread,
-    tally,
-    warp,
-    whole,
-)
-from interpkit._engines.numpy import separable
+from interpkit._engines.adjoint import compiled as spread
+from interpkit._engines.antialias import blocks as footprints
+from interpkit._engines.antialias import compiled as antialias
+from interpkit._engines.area import compiled as overlaps
+from interpkit._engines.enlarge import compiled as enlarge
 from interpkit._engines.numpy.places import Placer
+from interpkit._engines.rank import compiled as tally
+from interpkit._engines.resize import compiled as resize
+from interpkit._engines.resize import nearest as whole
+from interpkit._engines.resize import numpy as separable
 from interpkit._engines.step import Declined, Job, Step
+from interpkit._engines.warp import blocks
+from interpkit._engines.warp import compiled as warp
 
 
 def _placer(job: Job) -> Placer:

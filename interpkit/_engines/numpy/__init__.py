@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 
-from interpkit._engines.numpy import small, steps
-from interpkit._engines.numpy.enlarge import Enlarge, Predictor
+from interpkit._engines import tiles as steps
+from interpkit._engines.adjoint.numpy import Spread, SpreadLines
+from interpkit._engines.derivative.numpy import Differentiate
+from interpkit._engines.enlarge.numpy import Enlarge, Predictor
+from interpkit._engines.numpy import small
 from interpkit._engines.numpy.places import Placer
-from interpkit._engines.numpy.ranks import Rank
-from interpkit._engines.numpy.slopes import Differentiate
-from interpkit._engines.numpy.spread import Spread, SpreadLines
+from interpkit._engines.rank.numpy import Rank
 from interpkit._engines.step import Job, Step
 from interpkit._method import adaptive
 

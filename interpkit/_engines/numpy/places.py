@@ -13,14 +13,16 @@ from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.numpy import footprints, points, separable
-from interpkit._engines.numpy.footprints import Footprints
-from interpkit._engines.numpy.overlaps import Coverage, Overlaps
-from interpkit._engines.numpy.points import Points
-from interpkit._engines.numpy.separable import Grid
+from interpkit._engines.antialias import numpy as footprints
+from interpkit._engines.antialias.numpy import Footprints
+from interpkit._engines.area.numpy import Coverage, Overlaps
+from interpkit._engines.resize import numpy as separable
+from interpkit._engines.resize.numpy import Grid
+from interpkit._engines.warp import numpy as points
+from interpkit._engines.warp.numpy import Points
 from interpkit._method import jacobian, overlaps
 from interpkit._method.geometry import Geometry, Separable, per_axis
-from interpkit._method.grids import Listed
+from interpkit._method.grids import ExplicitAxis
 from interpkit._method.stacks import Stack
 from interpkit._method.taps import AxisFilter, confined
 from interpkit._pixels import labels, ranks
@@ -52,7 +54,7 @@ class Placer:
     ) -> list[Tile]:
         """Cut `box` into tiles."""
         if isinstance(geometry, Separable):
-            return separable.tiles(geometry.lines, filters, source, box)
+            return separable.tiles(geometry.output_axes, filters, source, box)
         most = min(max(2**17 // math.prod(source.batch), 256), 2**15)
         return tiling.cut(box, tiling.compact(tiling.extent(box), most))
 
@@ -62,7 +64,7 @@ class Placer:
         """Where a tile lies in the source."""
         shape, ndim = tiling.extent(tile), len(tile)
         if self.method == "separable":
-            return Grid(cast(Separable, geometry).lines, tile, self.applier)
+            return Grid(cast(Separable, geometry).output_axes, tile, self.applier)
         if self.method in ("points", "derivatives"):
             at = confined(geometry.coordinates(tile), source.shape, filters)
             return Points(at, shape, self.interpolator)
@@ -77,7 +79,7 @@ class Placer:
             rows, widths = per_axis(at), per_axis(np.abs(np.einsum("ii...->i...", slopes)))
             fits = AxisFilter.fits_table
             if rows and widths and all(map(fits, filters, map(np.max, widths), source.shape)):
-                return Grid(list(map(Listed, rows, widths)), tiling.whole(shape))
+                return Grid(list(map(ExplicitAxis, rows, widths)), tiling.whole(shape))
         at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
         return Footprints(at, shape, self.interpolator, slopes, self.reducer)
 

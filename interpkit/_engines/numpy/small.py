@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from interpkit._engines.numpy.dense import Dense, suits_matrices
-from interpkit._engines.numpy.stacked import at_points
+from interpkit._engines.resize.small import Dense, suits_matrices
 from interpkit._engines.step import Job, Step
+from interpkit._engines.warp.small import at_points
 
 
 def build(job: Job) -> list[Step]:

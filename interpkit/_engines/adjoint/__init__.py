@@ -1,0 +1,1 @@
+"""The ``transposed`` method: a warp's adjoint, which scatter-adds instead of gathering."""

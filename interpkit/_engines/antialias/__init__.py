@@ -1,0 +1,1 @@
+"""The ``footprints`` method: a warp whose kernel is widened along the directions that shrink."""

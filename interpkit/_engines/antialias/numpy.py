@@ -1,0 +1,105 @@
+"""The sums of antialiased warps, on the source or on a level of its pyramid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from interpkit._base import tiling, tuning
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source
+from interpkit._engines.antialias import pyramid
+from interpkit._engines.resize import filtered
+from interpkit._engines.warp import numpy as points
+from interpkit._method import footprints, polynomials, prefilter, taps
+from interpkit._method.footprints import Windows
+from interpkit._method.stacks import Stack, add_fill, broadcast_taps
+from interpkit._method.taps import AxisFilter
+
+_CHUNK = 2**16
+
+
+Reducer: TypeAlias = Callable[[Source, Windows, Sequence[AxisFilter]], Array]
+
+
+def chunks(windows: Windows, batch: int) -> Iterator[tuple[Array, list[int]]]:
+    """Runs of points that need windows of about the same size."""
+    counts = windows.counts()
+    for shape, members in footprints.groups(np.where(counts > 12, -(-counts // 4) * 4, counts)):
+        most = max(min(_CHUNK, tuning.STACK // batch) // math.prod(shape), 1)
+        for run in tiling.runs(slice(0, len(members)), most):
+            yield members[run], shape
+
+
+def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]) -> Array:
+    """Reduce each footprint of the source. The result is indexed [batch, point]."""
+    batch = math.prod(source.batch)
+    out = np.empty((batch, len(windows.points)), source.dtype)
+    smooth = all(polynomials.pieces(filt.kernel, source.dtype) is not None for filt in filters)
+    for members, counts in chunks(windows, batch):
+        # Single precision would drift over thousands of taps, and misplace the edge of a box.
+        dtype = source.dtype if smooth and math.prod(counts) <= 256 else np.float64
+        part = windows.select(members)
+        indices, weights, fill = footprints.taps_of(part, counts, source.shape, filters, dtype)
+        fetch, handles = points.neighbours(source, indices)
+        stack = fetch(broadcast_taps(handles)).reshape(batch, *weights.shape)
+        values = np.einsum("ktp,tp->kp", stack, weights)
+        if not np.isfinite(values).all():
+            values = np.einsum("ktp,tp->kp", np.where(weights == 0, 0, stack), weights)
+        out[:, members] = add_fill(values, fill, source.flat_cval())
+    return out
+
+
+@dataclass(frozen=True)
+class Footprints(points.Points):
+    """Points that have Jacobians, indexed [row, column, point]."""
+
+    jacobian: Array
+    reducer: Reducer
+
+    def copies(self, filters: Sequence[AxisFilter]) -> bool:
+        return super().copies(filters) and footprints.are_plain(self.jacobian, filters)
+
+    def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        """The resampled tile."""
+        short = [prefilter.truncated(filt, prefilter.VISITED) for filt in filters]
+        out = np.empty((math.prod(source.batch), self.at.shape[1]), source.dtype)
+        plain, levels = footprints.by_level(self.at, self.jacobian, source.shape, short)
+        if len(plain):
+            held, after = filtered.prefiltered(source, filters)
+            out[:, plain] = self.interpolator(held, self.at.take(plain, axis=1), after)
+        for output_axes, windows in levels:
+            if windows.lost.any():
+                out[:, windows.points[windows.lost]] = source.flat_cval()
+                windows = windows.select(np.flatnonzero(~windows.lost))
+            if not len(windows.points):
+                continue
+            level = pyramid.reduced(source, output_axes, short)
+            for group in points.clusters(level, windows.at, short, 2 * windows.reach.max(axis=1)):
+                part = windows.select(group)
+                out[:, part.points] = self.reducer(level, part, short)
+        return out.reshape(source.batch + self.shape)
+
+    def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
+        """Every output's neighbours. Labels cannot be averaged, so a level skips samples."""
+        plain, levels = footprints.by_level(self.at, self.jacobian, source.shape, filters)
+        if len(plain):
+            for stack in points.stacks(source, self.at.take(plain, axis=1), filters):
+                yield stack._replace(points=plain[stack.points])
+        for output_axes, windows in levels:
+            for members, counts in chunks(windows, math.prod(source.batch)):
+                part = windows.select(members)
+                indices, weights, fill = footprints.taps_of(
+                    part, counts, [one.size for one in output_axes], filters
+                )
+                indices = [
+                    np.clip((index * one.step + one.offset + one.unit // 2) // one.unit, 0, n - 1)
+                    for index, one, n in zip(indices, output_axes, source.shape, strict=True)
+                ]
+                _, weights, fill = taps.blank(taps.Taps(weights, weights, fill), part.lost)
+                samples = source.take(broadcast_taps(indices)).reshape(-1, *weights.shape)
+                yield Stack(part.points, [(samples, weights)], fill)

@@ -1,0 +1,141 @@
+"""The neighbours of outputs that are quadrilaterals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from interpkit._base import tiling, tuning
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source
+from interpkit._engines.antialias.numpy import Footprints, weighted_sum
+from interpkit._engines.warp import numpy as points
+from interpkit._method import boundary, footprints, jacobian, overlaps
+from interpkit._method.boundary import Mode
+from interpkit._method.stacks import Stack, add_fill, broadcast_taps
+from interpkit._method.taps import AxisFilter
+
+#: `overlaps.coverage`, or a compiled stand-in for it.
+Coverage: TypeAlias = Callable[[Array, Array, Array], Array]
+_CELLS = 2**16
+
+
+@dataclass(frozen=True)
+class Overlaps:
+    """A tile of outputs with corners [axis, corner, point]."""
+
+    corners: Array
+    shape: tuple[int, ...]
+    coverage: Coverage
+
+    def areas(self) -> Array:
+        """The area of each output, in source pixels."""
+        return jacobian.areas(overlaps.slopes(self.corners)).reshape(self.shape)
+
+    def rough(self, which: Array) -> Footprints:
+        """Some outputs as footprints, whose cost is bounded."""
+        corners = self.corners[..., which]
+        slopes = jacobian.bounded(overlaps.slopes(corners))
+        return Footprints(
+            corners.mean(axis=1), (len(which),), points.interpolate, slopes, weighted_sum
+        )
+
+    def _stack(
+        self, source: Source, filters: Sequence[AxisFilter], found: overlaps.Windows, which: Array
+    ) -> Stack:
+        corners, first, counts = (one.take(which, axis=-1) for one in (self.corners, *found[:2]))
+        sides = counts.max(axis=1).tolist()
+        runs = tiling.cut(tiling.whole(sides), tiling.compact(sides, _CELLS // len(which)))
+        # Counted from the window, so that rounding does not grow with the size of the image.
+        local = corners - first[:, None]
+        noise = 1e-11 * np.ptp(local[0], axis=0).clip(0, 1) * np.ptp(local[1], axis=0).clip(1e-4, 1)
+
+        def cells(run: tuple[slice, ...]) -> tuple[list[Array], Array, Array]:
+            """The indices of a run of cells, their areas in the image, and the area of ``cval``."""
+            areas = np.abs(self.coverage(local, *map(overlaps.edges, local, counts, run)))
+            areas *= areas > noise
+            indices, outside = [], []
+            for axis, (part, n, filt) in enumerate(zip(run, source.shape, filters, strict=True)):
+                raw = first[axis] + np.minimum(
+                    np.arange(part.start, part.stop)[:, None], counts[axis] - 1
+                )
+                indices.append(boundary.fold(raw, n, filt.mode))
+                if filt.mode.fills and not (kept := indices[-1] == raw).all():
+                    outside.append((filt.mode, kept[:, None] if axis == 0 else kept))
+            filled = np.zeros(len(which))
+            for mode, kept in sorted(outside, key=lambda one: one[0] == Mode.CONSTANT):
+                if mode == Mode.CONSTANT:
+                    filled += (areas * ~kept).sum(axis=(0, 1))
+                areas *= kept
+            return indices, areas.reshape(-1, len(which)), filled
+
+        # A window too large to hold is worked out twice: once for its total.
+        held = [cells(runs[0])] if len(runs) == 1 else None
+        inner, fill = sum(
+            np.array([areas.sum(axis=0), f]) for _, areas, f in held or map(cells, runs)
+        )  # type: ignore[misc]
+        flat = inner + fill == 0
+        total = np.where(flat, 1, inner + fill)
+
+        def parts() -> Iterator[tuple[Array, Array]]:
+            for indices, areas, _ in held or map(cells, runs):
+                yield source.take(broadcast_taps(indices)).reshape(-1, *areas.shape), areas / total
+            if flat.any():
+                # A quadrilateral of no area has the value at its middle.
+                middle = np.floor(corners.mean(axis=1) + 0.5).astype(np.intp)
+                modes = [filt.mode for filt in filters]
+                at = list(map(boundary.fold, middle, source.shape, modes))
+                yield source.take(at).reshape(-1, 1, len(which)), flat[None] * 1.0
+
+        return Stack(which, parts(), fill / total if fill.any() else None)
+
+    def exact(
+        self, source: Source, filters: Sequence[AxisFilter], found: overlaps.Windows
+    ) -> Iterator[Stack]:
+        """The neighbours of the outputs whose overlaps are exact."""
+        batch = math.prod(source.batch)
+        if not len(exact := np.flatnonzero(~(found.lost | found.rough))):
+            return
+        # Windows of about the same size go together.
+        classes = np.ceil(2 * np.log2(np.maximum(found.counts[:, exact], 3))).astype(np.intp)
+        for _, members in footprints.groups(classes):
+            members = exact[members]
+            window = found.counts[:, members].max(axis=1).tolist()
+            most = max(min(_CELLS, tuning.STACK // batch) // math.prod(window), 1)
+            for cluster in points.clusters(source, found.first[:, members] * 1.0, filters, window):
+                near = members[cluster]
+                for run in tiling.runs(slice(0, len(near)), most):
+                    yield self._stack(source, filters, found, near[run])
+
+    def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
+        """Every output's neighbours and their weights."""
+        found = overlaps.windows(self.corners, source.shape, filters)
+        yield from self.exact(source, filters, found)
+        if len(lost := np.flatnonzero(found.lost)):
+            # These have no weight on any sample, so one will stand for their neighbours.
+            samples = source.take([np.zeros((1, len(lost)), np.intp)] * 2).reshape(-1, 1, len(lost))
+            yield Stack(lost, [(samples, np.zeros((1, len(lost))))], np.ones(len(lost)))
+        if len(rough := np.flatnonzero(found.rough)):
+            for stack in self.rough(rough).stacks(source, filters):
+                yield stack._replace(points=rough[stack.points])
+
+    def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        """The resampled tile."""
+        found = overlaps.windows(self.corners, source.shape, filters)
+        out = np.empty((math.prod(source.batch), self.corners.shape[2]), source.dtype)
+        out[:, found.lost] = source.flat_cval()
+        for stack in self.exact(source, filters, found):
+            total = np.zeros((len(out), len(stack.points)))
+            for samples, weights in stack.parts:
+                sums = np.einsum("ktp,tp->kp", samples.astype(float), weights)
+                if not np.isfinite(sums).all():
+                    sums = (np.where(weights == 0, 0, samples) * weights).sum(axis=1, dtype=float)
+                total += sums
+            out[:, stack.points] = add_fill(total, stack.fill, source.flat_cval())
+        if len(rough := np.flatnonzero(found.rough)):
+            out[:, rough] = self.rough(rough).reduce(source, filters).reshape(len(out), -1)
+        return out.reshape(source.batch + self.shape)

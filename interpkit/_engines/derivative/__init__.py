@@ -1,0 +1,1 @@
+"""The ``derivatives`` method: `interpkit.sample` with ``derivative``."""

@@ -1,0 +1,72 @@
+"""The step that samples a derivative of the interpolant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source
+from interpkit._base.tiling import Tile
+from interpkit._engines.numpy.places import Place
+from interpkit._engines.step import Work
+from interpkit._engines.tiles import Sum
+from interpkit._engines.warp import numpy as points
+from interpkit._method import derivatives
+from interpkit._method.derivatives import Orders
+from interpkit._method.grids import Positions
+from interpkit._method.taps import AxisFilter
+
+
+def _derivative(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
+    """Its values [batch, point]."""
+    if not any(filt.derivative for filt in filters):
+        return points.interpolate(source, at, filters)
+    found, inside, touched = [], [], np.zeros(at.shape[1], bool)
+    for row, n, filt in zip(at, source.shape, filters, strict=True):
+        found.append(table := derivatives.axis_taps(Positions(row), n, filt, source.dtype))
+        fill = 0 if table.fill is None else table.fill
+        inside.append((filt.derivative == 0) - fill)
+        touched |= (fill != 0) | ~table.weights.any(axis=0)
+    values = points.summed(source, found)
+    if source.cval.any():
+        # All the weights together sum to 0, so ``cval`` has the opposite of the samples' share.
+        values += np.where(touched, -math.prod(inside) * source.flat_cval(), 0)
+    return values
+
+
+def _renormalised(sums: dict[Orders, Array]) -> tuple[dict[Orders, Array], Array]:
+    """`model.renormalised`, for every derivative."""
+    top, bottom = ({key: np.split(one, 2)[half] for key, one in sums.items()} for half in (0, 1))
+    return derivatives.quotient(top, bottom), next(iter(bottom.values()))
+
+
+class Differentiate(Sum):
+    name = "sum the neighbours by the weights' derivatives, tile by tile"
+
+    def reduce(self, work: Work, place: Place, tile: Tile) -> None:
+        job, at, target = self.job, cast(points.Points, place).at, work.window(tile)
+        (source, filters), orders = work.terms[0], tuple(one.derivative for one in job.filters)
+
+        def sums(of: Orders) -> Array:
+            out = np.empty((math.prod(source.batch), at.shape[1]), source.dtype)
+            for group in points.clusters(source, at, filters, [8] * len(at)):
+                out[:, group] = _derivative(source, at[:, group], derivatives.of_order(filters, of))
+            return out.reshape(source.batch + place.shape)  # type: ignore[union-attr]
+
+        # Leaving samples out makes the interpolant a ratio, which needs the lower derivatives too.
+        ratio = job.guarded or job.pixels.omits
+        found = {one: sums(one) for one in (derivatives.up_to(orders) if ratio else [orders])}
+        if job.guarded:
+            spoiled = place.reduce(*work.terms[1]) != 0
+            found = {
+                key: np.where(spoiled, np.nan, one) for key, one in _renormalised(found)[0].items()
+            }
+        planes = found[orders]
+        if job.pixels.omits:
+            slopes, weight = _renormalised(found)
+            planes = np.concatenate([slopes[orders] * weight, weight])
+        job.pixels.write(*job.pixels.decode(planes), target, job.pixels.cval[work.part[0]])

@@ -1,0 +1,1 @@
+"""The ``scanlines`` method of `interpkit.resample_forward`."""

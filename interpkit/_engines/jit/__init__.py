@@ -1,0 +1,1 @@
+"""The vector notation, the compiler, the cache on disk, and the passing of arguments."""

@@ -1,0 +1,377 @@
+"""A notation for explicit vector code.
+
+A function marked `vectorised` runs once, while Numba compiles its caller, and each operation
+on a `Value` emits an instruction. So Python's loops unroll, and `Code.loop` makes real ones.
+The vectors are LLVM's portable kind: it splits them to suit the processor.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from interpkit._engines.jit.sizes import LANES
+
+INDEX, WORD, DOUBLE, SINGLE = ir.IntType(64), ir.IntType(32), ir.DoubleType(), ir.FloatType()
+
+
+def _binary(for_floats: str, for_integers: str, *prefix: str) -> Callable[[Value, Any], Value]:
+    def method(self: Value, other: Any) -> Value:
+        emit = getattr(self.builder, for_floats if self.is_float else for_integers)
+        return self._new(emit(*prefix, self.ir, self.like(other).ir))
+
+    return method
+
+
+class Value:
+    """A scalar or a vector in the emitted code. A right-hand scalar is broadcast."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.ir = builder, value
+        self.count: int = getattr(value.type, "count", 0)
+        self.element = value.type.element if self.count else value.type
+        self.is_float = not isinstance(self.element, ir.IntType)
+
+    __add__ = _binary("fadd", "add")
+    __sub__ = _binary("fsub", "sub")
+    __mul__ = _binary("fmul", "mul")
+    __truediv__ = _binary("fdiv", "sdiv")
+    __and__ = _binary("", "and_")
+    __or__ = _binary("", "or_")
+    __rshift__ = _binary("", "lshr")
+    equals = _binary("fcmp_ordered", "icmp_signed", "==")
+    __lt__ = _binary("fcmp_ordered", "icmp_signed", "<")
+    __le__ = _binary("fcmp_ordered", "icmp_signed", "<=")
+    __gt__ = _binary("fcmp_ordered", "icmp_signed", ">")
+    __ge__ = _binary("fcmp_ordered", "icmp_signed", ">=")
+
+    def __invert__(self) -> Value:
+        return self._new(self.builder.not_(self.ir))
+
+    def _new(self, value: Any) -> Value:
+        return Value(self.builder, value)
+
+    def _shaped(self, element: Any) -> Any:
+        return ir.VectorType(element, self.count) if self.count else element
+
+    def like(self, other: Any) -> Value:
+        """A number or scalar as a value of this one's type."""
+        if not isinstance(other, Value):
+            other = self._new(self.element(other))
+        scalar: Value = other if other.count else other.to(self.element)
+        return scalar.splat(self.count) if self.count and not other.count else scalar
+
+    def splat(self, count: int = LANES) -> Value:
+        """A vector with this scalar in every lane."""
+        one = self.builder.insert_element(ir.VectorType(self.element, 1)(None), self.ir, WORD(0))
+        return self._new(one).shuffle([0] * count)
+
+    def to(self, element: Any, signed: bool = True) -> Value:
+        """Convert each lane. Floats become integers by truncation."""
+        builder, target = self.builder, self._shaped(element)
+        if element == self.element:
+            return self
+        if not isinstance(element, ir.IntType):
+            if self.is_float:
+                return self._new(
+                    (builder.fpext if element == DOUBLE else builder.fptrunc)(self.ir, target)
+                )
+            wide = self.to(WORD, signed) if self.element.width < 32 else self
+            return self._new(builder.sitofp(wide.ir, target))
+        if self.is_float:
+            return self._new(builder.fptosi(self.ir, target))
+        grow = builder.sext if signed else builder.zext
+        return self._new(
+            (grow if element.width > self.element.width else builder.trunc)(self.ir, target)
+        )
+
+    def call(self, name: str, *others: Any) -> Value:
+        """An LLVM intrinsic on floats, such as ``floor``, ``fabs`` or ``fmuladd``."""
+        operands = [self.ir, *(self.like(other).ir for other in others)]
+        suffix = (f"v{self.count}" if self.count else "") + self.element.intrinsic_name
+        signature = ir.FunctionType(self.ir.type, [self.ir.type] * len(operands))
+        function = cgutils.get_or_insert_function(
+            self.builder.module, signature, f"llvm.{name}.{suffix}"
+        )
+        return self._new(self.builder.call(function, operands))
+
+    def fma(self, factor: Any, addend: Any) -> Value:
+        """``self * factor + addend``, fused where the processor can."""
+        return self.call("fmuladd", factor, addend)
+
+    def where(self, condition: Value, otherwise: Any) -> Value:
+        """Keep the lanes where `condition` holds."""
+        return self._new(self.builder.select(condition.ir, self.ir, self.like(otherwise).ir))
+
+    def at_least(self, other: Any) -> Value:
+        """The greater of the two in each lane. NaN here stays NaN."""
+        return self.like(other).where(self < other, self)
+
+    def at_most(self, other: Any) -> Value:
+        """The lesser of the two in each lane. NaN here stays NaN."""
+        return self.like(other).where(self > other, self)
+
+    def below(self, other: Value, signed: bool) -> Value:
+        """``<`` for integers that may be unsigned."""
+        compare = self.builder.icmp_signed if signed else self.builder.icmp_unsigned
+        return self._new(compare("<", self.ir, other.ir))
+
+    def greatest(self) -> Value:
+        """The greatest lane, as a scalar."""
+        value = self
+        while value.count > 1:
+            half = value.count // 2
+            value = value.shuffle(range(half)).at_least(value.shuffle(range(half, 2 * half)))
+        return self._new(self.builder.extract_element(value.ir, WORD(0)))
+
+    def shuffle(self, lanes: Sequence[int], other: Value | None = None) -> Value:
+        """Pick lanes from this vector followed by `other`."""
+        mask = ir.VectorType(WORD, len(lanes))(list(lanes))
+        return self._new(self.builder.shuffle_vector(self.ir, (other or self).ir, mask))
+
+    def bits(self) -> Value:
+        """A vector of conditions as an integer, with a bit for each lane."""
+        return self._new(self.builder.bitcast(self.ir, ir.IntType(self.count))).to(INDEX, False)
+
+    def lanes(self) -> Value:
+        """The inverse of `bits`."""
+        bits = self.to(ir.IntType(LANES)).ir
+        return self._new(self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES)))
+
+    def not_finite(self) -> Value:
+        """Which lanes are NaN or infinite."""
+        return ~(self.call("fabs") < float("inf"))
+
+
+def concatenate(vectors: Sequence[Value]) -> Value:
+    """Join vectors of one length, whose number is a power of two."""
+    if len(vectors) == 1:
+        return vectors[0]
+    left, right = (
+        concatenate(vectors[: len(vectors) // 2]),
+        concatenate(vectors[len(vectors) // 2 :]),
+    )
+    return left.shuffle(range(2 * left.count), right)
+
+
+def transpose(vectors: Sequence[Value]) -> list[Value]:
+    """Transpose each n x n square that n vectors form, by zipping them log2(n) times."""
+    n, rows = len(vectors), list(vectors)
+    low = [lane // n * n + lane % n // 2 + lane % 2 * LANES for lane in range(LANES)]
+    high = [lane + n // 2 for lane in low]
+    for _ in range(n.bit_length() - 1):
+        pairs = zip(rows[: n // 2], rows[n // 2 :], strict=True)
+        rows = [a.shuffle(half, b) for a, b in pairs for half in (low, high)]
+    return rows
+
+
+class Buffer:
+    """A flat contiguous array. Indices count elements."""
+
+    def __init__(self, code: Code, kind: Any, value: Any) -> None:
+        array = code.context.make_array(kind)(code.context, code.builder, value)
+        self.code, self.dtype = code, kind.dtype
+        self.element = code.context.get_data_type(kind.dtype)
+        self.itemsize: int = kind.dtype.bitwidth // 8
+        self.is_float = isinstance(kind.dtype, types.Float)
+        self.signed: bool = getattr(kind.dtype, "signed", True)
+        self.data, self.size = array.data, Value(code.builder, array.nitems)
+
+    def _pointer(self, index: Any, span: Any, kind: Any) -> Any:
+        builder, start = self.code.builder, self.size.like(index)
+        if self.code.context.enable_boundscheck:
+            for end in (start, start + span - 1):
+                cgutils.do_boundscheck(self.code.context, builder, end.ir, self.size.ir)
+        return builder.bitcast(self._address(start, inbounds=True), kind.as_pointer())
+
+    def _address(self, index: Value, inbounds: bool = False) -> Any:
+        # Every address and load names its type, since an opaque pointer has none.
+        return self.code.builder.gep(self.data, [index.ir], inbounds, source_etype=self.element)
+
+    def after(self, start: Value) -> Buffer:
+        """The elements from `start` on."""
+        rest = copy.copy(self)
+        rest.data, rest.size = self._address(start), self.size - start
+        return rest
+
+    def __getitem__(self, index: Any) -> Value:
+        return Value(
+            self.code.builder,
+            self.code.builder.load(self._pointer(index, 1, self.element), typ=self.element),
+        )
+
+    def load(self, index: Any, count: int = LANES, word: Any = None) -> Value:
+        """A vector of `count` elements, or of that many wider words."""
+        kind = ir.VectorType(word or self.element, count)
+        span = count * (word.width // 8 // self.itemsize if word else 1)
+        return Value(
+            self.code.builder,
+            self.code.builder.load(self._pointer(index, span, kind), align=1, typ=kind),
+        )
+
+    def prefetch(self, index: Value) -> None:
+        """Start loading an element into cache. The index may be anything."""
+        builder = self.code.builder
+        address = builder.bitcast(self._address(index), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, WORD, WORD, WORD])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, WORD(0), WORD(2), WORD(1)])
+
+    def load_last(self, index: Value) -> Value:
+        """Like `load`, but lanes beyond the end of the array are zero."""
+        builder, left = self.code.builder, self.size - index
+        spare = self.code.variable(Value(builder, ir.VectorType(self.element, LANES)(None)))
+        with builder.if_else((left >= LANES).ir, likely=True) as (whole, part):
+            with whole:
+                spare.set(self.load(index))
+            with part:
+                source = self._pointer(index, left, self.element)
+                cgutils.raw_memcpy(builder, spare.slot, source, left.ir, self.itemsize)
+        return spare.get()
+
+    def store(self, index: Any, vector: Value, most: Value | None = None) -> None:
+        """Write floats, or only the first `most`. An integer array rounds and saturates them."""
+        builder = self.code.builder
+        if vector.is_float and isinstance(self.dtype, types.Integer):
+            low, high = float(self.dtype.minval), float(self.dtype.maxval)
+            vector = vector.where(vector > low, low)
+            vector = vector.where(vector < high, high).call("rint").to(WORD)
+        vector = vector.to(self.element)
+        if most is None:
+            builder.store(
+                vector.ir, self._pointer(index, vector.count or 1, vector.ir.type), align=1
+            )
+            return
+        with builder.if_else((most >= vector.count).ir, likely=True) as (whole, part):
+            with whole:
+                builder.store(
+                    vector.ir, self._pointer(index, vector.count, vector.ir.type), align=1
+                )
+            with part:
+                target = self._pointer(index, most, self.element)
+                cgutils.raw_memcpy(
+                    builder, target, self.code.variable(vector).slot, most.ir, self.itemsize
+                )
+
+    def copy(self, index: Value, source: Buffer, start: Value, count: Any) -> None:
+        """Copy elements that do not overlap their destination."""
+        count = self.size.like(count)
+        pointers = (
+            self._pointer(index, count, self.element),
+            source._pointer(start, count, self.element),
+        )
+        cgutils.raw_memcpy(self.code.builder, *pointers, count.ir, self.itemsize)
+
+    def rows(self, shift: Value, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
+        """Element 0, 1, ... of the runs that begin at `shift` plus each lane's start, as floats.
+
+        Short loads and a transposition are several times quicker than gather instructions.
+        It reads `overreach` elements of each run.
+        """
+        packed = max(4 // self.itemsize, 1)
+        found = []
+        for first in range(0, length, 4 * packed):
+            words, rest = _words(length - first, packed), self.after(shift + first)
+            loads = [rest.load(start, words, WORD if packed > 1 else None) for start in starts]
+            for word in transpose([concatenate(loads[i::words]) for i in range(words)]):
+                for part in range(packed):
+                    value = (
+                        word if packed == 1 else (word >> 8 * self.itemsize * part).to(self.element)
+                    )
+                    found.append(value.to(element, self.signed))
+        return found[:length]
+
+    def overreach(self, length: int) -> int:
+        """How many elements `rows` reads of a run of `length`."""
+        packed = max(4 // self.itemsize, 1)
+        first = (length - 1) // (4 * packed) * 4 * packed
+        return first + _words(length - first, packed) * packed
+
+
+def _words(elements: int, packed: int) -> int:
+    needed = -(-elements // packed)
+    return needed if needed < 3 else 4
+
+
+class Variable:
+    """A value that changes in a loop or a branch."""
+
+    def __init__(self, value: Value) -> None:
+        self._builder, self._kind = value.builder, value.ir.type
+        self.slot = cgutils.alloca_once_value(value.builder, value.ir)
+
+    def get(self) -> Value:
+        """The current value."""
+        return Value(self._builder, self._builder.load(self.slot, typ=self._kind))
+
+    def set(self, value: Value) -> None:
+        """Replace the value."""
+        self._builder.store(value.ir, self.slot)
+
+    def add_product(self, a: Value, b: Any) -> None:
+        """Accumulate ``a * b``."""
+        self.set(a.fma(b, self.get()))
+
+
+class Code:
+    """Control flow in the emitted code."""
+
+    variable = Variable
+
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.builder = context, builder
+
+    def index(self, number: int) -> Value:
+        """An integer constant."""
+        return Value(self.builder, INDEX(number))
+
+    def ramp(self) -> Value:
+        """The numbers of the lanes, as doubles."""
+        return Value(self.builder, ir.VectorType(DOUBLE, LANES)([float(i) for i in range(LANES)]))
+
+    def zeros(self, element: Any) -> Variable:
+        """An accumulator."""
+        return Variable(Value(self.builder, ir.VectorType(element, LANES)(None)))
+
+    @contextmanager
+    def loop(self, count: Any) -> Iterator[Value]:
+        """Repeat the block `count` times, giving the number of the turn."""
+        with cgutils.for_range(self.builder, self.index(0).like(count).ir) as loop:
+            yield Value(self.builder, loop.index)
+
+    def when(self, condition: Value) -> Any:
+        """Run the block if a scalar condition holds."""
+        return self.builder.if_then(condition.ir)
+
+    def wrap(self, kind: Any, value: Any) -> Any:
+        """A Numba value as a `Buffer`, a `Value` or a list of them."""
+        if isinstance(kind, types.Array):
+            return Buffer(self, kind, value)
+        if isinstance(kind, types.BaseTuple):
+            return list(map(self.wrap, kind, cgutils.unpack_tuple(self.builder, value, len(kind))))
+        return Value(self.builder, value)
+
+
+def vectorised(emit: Callable[..., Value | None]) -> Callable[..., int]:
+    """Make ``emit(code, *arguments)`` callable from compiled loops. It may return an integer."""
+
+    def typer(typing_context: Any, *kinds: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            code = Code(context, builder)
+            result = emit(code, *code.wrap(signature.args[0], values[0]))
+            return (result or code.index(0)).ir
+
+        return types.int64(
+            types.StarArgTuple.from_types(list(map(types.unliteral, kinds)))
+        ), generate
+
+    typer.__name__ = emit.__name__
+    function: Callable[..., int] = intrinsic(typer)
+    return function

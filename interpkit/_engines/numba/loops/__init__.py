@@ -1,1 +1,0 @@
-"""The source of the machine code. Importing any of it imports Numba."""

@@ -1,0 +1,1 @@
+"""Steps that prepare the samples for summing: encoding, prefiltering, and keeping NaN out."""

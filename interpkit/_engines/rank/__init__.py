@@ -1,0 +1,1 @@
+"""Mode and rank filters: votes on labels, and ``min``, ``max`` and ``median``."""

@@ -1,0 +1,316 @@
+"""The separable method, for maps that treat each axis alone: one tap table per axis."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from interpkit._base import cache, tiling, tuning
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source, condensed, expanded, inverse, memory_order
+from interpkit._base.tiling import Tile
+from interpkit._engines.resize import bands
+from interpkit._engines.resize.passes import Pass, cost_order
+from interpkit._method import prefilter, taps
+from interpkit._method.boundary import Mode
+from interpkit._method.grids import OutputAxis, UniformAxis
+from interpkit._method.stacks import Stack, add_fill, outer_weights
+from interpkit._method.taps import AxisFilter, Taps
+
+# Element counts: a tile aims to stay in cache, and never outgrows the limit.
+_CACHED = 2**20
+_LIMIT = 2**21
+# An output with more taps than this on one axis takes them in runs.
+_LONG = 2**18
+
+
+def table(
+    output_axis: OutputAxis, part: slice, size: int, filt: AxisFilter, dtype: np.dtype[Any]
+) -> Taps:
+    """The taps of some of a line's outputs. A spline's prefilter is part of them."""
+    return prefilter.axis_taps(output_axis.positions(part.start, part.stop), size, filt, dtype)
+
+
+def _pass(
+    output_axis: OutputAxis, part: slice, size: int, filt: AxisFilter, dtype: np.dtype[Any]
+) -> Pass:
+    def make() -> Pass:
+        found = table(output_axis, part, size, filt, dtype)
+        return Pass(found, size if filt.mode == Mode.WRAP and len(found.indices) < size else 0)
+
+    key = output_axis, part.start, part.stop, size, filt, dtype
+    return cache.cached(key if isinstance(output_axis, UniformAxis) else None, make)
+
+
+def tap_count(spacing: float, filt: AxisFilter, dtype: np.dtype[Any]) -> float:
+    """About how many taps an output of this width has."""
+    return 2 * prefilter.truncated(filt, prefilter.precision(dtype)).reach(spacing)
+
+
+def tiles(
+    output_axes: Sequence[OutputAxis], filters: Sequence[AxisFilter], source: Source, box: Tile
+) -> list[Tile]:
+    """Cut `box` into tiles that fit in cache, unless their overlaps would cost more."""
+    batch = math.prod(source.batch)
+    steps = [max(output_axis.spacing, 1e-9) for output_axis in output_axes]
+    counts = [
+        tap_count(output_axis.spacing, filt, source.dtype)
+        for output_axis, filt in zip(output_axes, filters, strict=True)
+    ]
+    sides = [
+        min(side, max(int(2**18 / count), 1))
+        for side, count in zip(tiling.extent(box), counts, strict=True)
+    ]
+
+    def span(axis: int) -> float:
+        read = sides[axis] * min(steps[axis], 2 * counts[axis]) + counts[axis]
+        return max(sides[axis], min(read, source.shape[axis]))
+
+    axes = range(len(output_axes))
+    while batch * math.prod(map(span, axes)) > _CACHED:
+        free = [a for a in axes if sides[a] > max((8 if a else 4) * counts[a] / steps[a], 16)]
+        if not free:
+            break
+        # Long rows suit memory and BLAS.
+        axis = max(free, key=lambda a: span(a) / (16 if a else 1))
+        sides[axis] = -(-sides[axis] // 2)
+    return tiling.cut(box, tiling.compact(sides, _LIMIT // batch))
+
+
+def _run(x: Array, passes: dict[int, Pass], reduce: Callable[[Pass, Array], Array]) -> Array:
+    for axis in cost_order(x.shape, passes):
+        before, after = x.shape[:axis], x.shape[axis + 1 :]
+        x = reduce(passes[axis], x.reshape(math.prod(before), -1, math.prod(after)))
+        x = x.reshape(*before, -1, *after)
+    return x
+
+
+def _in_memory_order(
+    block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]
+) -> tuple[Array, dict[int, Pass], list[int]]:
+    """The block in a form that suits BLAS, the pass for each of its axes, and the way back."""
+    order = memory_order(block)
+    x = block.transpose(order)
+    # The first pass casts integers as it goes.
+    usable = x.dtype == dtype or x.dtype.kind in "iu"
+    if not usable or x.strides[-1] != x.itemsize or min(x.strides) < 0 or not x.flags.aligned:
+        x = x.astype(dtype, order="C")
+    return (
+        x,
+        {order.index(block.ndim - len(passes) + i): one for i, one in enumerate(passes)},
+        inverse(order),
+    )
+
+
+def _enlarged(
+    block: Array, passes: Sequence[Pass], dtype: np.dtype[Any], into: Array | None
+) -> Iterator[tuple[Tile, Array]]:
+    """`apply`, in slabs where the last pass allows it."""
+    x, by_axis, back = _in_memory_order(block, passes, dtype)
+    last = min(by_axis)
+    if by_axis[last].inputs > by_axis[last].outputs:
+        last = cost_order(x.shape, by_axis)[-1]
+    one = by_axis.pop(last)
+    shape = [by_axis[axis].outputs if axis in by_axis else n for axis, n in enumerate(x.shape)]
+    after = math.prod(shape[last + 1 :])
+    band = one.band(1, after) if math.prod(shape[:last]) == 1 and after > 256 else None
+    if band is None or (block.dtype.kind == "f" and not np.isfinite(x).all()):
+        yield (), apply(x.transpose(back) if block.dtype.kind == "f" else block, passes, dtype)
+        return
+    shape[last] = -1
+    lead = [slice(None)] * back.index(last)
+    if into is not None:
+        into = into.transpose(inverse(back))[(0,) * last]
+        suits = into.dtype == dtype and into.flags.aligned and into[0].flags.c_contiguous
+        into = into.reshape(-1, after) if suits else None
+    x = _run(x, by_axis, Pass.multiply).astype(dtype, copy=False)
+    for start, rows in bands.in_slabs(x.reshape(-1, after), band, into):
+        stop = min(start + len(rows), one.outputs)
+        yield (*lead, slice(start, stop)), rows[: stop - start].reshape(shape).transpose(back)
+
+
+def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
+    """Run every pass over a block of samples, following its layout in memory."""
+    x, by_axis, back = _in_memory_order(block, passes, dtype)
+    out = _run(x, by_axis, Pass.multiply)
+    if block.dtype.kind == "f" and not np.isfinite(min(x, out, key=np.size)).all():
+        if np.isinf(x).any():
+            out = _run(x, by_axis, Pass.gather)
+        else:
+            is_missing = np.isnan(x)
+            out = _run(np.where(is_missing, 0, x), by_axis, Pass.multiply)
+            spoiled = _run(is_missing.astype(dtype), by_axis, lambda one, y: one.multiply(y, True))
+            np.copyto(out, np.nan, where=spoiled > 0)
+    return out.transpose(back)
+
+
+#: `apply`, or a compiled stand-in for it.
+Applier: TypeAlias = Callable[[Array, Sequence[Pass], np.dtype[Any]], Array]
+
+
+def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
+    """Split what a tile reads into blocks of at most `most` samples."""
+    sides = tiling.compact([one.inputs for one in passes], most)
+    for parts in itertools.product(*map(Pass.pieces, passes, sides)):
+        yield tuple(target for target, _ in parts), tuple(one for _, one in parts)
+
+
+def weighted_sum(passes: Sequence[Pass], source: Source, apply: Applier = apply) -> Array:
+    """The samples' share of a tile, without ``cval``'s."""
+    shape = [one.outputs for one in passes]
+    most = max(5 * _CACHED // 4 // math.prod(source.batch), math.prod(shape))
+    if math.prod(one.inputs for one in passes) <= most:
+        return apply(source.read([one.region for one in passes]), passes, source.dtype)
+    # A strong shrink reads too much at once.
+    total = np.zeros((*source.batch, *shape), source.dtype)
+    for target, parts in _pieces(passes, most):
+        block = source.read([one.region for one in parts])
+        total[tiling.trailing(target)] += apply(block, parts, source.dtype)
+    return total
+
+
+def joint_fill(fills: Sequence[Array | None]) -> Array | None:
+    """The weight of ``cval`` over a tile, from that of each axis."""
+    return taps.joint_fill(
+        [
+            None if fill is None else fill.reshape(-1, *[1] * (len(fills) - 1 - axis))
+            for axis, fill in enumerate(fills)
+        ]
+    )
+
+
+def _reduce(passes: Sequence[Pass], source: Source, applier: Applier) -> Array:
+    values = weighted_sum(passes, source, applier)
+    return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A tile of outputs that lie on one line per axis."""
+
+    output_axes: Sequence[OutputAxis]
+    tile: Tile
+    applier: Applier = apply
+
+    def passes(self, source: Source, filters: Sequence[AxisFilter]) -> list[Pass]:
+        """The tile's pass along each axis."""
+        return [
+            _pass(*axis, source.dtype)
+            for axis in zip(self.output_axes, self.tile, source.shape, filters, strict=True)
+        ]
+
+    def _long_axis(self, source: Source, filters: Sequence[AxisFilter]) -> int | None:
+        """The axis, if any, on which the one output has too many taps to hold."""
+        axis = source.shape.index(max(source.shape))
+        if source.shape[axis] < _LONG or self.tile[axis].stop - self.tile[axis].start > 1:
+            return None
+        long = tap_count(self.output_axes[axis].spacing, filters[axis], source.dtype) > _LONG
+        return axis if long else None
+
+    def _in_runs(self, axis: int, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        axes = enumerate(zip(self.output_axes, self.tile, source.shape, filters, strict=True))
+        others = [_pass(*one, source.dtype) for number, one in axes if number != axis]
+        output_axis, part = self.output_axes[axis], self.tile[axis]
+        filt = prefilter.truncated(filters[axis], prefilter.precision(source.dtype))
+        sums, total, outside = np.zeros(source.batch + tiling.extent(self.tile)), 0.0, 0.0
+        position = output_axis.positions(part.start, part.stop)
+        for indices, weights, fill in taps.in_runs(position, source.shape[axis], filt, _LONG // 4):
+            total, outside = total + weights.sum() + fill, outside + fill
+            if len(indices):
+                # Scaled, so that single precision cannot overflow.
+                shares = (weights / output_axis.spacing).astype(source.dtype)
+                run = Pass(Taps(indices[:, None], shares[:, None]))
+                sums += weighted_sum([*others[:axis], run, *others[axis:]], source)
+        fills = [one.fill for one in others]
+        fills.insert(axis, np.array([outside / total]) if outside else None)
+        values = (sums * (output_axis.spacing / total)).astype(source.dtype)
+        return add_fill(values, joint_fill(fills), source.cval)
+
+    def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
+        """The resampled tile."""
+        if (axis := self._long_axis(source, filters)) is not None:
+            return self._in_runs(axis, source, filters)
+        return _reduce(self.passes(source, filters), source, self.applier)
+
+    def slabs(
+        self, source: Source, filters: Sequence[AxisFilter], into: Array | None
+    ) -> Iterator[tuple[Tile, Array]]:
+        """`reduce` in parts, each with its index, so that an enlargement is stored from cache.
+
+        Parts that need no more than copying to `into` may be written there and left out.
+        """
+        if self._long_axis(source, filters) is not None:
+            return iter([((), self.reduce(source, filters))])
+        passes = self.passes(source, filters)
+        filled = any(one.fill is not None for one in passes) and source.cval.any()
+        shrinks = math.prod(one.inputs / one.outputs for one in passes) > 1
+        if filled or shrinks or self.applier is not apply:
+            return iter([((), _reduce(passes, source, self.applier))])
+        return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
+
+    def areas(self) -> Array:
+        """The size of the output pixels, in source pixels. It broadcasts against them."""
+        runs = (
+            output_axis.positions(part.start, part.stop)
+            for output_axis, part in zip(self.output_axes, self.tile, strict=True)
+        )
+        return outer_weights([np.atleast_1d(width) / unit for _, width, unit in runs])
+
+    def copies(self, filters: Sequence[AxisFilter]) -> bool:
+        """Whether every output is a single sample, unchanged."""
+        return all(
+            taps.copies(output_axis.positions(part.start, part.stop), filt)
+            for output_axis, part, filt in zip(self.output_axes, self.tile, filters, strict=True)
+        )
+
+    def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
+        """The one sample under each output, and where ``cval`` stands instead."""
+        passes = self.passes(source, filters)
+        region = [condensed(expanded(one.region)[one.indices[0]]) for one in passes]
+        return source.read(region), joint_fill([one.fill for one in passes])
+
+    def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
+        """Every output's neighbours and their weights."""
+        shape = tiling.extent(self.tile)
+        numbers = np.arange(math.prod(shape)).reshape(shape)
+        counts = [len(one.indices) for one in self.passes(source, filters)]
+        budget = tuning.STACK // math.prod(source.batch)
+        for part in tiling.cut(self.tile, tiling.compact(shape, budget // math.prod(counts))):
+            passes = Grid(self.output_axes, part).passes(source, filters)
+            points = numbers[tiling.within(part, self.tile)]
+            fill = joint_fill([one.fill for one in passes])
+            yield Stack(
+                points.ravel(),
+                neighbours(passes, source, budget),
+                None if fill is None else np.broadcast_to(fill, points.shape).ravel(),
+            )
+
+
+def neighbours(
+    passes: Sequence[Pass], source: Source, budget: int
+) -> Iterator[tuple[Array, Array]]:
+    """The parts of a tile's stack, each of at most `budget` neighbours."""
+    ndim = len(passes)
+    lead = len(source.batch)
+    counts = [len(one.indices) for one in passes]
+    points = math.prod(one.outputs for one in passes)
+    for runs in tiling.cut(tiling.whole(counts), tiling.compact(counts, budget // points)):
+        indices = [expanded(p.region)[p.indices[run]] for p, run in zip(passes, runs, strict=True)]
+        block = source.read([index.ravel() for index in indices])
+        block = block.reshape(*source.batch, *(n for index in indices for n in index.shape))
+        # From (tap, output) pairs of axes to all the taps, then all the outputs.
+        order = [*range(lead), *range(lead, block.ndim, 2), *range(lead + 1, block.ndim, 2)]
+        weights = outer_weights(
+            [
+                one.weights[run].reshape(
+                    -1, *(one.outputs if a == axis else 1 for a in range(ndim))
+                )
+                for axis, (one, run) in enumerate(zip(passes, runs, strict=True))
+            ]
+        ).reshape(-1, points)
+        yield block.transpose(order).reshape(-1, *weights.shape), weights

@@ -1,0 +1,52 @@
+"""The compiled warp for any source, such as encoded pixels or chunks: on a copy of a block."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from interpkit._base import tiling
+from interpkit._base.checks import Array
+from interpkit._base.sources import Source
+from interpkit._engines.warp import compiled as warp
+from interpkit._engines.warp import numpy as points
+from interpkit._method import boundary
+from interpkit._method.boundary import Mode
+from interpkit._method.taps import AxisFilter
+
+
+def _span(at: Array, size: int, filt: AxisFilter) -> slice:
+    """A part of an axis that gives the same taps as the whole, when the mode extends it."""
+    reach = math.ceil(filt.kernel.radius) + 1
+    least, greatest = at.min(), at.max()
+    if not (least > -boundary.FAR and greatest < boundary.FAR):
+        return slice(0, size)
+    low, high = math.floor(least) - reach, math.floor(greatest) + reach
+    if boundary.period(size, filt.mode) and (low < 0 or high >= size):
+        if filt.mode == Mode.WRAP or high < 0 or low >= size:
+            return slice(0, size)
+        low, high = min(low, 2 * size - 2 - high), max(high, -low)
+    # A spline's tail outside the image is made from a whole window inside it.
+    return slice(max(min(low, size - 2 * reach), 0), min(max(high + 1, 2 * reach), size))
+
+
+def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
+    """`points.interpolate`, compiled if the points are close together."""
+    box = tuple(map(_span, at, source.shape, filters))
+    sides = tiling.extent(box)
+    # Around a single sample or point, the batch would pass for interleaved channels.
+    several = min(math.prod(sides), at.shape[1]) > 1
+    if not (
+        several
+        and not warp.why_not(filters, source.dtype)
+        and points.is_dense(source, sides, at.shape[1])
+    ):
+        return points.interpolate(source, at, filters)
+    block = np.array(source.read(box), source.dtype, order="C").reshape(-1, *sides)
+    out = np.empty((len(block), at.shape[1]), source.dtype)
+    compute = warp.prepare(block, out, filters, source.flat_cval().ravel())
+    # Taking off a whole number no greater than the coordinate is exact, so ties fall as before.
+    compute(tiling.whole(out.shape[1:]), at - [[part.start] for part in box], None)
+    return out
