@@ -19,8 +19,8 @@ from interpkit._engines.adjoint import numpy as spread
 from interpkit._engines.adjoint.entries import Indices, Stage, Warp
 from interpkit._engines.antialias import compiled as antialias
 from interpkit._engines.antialias.numpy import Footprints
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import planes
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.planes import Planes
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.numpy.places import Placer
@@ -32,7 +32,7 @@ from interpkit._method.grids import UniformAxis
 from interpkit._method.taps import AxisFilter
 
 T = TypeVar("T")
-_POINTS, _FOOTPRINTS = jit.Loop("adjoint.loop", "points"), jit.Loop("adjoint.loop", "footprints")
+_POINTS, _FOOTPRINTS = Loop("adjoint.loop", "points"), Loop("adjoint.loop", "footprints")
 
 
 class _Arrays(NamedTuple):

@@ -12,14 +12,14 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tuning import BLOCK
 from interpkit._engines.antialias import numpy as footprints
-from interpkit._engines.jit import loader as jit
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES, RUN
 from interpkit._method import boundary, polynomials, prefilter
 from interpkit._method.boundary import Mode
 from interpkit._method.footprints import Windows
 from interpkit._method.taps import AxisFilter
 
-_SUM_ALL = jit.Loop("antialias.blocks_loop", "sum_all")
+_SUM_ALL = Loop("antialias.blocks_loop", "sum_all")
 
 
 def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:

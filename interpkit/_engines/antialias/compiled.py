@@ -14,8 +14,9 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.antialias.numpy import Footprints
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import planes
+from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.step import Declined, Job, Step, Work
@@ -24,7 +25,12 @@ from interpkit._method import boundary, footprints, jacobian, polynomials, prefi
 from interpkit._method.geometry import Geometry
 from interpkit._method.taps import AxisFilter
 
-_ANTIALIAS = jit.Loop("antialias.loop", "antialias")
+
+def _pack(*values: Any) -> Packed:
+    return Packed(values)
+
+
+_ANTIALIAS = Loop("antialias.loop", "antialias")
 _NOTHING = np.empty(0)
 
 
@@ -34,7 +40,7 @@ def how_to(
     strides: Sequence[int],
     dtype: np.dtype[Any],
     may_copy: bool,
-) -> Callable[[tuple[Any, ...]], jit.Packed]:
+) -> Callable[[tuple[Any, ...]], Packed]:
     """The loops' argument that describes the axes and the kernel, given the channels' ``cval``."""
     axes = tuple(
         (n, stride, int(filt.mode), boundary.period(n, filt.mode))
@@ -52,7 +58,7 @@ def how_to(
         2.0001 * prefilter.is_spline(filters[0]),
         may_copy,
     )
-    return lambda fill: jit.pack(axes, kernel, fill, limits)
+    return lambda fill: _pack(axes, kernel, fill, limits)
 
 
 def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from interpkit._base.checks import Array
-from interpkit._engines.jit import loader as jit
+from interpkit._engines.jit.loader import Loop
 
-_COVER = jit.Loop("area.loop", "cover")
+_COVER = Loop("area.loop", "cover")
 
 
 def coverage(corners: Array, rows: Array, columns: Array) -> Array:

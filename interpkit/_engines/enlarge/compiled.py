@@ -14,13 +14,13 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned
-from interpkit._engines.jit import loader as jit
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES, MODELS, ROWS
 from interpkit._method import adaptive
 from interpkit._method.adaptive import PAIRS, TAPS
 
 _TAPS = TAPS.shape[1]
-_PREDICT = jit.Loop("enlarge.loop", "rows")
+_PREDICT = Loop("enlarge.loop", "rows")
 
 
 def _parities(vertical: Any, horizontal: Any) -> tuple[Array, Array]:

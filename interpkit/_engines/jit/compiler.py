@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -11,14 +12,17 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np import arrayobj
+
+from interpkit._engines.jit.arguments import SIGNATURES, Strided
 
 # The loops allocate nothing, so they need no reference counts.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
 _WORD = ir.IntType(64)
-#: The words of ``PyArrayObject`` that hold the data and the shape. They are part of NumPy's ABI.
-_DATA, _SHAPE = object.__basicsize__ // 8, object.__basicsize__ // 8 + 2
+#: The first words of ``PyArrayObject`` after Python's header. They are part of NumPy's ABI.
+_DATA, _NDIM, _SHAPE, _STRIDES = (object.__basicsize__ // 8 + word for word in range(4))
 #: What every process has. LLVM aborts if it loads code that calls something unknown.
 _ALWAYS_THERE = re.compile(r"llvm\..*|fmod|memcpy")
 
@@ -38,51 +42,121 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     return compiled
 
 
-def _type(kind: Any) -> Any:
-    if isinstance(kind, tuple):
-        return types.BaseTuple.from_types(list(map(_type, kind)))
-    if "[" not in kind:
-        return getattr(types, kind)
-    return types.Array(numba.from_dtype(np.dtype(kind[0])), int(kind[2:]), "C")
+def _dtype(char: str) -> Any:
+    return numba.from_dtype(np.dtype(char))
 
 
-def _word(builder: Any, address: Any, number: int) -> Any:
-    pointer = builder.inttoptr(builder.add(address, _WORD(8 * number)), _WORD.as_pointer())
-    return builder.load(pointer, align=1, typ=_WORD)
+def _type(signature: Any) -> Any:
+    """The Numba type of an argument, from the signature that `arguments.lay_out` gave it."""
+    signature = SIGNATURES.get(signature, signature)
+    if isinstance(signature, tuple):
+        owner, fields = _split(signature)
+        return types.BaseTuple.from_types(list(map(_type, fields)), owner)
+    if signature[0] == "*":
+        values, integers = _type(f"{signature[1]}[1"), _type("q[1")
+        return types.NamedTuple([values, types.int64, integers, integers], Strided)
+    if signature[0] == "#":
+        return _type(f"{signature[1]}[1")
+    if "[" in signature:
+        return types.Array(_dtype(signature[0]), int(signature[2:]), "C")
+    return getattr(types, signature)
 
 
-def _value(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    if isinstance(kind, types.BaseTuple):
-        return context.make_tuple(builder, kind, [_value(context, builder, k, words) for k in kind])
-    word = next(words)
-    if isinstance(kind, types.Float):
-        return context.cast(builder, builder.bitcast(word, ir.DoubleType()), types.float64, kind)
-    if not isinstance(kind, types.Array):
+def _split(signature: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+    """The class of a named tuple, or None for a plain one, and the signatures of its fields."""
+    if not signature or signature[0][:1] != "@":
+        return None, signature
+    module, name = signature[0][1:].split(":")
+    return getattr(importlib.import_module(module), name), signature[1:]
+
+
+class _Unpacker:
+    """Emits the code that reads a loop's arguments from the words at `address`."""
+
+    def __init__(self, context: Any, builder: Any, address: Any) -> None:
+        self.context, self.builder = context, builder
+        self.words = (self.word(address, number) for number in count())
+
+    def word(self, address: Any, number: Any, kind: Any = _WORD) -> Any:
+        """The word so many words after an address."""
+        number = _WORD(number) if isinstance(number, int) else number
+        address = self.builder.add(address, self.builder.mul(number, _WORD(8)))
+        pointer = self.builder.inttoptr(address, kind.as_pointer())
+        return self.builder.load(pointer, align=1, typ=kind)
+
+    def array(self, kind: Any, address: Any, shape: list[Any]) -> Any:
+        """A contiguous array at an address."""
+        context, builder = self.context, self.builder
+        element = context.get_data_type(kind.dtype)
+        strides = [_WORD(context.get_abi_sizeof(element))]
+        for length in shape[:0:-1]:
+            strides.insert(0, builder.mul(strides[0], length))
+        array = context.make_array(kind)(context, builder)
+        data = builder.inttoptr(address, element.as_pointer())
+        arrayobj.populate_array(array, data, shape, strides, strides[-1], None)
+        return array._getvalue()
+
+    def strided(self, kind: Any, array: Any) -> Any:
+        """A `Strided` for the NumPy array at an address."""
+        builder, zero = self.builder, _WORD(0)
+        ndim = builder.sext(self.word(array, _NDIM, ir.IntType(32)), _WORD)
+        shape, strides = self.word(array, _SHAPE), self.word(array, _STRIDES)
+        before, after = (cgutils.alloca_once_value(builder, zero) for _ in range(2))
+        with cgutils.for_range(builder, ndim) as loop:
+            steps = builder.sub(self.word(shape, loop.index), _WORD(1))
+            reach = builder.mul(steps, self.word(strides, loop.index))
+            backwards = builder.icmp_signed("<", reach, zero)
+            for total, part in ((before, (reach, zero)), (after, (zero, reach))):
+                added = builder.select(backwards, *part)
+                builder.store(builder.add(builder.load(total, typ=_WORD), added), total)
+        low, high = builder.load(before, typ=_WORD), builder.load(after, typ=_WORD)
+        # The loop may read wide elements as bytes, so the array's own itemsize counts here.
+        span = builder.add(builder.sub(high, low), next(self.words))
+        size = _WORD(kind[0].dtype.bitwidth // 8)
+        start = builder.add(self.word(array, _DATA), low)
+        fields = [
+            self.array(kind[0], start, [builder.sdiv(span, size)]),
+            builder.sdiv(builder.neg(low), size),
+            self.array(kind[2], shape, [ndim]),
+            self.array(kind[3], strides, [ndim]),
+        ]
+        return self.context.make_tuple(builder, kind, fields)
+
+    def value(self, signature: Any) -> Any:
+        """The next argument."""
+        context, builder = self.context, self.builder
+        signature, kind = SIGNATURES.get(signature, signature), _type(signature)
+        if isinstance(signature, tuple):
+            return context.make_tuple(builder, kind, list(map(self.value, _split(signature)[1])))
+        if signature[0] == "#":
+            size = int(signature[2:])
+            space = cgutils.alloca_once(builder, context.get_data_type(kind.dtype), size)
+            space.align = 64
+            return self.array(kind, builder.ptrtoint(space, _WORD), [_WORD(size)])
+        word = next(self.words)
+        if signature[0] == "*":
+            return self.strided(kind, word)
+        if isinstance(kind, types.Array):
+            shape = [self.word(self.word(word, _SHAPE), axis) for axis in range(kind.ndim)]
+            return self.array(kind, self.word(word, _DATA), shape)
+        if isinstance(kind, types.Float):
+            double = builder.bitcast(word, ir.DoubleType())
+            return context.cast(builder, double, types.float64, kind)
         return context.cast(builder, word, types.int64, kind)
-    shape = [_word(builder, _word(builder, word, _SHAPE), axis) for axis in range(kind.ndim)]
-    element = context.get_data_type(kind.dtype)
-    strides = [_WORD(context.get_abi_sizeof(element))]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(kind)(context, builder)
-    data = builder.inttoptr(_word(builder, word, _DATA), element.as_pointer())
-    arrayobj.populate_array(array, data, shape, strides, strides[-1], None)
-    return array._getvalue()
 
 
-def compiled(function: Callable[..., None], kinds: tuple[Any, ...]) -> Compiled:
-    """Compile a loop for the kinds of argument that `jit` found."""
-    arguments = _type(kinds)
+def compiled(function: Callable[..., None], signature: tuple[Any, ...]) -> Compiled:
+    """Compile a loop for the arguments that have a signature."""
+    arguments = _type(signature)
 
     def unpack(typing_context: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            words = (_word(builder, values[0], number) for number in count())
-            return _value(context, builder, arguments, words)
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return _Unpacker(context, builder, values[0]).value(signature)
 
         return arguments(types.int64), generate
 
     # Numba inlines only a call that spells out its arguments. Otherwise it would compile twice.
-    names = ", ".join(f"a{number}" for number in range(len(kinds)))
+    names = ", ".join(f"a{number}" for number in range(len(signature)))
     space = {"unpack": intrinsic(unpack), "loop": numba.njit(inline="always")(function)}
     space["__name__"] = __name__
     exec(f"def entry(address):\n {names}, = unpack(address)\n loop({names})", space)

@@ -351,11 +351,13 @@ class Code:
         return self.builder.if_then(condition.ir)
 
     def wrap(self, kind: Any, value: Any) -> Any:
-        """A Numba value as a `Buffer`, a `Value` or a list of them."""
+        """A Numba value as a `Buffer`, a `Value`, or a list or named tuple of those."""
         if isinstance(kind, types.Array):
             return Buffer(self, kind, value)
         if isinstance(kind, types.BaseTuple):
-            return list(map(self.wrap, kind, cgutils.unpack_tuple(self.builder, value, len(kind))))
+            fields = map(self.wrap, kind, cgutils.unpack_tuple(self.builder, value, len(kind)))
+            is_named = isinstance(kind, types.BaseNamedTuple)
+            return kind.instance_class(*fields) if is_named else list(fields)
         return Value(self.builder, value)
 
 

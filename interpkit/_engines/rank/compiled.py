@@ -12,8 +12,8 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import sizes
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.numpy.places import Place
 from interpkit._engines.resize import layout as form
 from interpkit._engines.resize import numpy as separable
@@ -24,7 +24,7 @@ from interpkit._method.taps import AxisFilter
 from interpkit._pixels import labels, ranks
 from interpkit._pixels.model import PixelModel
 
-_TALLY = jit.Loop("rank.loop", "tally")
+_TALLY = Loop("rank.loop", "tally")
 _KINDS = {"vote": sizes.VOTE, "min": sizes.MIN, "max": sizes.MAX, "median": sizes.MEDIAN}
 #: Its work can grow as the square of the taps, and beyond these NumPy's sorting is quicker.
 MOST_TAPS = {"vote": 256, "median": 16, "min": 256, "max": 256}

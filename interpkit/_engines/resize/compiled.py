@@ -12,8 +12,9 @@ from interpkit._base import cache, scratch, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned
 from interpkit._base.sources import Stored, inverse, memory_order
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import planes
+from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.resize import layout as form
 from interpkit._engines.resize import numpy as separable
@@ -29,16 +30,21 @@ from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter, Taps
 from interpkit._pixels import dtypes
 
+
+def _pack(*values: Any) -> Packed:
+    return Packed(values)
+
+
 # Beyond this many bytes of weights per output, matrix products are quicker and drift less.
 MOST_WEIGHTS = 640
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
-_RESIZE, _ROWS = jit.Loop("resize.loop", "resize"), jit.Loop("resize.loop", "rows")
-_PLAIN = jit.pack((), ())
+_RESIZE, _ROWS = Loop("resize.loop", "resize"), Loop("resize.loop", "rows")
+_PLAIN = _pack((), ())
 
 
 def _bound(
-    found: Strips, samples: Array, target: Array, dtype: np.dtype[Any], codec: jit.Packed = _PLAIN
+    found: Strips, samples: Array, target: Array, dtype: np.dtype[Any], codec: Packed = _PLAIN
 ) -> tuple[Callable[[slice], None], Array]:
     """A function that computes a run of strips, and a flag that it sets if a result needs care."""
     source, out = planes.flat(samples, found.starts[0]), planes.flat(target, found.starts[1])
@@ -103,12 +109,12 @@ def prepare(
     lines: Sequence[OutputAxis],
     filters: Sequence[AxisFilter],
     dtype: np.dtype[Any],
-    codec: jit.Packed = _PLAIN,
+    codec: Packed = _PLAIN,
     is_sum: bool = False,
 ) -> tuple[Callable[[slice], None], Array, int] | None:
     """`_bound` for whole lines, with the number of strips; or None if the layout does not suit."""
     arrays = (samples.shape, target.shape), (planes.steps(samples), planes.steps(target))
-    key = tuple(lines), tuple(filters), arrays, dtype, 1 + bool(codec.held[1]), is_sum
+    key = tuple(lines), tuple(filters), arrays, dtype, 1 + bool(codec.value[1]), is_sum
     found = cache.cached(
         key if all(isinstance(one, UniformAxis) for one in lines) else None, _strips, *key
     )
@@ -186,11 +192,11 @@ def why_not(
     return None
 
 
-def _codec(job: Job, channels: int) -> jit.Packed:
+def _codec(job: Job, channels: int) -> Packed:
     """How the loop encodes and decodes the job's pixels."""
     pixels = job.pixels
     if not pixels.omits:
-        return jit.pack((0,) * channels, ()) if pixels.alpha else _PLAIN
+        return _pack((0,) * channels, ()) if pixels.alpha else _PLAIN
     mark = fill = math.nan
     low, high, near = -math.inf, math.inf, 0.0
     if pixels.nodata is not None:
@@ -199,7 +205,7 @@ def _codec(job: Job, channels: int) -> jit.Packed:
         if pixels.result.kind != "f" and fill in (ends := dtypes.ends(pixels.result)):
             low, high = (fill + 1, high) if fill == ends[0] else (low, fill - 1)
     least = pixels.least_share(pixels.work)
-    return jit.pack((), (mark, pixels.omits_nan, least, fill, low, high, near))
+    return _pack((), (mark, pixels.omits_nan, least, fill, low, high, near))
 
 
 def _why_not_encoded(job: Job, found: Form) -> str | None:

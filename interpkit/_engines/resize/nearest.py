@@ -11,8 +11,9 @@ import numpy as np
 from interpkit._base import cache, scratch, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import planes, sizes
+from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.resize import compiled as resize
 from interpkit._engines.resize import layout as form
 from interpkit._engines.resize import numpy as separable
@@ -22,13 +23,18 @@ from interpkit._method.geometry import Separable
 from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter
 
-_PICK, _BINS = jit.Loop("resize.pick_loop", "pick"), jit.Loop("resize.block_loop", "bins")
+
+def _pack(*values: Any) -> Packed:
+    return Packed(values)
+
+
+_PICK, _BINS = Loop("resize.pick_loop", "pick"), Loop("resize.block_loop", "bins")
 _KINDS = {"mean": sizes.MEAN, "vote": sizes.VOTE, "min": sizes.MIN, "max": sizes.MAX}
 _MOST_ENTRIES = 2**20
 
 
 class _Rows(NamedTuple):
-    tables: jit.Packed
+    tables: Packed
     starts: tuple[Array, Array]
     items: int
     nbytes: int
@@ -43,7 +49,7 @@ def _rows(found: Form, firsts: Sequence[Array], scale: int, *rest: Any) -> _Rows
 
     deep = form.combined([offsets(axis) for axis in found.deep or [Axis()]], np.add).ravel()
     down, (source, target) = offsets(found.down).ravel(), found.starts()
-    tables = jit.pack(deep, down, found.layers() * scale, found.down.stride * scale, *rest)
+    tables = _pack(deep, down, found.layers() * scale, found.down.stride * scale, *rest)
     nbytes = 2 * sum(one.nbytes for one in (deep, down, source)) + 4 * sum(map(len, firsts))
     return _Rows(tables, (source * scale, target * scale), found.rows, nbytes)
 
@@ -81,7 +87,7 @@ def _picks(
 
 class _ByRows(Step):
     engine, groups, threaded = "numba", False, 8 * tuning.THREADED
-    loop: jit.Loop
+    loop: Loop
 
     def start(self, work: Work, rows: _Rows, dtype: Any) -> Sequence[slice]:
         """Bind the arrays, seen as `dtype`, and share out the rows."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interpkit._base.checks import Array
-from interpkit._engines.jit import loader as jit
+from interpkit._engines.jit.arguments import Packed
 from interpkit._engines.jit.sizes import LANES, UNROLL
 from interpkit._engines.resize.layout import MOST_CHANNELS, Axis, Form, combined
 from interpkit._method.taps import Taps
@@ -22,7 +22,7 @@ _RUN = 65536, 16384
 class Strips(NamedTuple):
     """All that depends only on the geometry and the layout."""
 
-    tables: jit.Packed
+    tables: Packed
     starts: tuple[Array, Array]
     #: The number of strips in all, and of rows under one output.
     items: int
@@ -136,7 +136,7 @@ def cut(form: Form, taps: Sequence[Taps | None], dtype: np.dtype[Any], turns: in
         )  # fmt: skip
         size, nbytes = zeros.stop + turns * height * stride, nbytes + 3 * across[0].nbytes
     items = len(starts[0]) * len(strips) * len(layers)
-    return Strips(jit.pack(*tables), starts, items, deep * down + 1, size, zeros, nbytes)
+    return Strips(Packed(tables), starts, items, deep * down + 1, size, zeros, nbytes)
 
 
 def why_not(form: Form | None) -> str | None:

@@ -15,8 +15,9 @@ from interpkit._base.checks import Array
 from interpkit._base.scratch import aligned, warm_up
 from interpkit._base.sources import Stored, inverse
 from interpkit._base.tiling import Tile
-from interpkit._engines.jit import loader as jit
 from interpkit._engines.jit import planes
+from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import CUT, CYCLE, LANES, MIRROR, WIDTH
 from interpkit._engines.numpy.places import Placer
 from interpkit._engines.resize import compiled as resize
@@ -33,11 +34,16 @@ from interpkit._method.taps import AxisFilter
 from interpkit._pixels import dtypes
 from interpkit.kernels import get
 
+
+def _pack(*values: Any) -> Packed:
+    return Packed(values)
+
+
 _MOST_TAPS = 10
-_WARP = jit.Loop("warp.loop", "warp")
-_NO_MATRIX = jit.pack(np.empty(0), np.empty(0), False, 0)
+_WARP = Loop("warp.loop", "warp")
+_NO_MATRIX = _pack(np.empty(0), np.empty(0), False, 0)
 _NO_VALUES = np.empty(0, np.float32), np.empty(0, np.float64)
-_NO_FIELD = jit.pack(*_NO_VALUES, np.empty(0, np.int64), 0, 0)
+_NO_FIELD = _pack(*_NO_VALUES, np.empty(0, np.int64), 0, 0)
 _CONFINED = {None: 0, Confine.CUT: CUT, Confine.CYCLE: CYCLE, Confine.MIRROR: MIRROR}
 
 
@@ -81,7 +87,7 @@ def how_to(
     strides: Sequence[int],
     dtype: np.dtype[Any],
     confines: bool,
-) -> Callable[[tuple[Any, ...]], jit.Packed]:
+) -> Callable[[tuple[Any, ...]], Packed]:
     """The loops' argument that describes the axes and the kernel, given the channels' ``cval``."""
     phases = _phases(filters[0], dtype)
     assert phases is not None
@@ -93,7 +99,7 @@ def how_to(
     tail = next((t for t in map(prefilter.tails, filters) if t is not None), np.empty((0, 0)))
     reach = float(prefilter.horizon(filters[0], dtype))
     kernel = phases.coefficients.ravel(), (0,) * count, (0,) * powers, phases.middle, reach
-    return lambda fill: jit.pack(axes, kernel, fill, np.ascontiguousarray(tail))
+    return lambda fill: _pack(axes, kernel, fill, np.ascontiguousarray(tail))
 
 
 def source_of(geometry: Geometry, tile: Tile) -> tuple[Array | None, Array | None] | None:
