@@ -11,11 +11,12 @@ import numpy as np
 from interpkit._base import checks
 from interpkit._base.checks import Array
 from interpkit._method import matrices
-from interpkit.maps import _map
+from interpkit.maps import _map, _traits
 from interpkit.maps._linear import projective
 from interpkit.maps._map import Map, MapLike
 
 
+@_traits.declare(is_pure=lambda steps: all(step._is_pure for step in steps))
 def _chained(steps: Sequence[Map], at: Array) -> Array:
     for step in reversed(steps):
         at = step(at)

@@ -11,11 +11,11 @@ import numpy as np
 
 from interpkit._base import checks
 from interpkit._base.checks import Array, Integers, Real, Reals
-from interpkit.maps import _map
+from interpkit.maps import _map, _traits
 from interpkit.maps._map import Map
 
 
-# The maps are partials of these, not closures, so that they can be sent to other processes.
+@_traits.declare()
 def _fisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
     squared = (dx / shape[1]) ** 2 + (dy / shape[0]) ** 2
@@ -23,6 +23,7 @@ def _fisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Ar
     return np.stack([dy * factor + center[0], dx * factor + center[1]])
 
 
+@_traits.declare()
 def _swirl(center: Array, rate: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
     turn = rate * np.sqrt(dx * dx + dy * dy)
@@ -30,6 +31,7 @@ def _swirl(center: Array, rate: float, at: Array) -> Array:
     return np.stack([dy * cosine - dx * sine + center[0], dx * cosine + dy * sine + center[1]])
 
 
+@_traits.declare()
 def _wave(moved: int, driver: int, height: float, rate: float, start: float, at: Array) -> Array:
     source = at.copy()
     source[moved] += height * np.sin(rate * at[driver] + start)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from interpkit._base import checks, wrappers
 from interpkit._base.checks import Array, Integers, Reals
 from interpkit._method import matrices
+from interpkit.maps import _traits
 from interpkit.maps._inverse import Solved
 
 MapLike: TypeAlias = Callable[[Array], ArrayLike] | ArrayLike
@@ -62,6 +63,15 @@ class Map:
             raise TypeError("a Map takes either a function or a matrix")
         matrix = matrices.checked("the map", self.matrix)
         vars(self).update(matrix=matrix, ndim=len(matrix) - 1)
+
+    @property
+    def _is_pure(self) -> bool:
+        """Whether its coordinates may be kept: no function or array of a user's is involved."""
+        function = self.function.forward if isinstance(self.function, Solved) else self.function
+        if isinstance(function, Map):
+            return function._is_pure
+        traits, arguments = _traits.of(function)
+        return function is None or traits.is_pure(*arguments)
 
     @property
     def inverse(self) -> Map:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from interpkit._base import checks
 from interpkit._base.checks import Array
 from interpkit._method import matrices
+from interpkit.maps import _traits
 from interpkit.maps._map import Map
 
 
@@ -36,6 +37,7 @@ def from_opencv(matrix: ArrayLike) -> Map:
     return Map(matrix=matrices.from_xy(matrices.checked("matrix", matrix))).inverse
 
 
+@_traits.declare()
 def _lens(camera: Array, coefficients: Array, at: Array) -> Array:
     (fx, skew, cx), (_, fy, cy), _ = camera
     k1, k2, p1, p2, k3, k4, k5, k6 = coefficients

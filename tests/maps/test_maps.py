@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -126,3 +127,24 @@ def test_where_there_is_no_inverse():
         _ = ik.maps.affine([[1, 1, 0], [1, 1, 0]]).inverse
     with pytest.raises(TypeError, match="either a function or a matrix"):
         ik.maps.Map()
+
+
+@pytest.mark.parametrize(
+    ("step", "is_pure"),
+    [
+        (maps.rotate(SHAPE, 3), True),
+        (maps.swirl(SHAPE, 9), True),
+        (maps.fisheye(SHAPE, 1), True),
+        (maps.wave(1, 9), True),
+        (maps.lens(np.diag([90, 90, 1]), [0.1, 0, 0, 0]), True),
+        (maps.displacement(np.zeros((2, 3, 3))), False),
+        (maps.Map(np.sqrt), False),
+        (maps.Map(partial(np.add, 1)), False),
+        (maps.from_skimage(np.sqrt), False),
+    ],
+)
+def test_a_map_is_pure_unless_it_holds_something_of_the_users(step, is_pure):
+    chained = maps.chain(maps.wave(1, 5), step)
+    for mapping in (step, step.inverse, step.inverse.inverse, chained, chained.inverse):
+        assert mapping._is_pure is is_pure
+        assert pickle.loads(pickle.dumps(mapping))._is_pure is is_pure
