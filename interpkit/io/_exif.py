@@ -26,6 +26,10 @@ DESCRIPTIVE = frozenset({
     269, DESCRIPTION, 271, 272, 285, SOFTWARE, 306, 315, 316, 318, 319, 18246, 18249, 33432,
     36867, 36868, *range(40091, 40096), 50341, PHOTO, GPS,
 })  # fmt: skip
+#: Those whose loss is worth a warning: the camera, the author, the rights, and when and where.
+_VALUED = frozenset({271, 272, 315, 33432, 36867, PHOTO, GPS})
+#: A maker's note and Windows's padding, which editors often leave pointing nowhere.
+_OFTEN_BROKEN = {37500, 59932}
 # The components, the bits and count of the pixels, the sensor's pitch, and the subject's place.
 _STALE = {37121, 37122, 40962, 40963, 41486, 41487, 41488, 37396, 41492}
 
@@ -96,13 +100,15 @@ def _followed(source: _ifd.Source, entries: dict[int, Entry], inner: tuple[int, 
         if entry is None or tag not in inner:
             continue
         try:
-            found = source.directory(int(_ifd.number(entries, tag, -1)))
+            directory = source.directory(int(_ifd.number(entries, tag, -1)))
         except (ValueError, OverflowError):
+            damaged = True
+        else:
+            damaged = bool(set(directory.broken) - _OFTEN_BROKEN - _STALE)
+            deeper = (_INTEROPERABILITY,) * (tag == PHOTO)
+            tags.inner[tag] = _followed(source, directory.entries, deeper)
+        if damaged and tag in _VALUED:
             lost("the EXIF block is damaged, and part of it is left out")
-            continue
-        if found.broken:
-            lost("the EXIF block is damaged, and part of it is left out")
-        tags.inner[tag] = _followed(source, found.entries, (_INTEROPERABILITY,) * (tag == PHOTO))
     return tags
 
 
@@ -123,7 +129,7 @@ def parse(block: bytes | None, xmp: bytes = b"") -> Exif:
         except ValueError:
             lost("the EXIF block is damaged, and is left out")
         else:
-            if broken:
+            if ORIENTATION in broken or _VALUED.intersection(broken):
                 lost("the EXIF block is damaged, and part of it is left out")
             exif = of_directory(source, entries)
     if ORIENTATION not in entries and (
@@ -131,6 +137,15 @@ def parse(block: bytes | None, xmp: bytes = b"") -> Exif:
     ):
         exif.orientation = int(found[1])
     return exif
+
+
+def would_be_missed(block: bytes) -> bool:
+    """Whether a block tells more than a caption, the software and the date of saving."""
+    try:
+        source = _ifd.Source(BytesIO(block.removeprefix(PREFIX)))
+        return bool(source.directory(source.first, _VALUED).entries)
+    except ValueError:
+        return True
 
 
 def block_for(picture: Picture, resolution: bool = False) -> bytes | None:

@@ -41,7 +41,7 @@ def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Forma
             # Decoders meet damage with every kind of exception.
             cause = str(error) or type(error).__name__
             raise ValueError(f"cannot be read as {found.name}: {cause}") from error
-    return replace(picture, _calibration=[*picture._calibration, *_beside(Path(path))]), found
+    return replace(picture, _left_out=[*picture._left_out, *_beside(Path(path))]), found
 
 
 def save(

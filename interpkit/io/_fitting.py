@@ -8,7 +8,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-from interpkit.io import _meaning
+from interpkit.io import _exif, _meaning
 from interpkit.io._formats import Format
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_scale
@@ -88,35 +88,54 @@ def _as_floats(frame: Array, target: Format, notes: set[str]) -> Array:
     return floats
 
 
+def _can_invert(frame: Array, meaning: Meaning, target: Format) -> bool:
+    """Whether samples in which zero is white can be turned into brightness for the format."""
+    if target.bits not in (8, 16) or meaning._labels or meaning.scales:
+        return False
+    if meaning.nodata is not None:
+        return False
+    if frame.dtype.kind == "f":
+        return bool(frame.min() >= -0.5 and frame.max() <= 1.5)
+    return frame.dtype.kind == "u" and frame.itemsize <= 2
+
+
 def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]) -> Array:
     """The frame with only colour and alpha, and with white where a viewer expects it."""
     roles = meaning._roles if len(meaning._roles) == channels(frame) else ()
+    # A full alpha channel keeps a last band's numbers, where flattening would spoil the others.
+    keeps_last = (target.alpha and target.name != "GIF") or target.bits == 32
     if "spare" in roles and roles.count("colour") == 3:
         notes.add(f"{target.name} cannot hold the channels beyond colour and alpha")
         frame = frame[..., [role in ("colour", "alpha") for role in roles]]
-    elif "spare" in roles and len(roles) != 3:
-        raise ValueError(f"{target.name} cannot hold {len(roles)} bands; {_INSTEAD}")
+    elif len(roles) in (2, 4) and roles[-1] == "spare" and not keeps_last:
+        notes.add(f"{target.name} cannot hold {len(roles)} bands; the last is left out")
+        frame = frame[..., :-1]
+    invert = meaning._inverted and _can_invert(frame, meaning, target)
     top, kept = meaning.maximum, target.any_maximum or target.bits == 32 or meaning._labels
     if top and frame.dtype.kind == "u" and top < 65536 and not kept:
-        return to_full_scale(frame, top)
+        frame, top = to_full_scale(frame, top), None
+    if invert:
+        frame = frame.copy()
+        grey = frame if frame.ndim == 2 else frame[..., 0]
+        grey[...] = frame.dtype.type(top or dtypes.full_scale(frame.dtype)) - grey
     return frame
 
 
 def _lost_meaning(picture: Picture, target: Format) -> set[str]:
     """What only a TIFF could hold."""
     names = set()
-    for one in picture.meanings:
+    for frame, one in zip(picture.frames, picture.meanings, strict=False):
         found = {
             "the nodata value": one.nodata is not None and not np.isnan(one.nodata),
             "the scale and offset": any(s != 1 for s in one.scales) or any(one.offsets),
             "GDAL's metadata": one._items,
-            "that zero is white": one._inverted,
+            "that zero is white": one._inverted and not _can_invert(frame, one, target),
         }
         names |= {name for name, present in found.items() if present}
         names |= {f"the {name}" for name in _meaning.calibrations(one)}
-    if target.resolution and len({one.resolution for one in picture.meanings}) < 2:
-        names.discard("the print resolution")
-    if picture._description and picture._description.kind != "axes":
+        if target.resolution and one.unit and not picture._description:
+            names.discard("the physical size")
+    if picture._description and picture._description.calibrated:
         names.add(f"the {picture._description.kind} metadata")
     return names
 
@@ -167,7 +186,7 @@ def _check_frames(picture: Picture, target: Format) -> None:
 def fitted(picture: Picture, target: Format) -> Picture:
     """The picture as the format can hold it. Warns of what is lost, but never drops a frame."""
     _check_frames(picture, target)
-    notes = {f"the {kind} is left out" for kind in picture._calibration}
+    notes = {f"the {kind} is left out" for kind in picture._left_out}
     picture = _in_colours(picture, target, notes)
     grey = channels(picture.frames[0]) < 3 and picture._palette is None
     if target.name != "TIFF":
@@ -180,6 +199,9 @@ def fitted(picture: Picture, target: Format) -> Picture:
                 frames.append(_as_floats(frame, target, notes))
             else:
                 frames.append(_fitted_frame(frame, target, target.bits, notes))
+        if any(frame.dtype == np.uint16 for frame in frames):
+            # An animation has one depth.
+            frames = [f * np.uint16(257) if f.dtype == np.uint8 else f for f in frames]
         picture = replace(picture, frames=frames, alpha=channels(frames[0]) in (2, 4), _origin=None)
     if target.lossy and picture.meaning._labels:
         notes.add(f"{target.name} changes values slightly, so the labels are not exact")
@@ -190,7 +212,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
     if picture.exif and (
         not target.metadata or (target.name == "JPEG" and len(picture.exif) > 65533 - 52)
     ):
-        notes.add(f"{target.name} cannot hold the EXIF block")
+        if _exif.would_be_missed(picture.exif):
+            notes.add(f"{target.name} cannot hold the EXIF block")
         picture = replace(picture, exif=None)
     if picture.durations and target.bits is None:
         notes.add(f"{target.name} cannot hold the animation's timing")

@@ -12,6 +12,8 @@ from interpkit._base.checks import Array
 Pair: TypeAlias = tuple[float, float]
 #: From (x, y) measured from the image's corner, to (row, column) of pixel centres.
 _TO_CENTRES = np.array([[0, 1, -0.5], [1, 0, -0.5], [0, 0, 1]])
+#: In pixels per inch. A finer resolution is a microscope's calibration, not a printer's setting.
+_FINEST_PRINT = 10_000
 
 
 @dataclass(frozen=True)
@@ -101,12 +103,14 @@ class Meaning:
 
 
 def calibrations(meaning: Meaning) -> list[str]:
-    """The names of the parts that hold only for the pixels where they are."""
+    """The names of the parts that measure or locate the pixels, which a user would miss.
+
+    A print resolution is not among them: nearly every file has one, and few mean it.
+    """
     sized = meaning.pixel_size or meaning._origin or (meaning._measured and meaning.resolution)
     found = {
         "place on Earth": meaning.ground,
         "physical size": sized,
-        "print resolution": meaning.resolution and not meaning._measured,
         "mask": meaning.mask is not None,
     }
     return [name for name, present in found.items() if present]
@@ -175,7 +179,9 @@ def printed(down: float, across: float, unit: Literal["inch", "cm"] | None) -> M
     """The meaning of a file's stated resolution, which may say nothing."""
     if not (0 < down < np.inf and 0 < across < np.inf) or (unit is None and down == across):
         return Meaning()
-    return Meaning(resolution=(down, across), unit=unit)
+    dpi = min(down, across) * (2.54 if unit == "cm" else 1)
+    measured = unit is not None and dpi > _FINEST_PRINT
+    return Meaning(resolution=(down, across), unit=unit, _measured=measured)
 
 
 def per_metre(down: float, across: float) -> Meaning:

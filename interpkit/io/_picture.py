@@ -48,6 +48,10 @@ class Description(NamedTuple):
     frames: int
     #: ImageJ's labels, ranges and colour tables, as (kind, contents) in little-endian order.
     extras: tuple[tuple[bytes, bytes], ...] = ()
+    #: Whether it calibrates more than a pixel's width and height: depth, time or values.
+    calibrated: bool = False
+    #: ImageJ's description, where a file has it beside OME's, as Micro-Manager's do.
+    imagej: Description | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +91,7 @@ class Picture:
     #: PNG's own description of colour, such as gAMA, as (name, contents).
     _colour_chunks: Sequence[tuple[bytes, bytes]] = field(default=(), repr=False)
     #: The kinds of metadata that could not be kept, to be told when the picture is written.
-    _calibration: Sequence[str] = field(default=(), repr=False)
+    _left_out: Sequence[str] = field(default=(), repr=False)
     #: The axes before the frames' own, where a file holds a stack of stacks.
     _stack: tuple[int, ...] = field(default=(), repr=False)
     #: The colours that the frames index, if the indices were asked for.
@@ -113,7 +117,7 @@ class Picture:
                 replace(_meaning.moved(one, None, old.shape[:2] == new.shape[:2]), mask=None)
                 for (one, old), new in zip(pairs, self.frames, strict=True)
             ]
-            object.__setattr__(self, "_calibration", _dropped(self, after))
+            object.__setattr__(self, "_left_out", _dropped(self, after))
             object.__setattr__(self, "meanings", after)
         if len(self.meanings) not in (0, len(self.frames)):
             raise ValueError(
@@ -231,7 +235,7 @@ def _dropped(picture: Picture, after: Sequence[Meaning]) -> list[str]:
         {name for one in meanings for name in _meaning.calibrations(one)}
         for meanings in (picture.meanings, after)
     )
-    return [*picture._calibration, *(f"{name} of the moved pixels" for name in sorted(had - has))]
+    return [*picture._left_out, *(f"{name} of the moved pixels" for name in sorted(had - has))]
 
 
 def resampled(picture: Picture, function: Callable[[Array, Meaning], Moved]) -> Picture:
@@ -243,9 +247,7 @@ def resampled(picture: Picture, function: Callable[[Array, Meaning], Moved]) -> 
         frames.append(result)
         after = _meaning.moved(meaning, matrix, np.shape(result)[:2] == frame.shape[:2])
         meanings.append(replace(after, mask=mask))
-    return replace(
-        picture, frames=frames, meanings=meanings, _calibration=_dropped(picture, meanings)
-    )
+    return replace(picture, frames=frames, meanings=meanings, _left_out=_dropped(picture, meanings))
 
 
 def channels(frame: Array) -> int:

@@ -8,7 +8,7 @@ import pytest
 import rasterio
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
+from PIL import Image, ImageSequence
 from rasterio.control import GroundControlPoint
 from rasterio.transform import Affine, from_gcps
 
@@ -202,10 +202,26 @@ def test_a_spare_channel_is_not_alpha(run):
     assert "beyond colour" in run("resize a.tif -o b.png --scale 0.5")[0]
     with Image.open("b.png") as out:
         assert out.getpixel((0, 0)) == (9, 80, 200)
-    tifffile.imwrite(
-        "a.tif", pixels[..., :2], photometric=1, planarconfig="contig", extrasamples=[0]
-    )
-    assert "2 bands" in run("resize a.tif -o b.png --scale 0.5", 1)[0]
+
+
+@pytest.mark.parametrize("values", [(9, 80), (9, 80, 200, 0)])
+def test_grey_bands_in_a_picture_format(run, values):
+    pixels = np.full((4, 4, len(values)), values, "u1")
+    tifffile.imwrite("a.tif", pixels, photometric="minisblack", planarconfig="contig")
+    assert run("resize a.tif -o b.png --scale 0.5") == []
+    assert "the last is left out" in run("resize a.tif -o b.bmp --scale 0.5")[0]
+    with Image.open("b.png") as whole, Image.open("b.bmp") as part:
+        assert whole.getpixel((0, 0)) == values
+        assert tuple(np.ravel(part.getpixel((0, 0)))) == values[:-1]
+
+
+def test_pages_of_mixed_depth_become_one_animation(run):
+    with tifffile.TiffWriter("a.tif") as file:
+        for value in (np.uint8(100), np.uint16(1000)):
+            file.write(np.full((4, 4), value), metadata=None)
+    assert run("resize a.tif -o b.png --scale 0.5") == []
+    with Image.open("b.png") as out:
+        assert [f.getpixel((0, 0)) for f in ImageSequence.Iterator(out)] == [25700, 1000]
 
 
 def test_alpha_before_a_spare_channel(run):
@@ -215,11 +231,30 @@ def test_alpha_before_a_spare_channel(run):
     assert tifffile.imread("b.tif").tolist() == [[[200, 0, 0, 128, 8]]]
 
 
-def test_floats_where_white_is_zero(run):
-    tifffile.imwrite("a.tif", np.full((4, 4), 0.25, "f4"), photometric="miniswhite")
-    run(HALVE)
+@pytest.mark.parametrize(("dtype", "value"), [("f4", 1500), ("f8", 0.25), ("i2", -7), ("u2", 9)])
+def test_measurements_where_white_is_zero(run, dtype, value):
+    geotiff(np.full((1, 4, 4), value, dtype), photometric="miniswhite").close()
+    assert run(HALVE) == []
+    with rasterio.open("b.tif") as out:
+        assert_allclose(out.read(), value, rtol=1e-6)
+        assert out.tags(ns="IMAGE_STRUCTURE")["MINISWHITE"] == "YES"
+
+
+@pytest.mark.parametrize(
+    ("value", "options", "shown"),
+    [
+        (np.float32(0.25), {}, 191),
+        (np.uint8(5), {"description": "ImageJ=1.54\n", "metadata": None}, 250),
+    ],
+)
+def test_white_is_zero_in_a_format_without_the_flag(run, value, options, shown):
+    tifffile.imwrite("a.tif", np.full((4, 4), value), photometric="miniswhite", **options)
+    assert run(HALVE) == []
     with tifffile.TiffFile("b.tif") as out:
-        assert (out.pages[0].photometric, out.asarray()[0, 0]) == (1, pytest.approx(0.75))
+        assert (out.pages[0].photometric, out.asarray()[0, 0]) == (0, pytest.approx(value))
+    assert "white" not in "".join(run("resize a.tif -o b.bmp --scale 0.5"))
+    with Image.open("b.bmp") as out:
+        assert out.getpixel((0, 0)) == shown
 
 
 @pytest.mark.parametrize("truncate", [False, True])

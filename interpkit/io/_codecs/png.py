@@ -40,7 +40,7 @@ def _chunks(data: bytes) -> Iterator[Chunk]:
             yield name, data[at + 8 : end]
         elif name in _PIXEL_CHUNKS or not name[:1].islower():
             raise ValueError(f"the checksum of its {name.decode('latin-1')!a} chunk is wrong")
-        else:
+        elif name in (*_COLOUR_CHUNKS, b"iCCP", b"eXIf"):
             lost(f"the {name.decode('latin-1')!a} chunk is damaged, and is left out")
         at = end + 4
 
@@ -242,7 +242,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     encoded = [_encoded(f.astype(np.uint8) if indexed else f) for f in picture.frames]
     header = encoded[0][0]
     if any(other != header for other, _ in encoded):
-        raise ValueError("PNG cannot hold frames of different depths; write .tif instead")
+        raise ValueError("PNG cannot hold frames with different channels; write .tif instead")
     chunks = [(b"IHDR", header[:9] + b"\3" + header[10:] if indexed else header)]
     chunks += _metadata(picture)
     if count == 1:

@@ -7,6 +7,7 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
+from interpkit._base.checks import Array
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning, Pair
 from interpkit.io._picture import Description
@@ -21,16 +22,27 @@ def is_one(text: str) -> bool:
     return text.startswith(("ImageJ=", "SCIFIO="))
 
 
-def _fields(text: str) -> dict[str, str]:
+def fields(text: str) -> dict[str, str]:
+    """The keys and values of a description."""
     pairs = (line.partition("=") for line in text.replace("\r", "\n").split("\n"))
     return {key.strip(): value.strip() for key, equals, value in pairs if equals}
 
 
+def is_calibrated(text: str) -> bool:
+    """Whether a description gives the distance or time between frames, or a function of values."""
+    return bool(fields(text).keys() & {"spacing", "finterval", "cf"})
+
+
+def can_open(frame: Array) -> bool:
+    """Whether ImageJ reads samples of the frame's dtype."""
+    return frame.dtype.name in ("uint8", "uint16", "int16", "uint32", "int32", "float32")
+
+
 def stack(text: str) -> tuple[int, ...]:
     """The lengths of time, depth and channel, of those that are over 1."""
-    fields = _fields(text)
-    lengths = [int(fields.get(key, 1)) for key in ("frames", "slices", "channels")]
-    images = int(fields.get("images", math.prod(lengths)))
+    stated = fields(text)
+    lengths = [int(stated.get(key, 1)) for key in ("frames", "slices", "channels")]
+    images = int(stated.get("images", math.prod(lengths)))
     if min(images, *lengths) < 1 or math.prod(lengths) not in (1, images):
         raise ValueError("its counts of images disagree")
     return tuple(n for n in lengths if n > 1) or (images,)
@@ -38,8 +50,8 @@ def stack(text: str) -> tuple[int, ...]:
 
 def origin(text: str) -> Pair | None:
     """Where coordinates are zero, if that is stated."""
-    fields = _fields(text)
-    y, x = (float(fields.get(f"{axis}origin", 0)) for axis in "yx")
+    stated = fields(text)
+    y, x = (float(stated.get(f"{axis}origin", 0)) for axis in "yx")
     if not math.isfinite(y + x):
         raise ValueError("its origin is not finite")
     return (y, x) if y or x else None
@@ -74,12 +86,12 @@ def extras(entries: Mapping[int, Entry], left_out: list[str]) -> tuple[tuple[byt
 
 def written(text: str, meaning: Meaning) -> str:
     """The description for pixels of this meaning."""
-    fields = _fields(text)
+    stated = fields(text)
     for key in ("xorigin", "yorigin", *(() if meaning.resolution else ("unit", "yunit"))):
-        fields.pop(key, None)
+        stated.pop(key, None)
     if meaning._origin:
-        fields |= {"xorigin": repr(meaning._origin[1]), "yorigin": repr(meaning._origin[0])}
-    return "".join(f"{key}={value}\n" for key, value in fields.items())
+        stated |= {"xorigin": repr(meaning._origin[1]), "yorigin": repr(meaning._origin[0])}
+    return "".join(f"{key}={value}\n" for key, value in stated.items())
 
 
 def tags(description: Description) -> list[tuple[Any, ...]]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from xml.dom.minidom import Element
+
+import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit.io._meaning import Meaning, Pair
@@ -53,6 +56,37 @@ def _images(root: Element, pages: int) -> Iterator[tuple[Element, list[int]]]:
         own = own or list(range(start, start + planes))
         start = max(own) + 1
         yield pixels, own
+
+
+def stack(text: str, pages: int) -> tuple[int, ...]:
+    """The lengths of time, depth and channel, in the order that the pages run through them.
+
+    Lengths of 1 are left out. The result is empty unless the pages form one stack of stacks.
+    """
+    (pixels, own_pages), *others = _images(markup.parse(text), pages)
+    order = pixels.getAttribute("DimensionOrder")[:1:-1]
+    if others or sorted(order) != list("CTZ") or sorted(own_pages) != list(range(pages)):
+        return ()
+    lengths = {axis: int(pixels.getAttribute(f"Size{axis}")) for axis in "ZT"}
+    lengths["C"] = pages // max(lengths["Z"] * lengths["T"], 1)
+    shape = [lengths[axis] for axis in order]
+    if math.prod(shape) != pages or min(shape) < 1:
+        return ()
+    # Each run of pages starts at a stated plane, and goes on in the order of the dimensions.
+    starts = {}
+    for run in markup.named(pixels, "TiffData"):
+        first = [int(run.getAttribute(f"First{axis}") or 0) for axis in order]
+        starts[int(run.getAttribute("IFD") or 0)] = int(np.ravel_multi_index(first, shape))
+    page_of_plane, plane = np.full(pages, -1), -1
+    for page in own_pages:
+        plane = starts.get(page, plane + 1)
+        page_of_plane[plane % pages] = page
+    for axes in itertools.permutations(range(3)):
+        arranged = page_of_plane.reshape(shape).transpose(axes)
+        if np.array_equal(arranged.ravel(), np.arange(pages)):
+            long_axes = tuple(length for length in arranged.shape if length > 1)
+            return long_axes * (len(long_axes) > 1)
+    return ()
 
 
 def read(text: str, frames: Sequence[Array], meanings: list[Meaning], left_out: list[str]) -> str:

@@ -28,7 +28,7 @@ _WANTED = {
     *_exif.DESCRIPTIVE, _exif.ORIENTATION, *_RESOLUTION, *geo.TAGS,
     gdal.ITEMS, gdal.NODATA, imagej.COUNTS, imagej.EXTRAS,
 }  # fmt: skip
-_RPC = 50844
+_ICC, _RPC = 34675, 50844
 #: Microscopes whose stacks only tifffile knows how to lay out.
 _MAKERS = {"stk": "MetaMorph", "lsm": "Zeiss LSM", "fluoview": "FluoView", "nih": "NIH Image"}
 #: And those whose calibration is not read.
@@ -57,8 +57,8 @@ def _check(page: Any, directory: _ifd.Directory, size: int) -> None:
         raise ValueError(
             f"it is cut short or damaged: tag {min(directory.broken)} lies past its end"
         )
-    if directory.broken:
-        lost(f"tag {min(directory.broken)} is damaged, and is left out")
+    if missed := (_WANTED | {_ICC}).intersection(directory.broken):
+        lost(f"tag {min(missed)} is damaged, and is left out")
     offsets, counts = page.dataoffsets, page.databytecounts
     if not math.prod(page.shaped):
         raise ValueError(f"page {page.index + 1} has no pixels")
@@ -147,13 +147,13 @@ def _stored(
     return [(part, None) for part in pages], ()
 
 
-def _descriptions(first: Any, entries: Mapping[int, Entry]) -> tuple[str, Entry | None]:
-    """The first page's description of the stack, and its caption. A page may have both."""
-    entry, second = entries.get(_exif.DESCRIPTION), first.description1
-    if entry and stacks.kind_of(entry.text()):
-        caption = second and not stacks.kind_of(second)
-        return entry.text(), Entry(_ifd.ASCII, second.encode() + b"\0") if caption else None
-    return second if stacks.kind_of(second) else "", entry
+def _descriptions(first: Any, entries: Mapping[int, Entry]) -> tuple[dict[str, str], Entry | None]:
+    """The first page's descriptions of the stack, by kind, and its caption."""
+    stated = [entries[_exif.DESCRIPTION]] if _exif.DESCRIPTION in entries else []
+    if first.description1:
+        stated.append(Entry(_ifd.ASCII, first.description1.encode() + b"\0"))
+    texts = {kind: entry.text() for entry in stated[::-1] if (kind := stacks.kind_of(entry.text()))}
+    return texts, next((entry for entry in stated if not stacks.kind_of(entry.text())), None)
 
 
 def _block(
@@ -187,20 +187,24 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     with tifffile.TiffFile(stream, is_ome=False, is_imagej=False, is_scanimage=False) as file:
         pages = _pages(file, directories, source.size)
         first, entries, _ = pages[0]
-        text, caption = _descriptions(first, entries)
-        # A microscope's palette only tints its measurements.
-        indices = reading.labels or stacks.kind_of(text) in ("ImageJ", "OME")
+        texts, caption = _descriptions(first, entries)
+        # A microscope's palette, or its flag that zero is white, only tints its measurements.
+        microscope = "ImageJ" in texts or "OME" in texts
+        indices = reading.labels or microscope
         palette = _shared_palette(pages) if indices else None
         if reading.labels and palette is None and first.photometric == samples.PALETTE:
             lost(
                 "its palette has alpha beside it or differs by page, so the classes become colours"
             )
-        parts, stack = _stored(stream, file, pages, text, reading)
+        parts, stack = _stored(
+            stream, file, pages, texts.get("ImageJ") or texts.get("axes", ""), reading
+        )
         for part, data in parts:
             stated, orientation = _meaning(stream, part), _exif.orientation_of(part.entries)
             for frame in samples.stored(stream, part.page, data):
+                numbers = reading.numbers or (microscope and part.page.bitspersample > 1)
                 frame, meaning = samples.shown(
-                    frame, part.page, stated, palette is not None, reading.numbers
+                    frame, part.page, stated, palette is not None, numbers
                 )
                 if meaning.nodata is not None:
                     meaning = replace(meaning, nodata=gdal.as_stored(meaning.nodata, frame))
@@ -218,9 +222,9 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             profile if isinstance(profile, bytes) else None,
             _block(source, entries, caption),
             meanings=meanings,
-            _calibration=left_out + ["sensor model (RPC)"] * (_RPC in first.tags),
+            _left_out=left_out + ["sensor model (RPC)"] * (_RPC in first.tags),
             _stack=stack,
             _palette=palette,
             _compressed=first.compression != 1,
         )
-    return stacks.described(picture, text, entries)
+    return stacks.described(picture, texts, entries)

@@ -123,7 +123,7 @@ def shown(
     bits, meaning = page.bitspersample, replace(meaning, _roles=_roles(page, frame.shape[2]))
     if page.photometric == PALETTE and not indices:
         return _in_colours(frame, page, meaning)
-    measured = numbers or meaning.nodata is not None or bool(meaning.scales)
+    measured = numbers or meaning.nodata is not None or bool(meaning.scales or meaning.ground)
     top = dtypes.full_scale(frame.dtype)
     if isinstance(bits, tuple):
         bits = 8  # tifffile stretches the likes of RGB565 itself.
@@ -132,11 +132,11 @@ def shown(
     elif frame.dtype.kind == "u" and bits < 8 * frame.itemsize:
         meaning = replace(meaning, maximum=(top := 2**bits - 1))
     if page.photometric == WHITE_IS_ZERO:
-        if measured or frame.dtype.kind == "c":
+        # Only unsigned samples of up to 16 bits have an agreed black to count back from.
+        if measured or frame.dtype.kind != "u" or frame.itemsize > 2:
             meaning = replace(meaning, _inverted=True)
         else:
-            white = -1 if frame.dtype.kind == "i" else top
-            frame[..., 0] = frame.dtype.type(white) - frame[..., 0]
+            frame[..., 0] = frame.dtype.type(top) - frame[..., 0]
     if meaning._roles[-1] == "premultiplied" and meaning._roles[-2] == "colour":
         opacity = frame[..., -1:] / top
         straight = frame[..., :-1] / np.where(opacity > 0, opacity, 1)

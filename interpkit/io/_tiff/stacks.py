@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from interpkit.io._ifd import Entry
 from interpkit.io._picture import Description, Picture, lost, meanings_of
@@ -44,11 +44,13 @@ def promised(text: str, samples: int) -> int:
     return 1
 
 
-def _with_shape(picture: Picture, text: str, left_out: list[str]) -> Picture:
+def _with_shape(picture: Picture, text: str) -> Picture:
+    """The picture with the axes that tifffile recorded in JSON."""
     (shape, fields), count = _shape(text), len(picture.frames)
     axes = fields.pop("axes", None)
     if fields.keys() - {"truncated"}:
-        left_out.append("metadata in the file's JSON description")
+        left_out = [*picture._left_out, "metadata in the file's JSON description"]
+        picture = replace(picture, _left_out=left_out)
     # A file may hold several series, and then this is only the first one's shape.
     if math.prod(shape) != count * picture.frames[0].size or min(shape, default=0) < 1:
         return picture
@@ -63,37 +65,60 @@ def _with_shape(picture: Picture, text: str, left_out: list[str]) -> Picture:
     )
 
 
-def described(picture: Picture, text: str, entries: Mapping[int, Entry]) -> Picture:
-    """The picture with what its description says. One that does not fit gives a warning."""
-    kind, count = kind_of(text), len(picture.frames)
-    meanings, left_out = list(meanings_of(picture)), list(picture._calibration)
-    try:
-        if kind == "OME":
-            kept = ome.read(text, picture.frames, meanings, left_out)
-            picture = replace(picture, _description=Description(kind, kept, count))
-        elif kind == "ImageJ":
-            if math.prod(stack := imagej.stack(text)) != count:
-                raise ValueError(f"it describes {math.prod(stack)} images, and there are {count}")
-            # Only the first page need have the resolution.
-            first = picture.meaning
-            measures: dict[str, Any] = {"resolution": first.resolution, "unit": first.unit}
-            origin, measured = imagej.origin(text), bool(re.search(r"^unit=", text, re.MULTILINE))
-            if measured and not first.resolution:
-                measures = {"resolution": (1.0, 1.0), "unit": None}
-            meanings = [
-                replace(m, **measures, _measured=measured, _origin=origin) for m in meanings
-            ]
-            description = Description(kind, text, count, imagej.extras(entries, left_out))
-            picture = replace(picture, _description=description, _stack=stack * (len(stack) > 1))
-        elif kind:
-            picture = _with_shape(picture, text, left_out)
-    except ValueError as error:
-        lost(f"the {'shape' if kind == 'axes' else kind} description is left out: {error}")
-    return replace(picture, meanings=meanings, _calibration=left_out)
+def _with_imagej(picture: Picture, text: str, entries: Mapping[int, Entry]) -> Picture:
+    """The picture with the axes, the unit and the origin of ImageJ's description."""
+    count, left_out = len(picture.frames), list(picture._left_out)
+    if math.prod(stack := imagej.stack(text)) != count:
+        raise ValueError(f"it describes {math.prod(stack)} images, and there are {count}")
+    # Only the first page need have the resolution.
+    first, origin = picture.meaning, imagej.origin(text)
+    measured = "unit" in imagej.fields(text)
+    resolution, unit = first.resolution, first.unit
+    if measured and not resolution:
+        resolution, unit = (1.0, 1.0), None
+    meanings = [
+        replace(meaning, resolution=resolution, unit=unit, _measured=measured, _origin=origin)
+        for meaning in meanings_of(picture)
+    ]
+    extras = imagej.extras(entries, left_out)
+    return replace(
+        picture,
+        meanings=meanings,
+        _description=Description("ImageJ", text, count, extras, imagej.is_calibrated(text)),
+        _stack=stack * (len(stack) > 1),
+        _left_out=left_out,
+    )
 
 
-def written(picture: Picture, alike: bool) -> tuple[str | None, str]:
-    """The kind and the text of the description to write. `alike` is whether frames match."""
+def _with_ome(picture: Picture, text: str) -> Picture:
+    """The picture with OME's description, beside any of ImageJ's that it already has."""
+    meanings, left_out = list(meanings_of(picture)), list(picture._left_out)
+    kept, count = ome.read(text, picture.frames, meanings, left_out), len(picture.frames)
+    beside = picture._description
+    description = Description("OME", kept, count, calibrated=True, imagej=beside)
+    # Micro-Manager stores planes as they are acquired, and only OME's description has that order.
+    stack = ome.stack(kept, count) if beside else picture._stack
+    return replace(
+        picture, meanings=meanings, _description=description, _stack=stack, _left_out=left_out
+    )
+
+
+def described(picture: Picture, texts: Mapping[str, str], entries: Mapping[int, Entry]) -> Picture:
+    """The picture with what its descriptions say. One that does not fit gives a warning."""
+    readers: dict[str, Callable[[Picture, str], Picture]] = {
+        "ImageJ": partial(_with_imagej, entries=entries),
+        "OME": _with_ome,
+    }
+    for kind in [kind for kind in readers if kind in texts] or texts:
+        try:
+            picture = readers.get(kind, _with_shape)(picture, texts[kind])
+        except ValueError as error:
+            lost(f"the {'shape' if kind == 'axes' else kind} description is left out: {error}")
+    return picture
+
+
+def written(picture: Picture, alike: bool) -> dict[str, str]:
+    """The descriptions to write, by kind. `alike` is whether the frames form one array."""
     description, frame = picture._description, picture.frames[0]
     if description and (
         description.frames != len(picture.frames) or not (alike or description.kind == "OME")
@@ -101,15 +126,18 @@ def written(picture: Picture, alike: bool) -> tuple[str | None, str]:
         lost(f"the {description.kind} metadata is left out, as it describes other frames")
         description = None
     if description and description.kind == "OME":
-        return "OME", ome.written(description.text, picture.frames, meanings_of(picture))
+        texts = {"OME": ome.written(description.text, picture.frames, meanings_of(picture))}
+        if description.imagej and alike and imagej.can_open(frame):
+            texts["ImageJ"] = imagej.written(description.imagej.text, picture.meaning)
+        return texts
     if description and description.kind == "ImageJ":
-        return "ImageJ", imagej.written(description.text, picture.meaning)
+        return {"ImageJ": imagej.written(description.text, picture.meaning)}
     count = len(picture.frames)
     stack = picture._stack if math.prod(picture._stack) == count else ()
     stack = stack or (count,) * (count > 1)
     if not alike or not stack:
-        return None, ""
+        return {}
     fields: dict[str, object] = {"shape": [*stack, *frame.shape]}
     if description and len(description.text) == len(stack):
         fields["axes"] = description.text + "YXS"[: frame.ndim]
-    return "axes", json.dumps(fields)
+    return {"axes": json.dumps(fields)}

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import struct
 import zlib
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -17,6 +20,8 @@ from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_
 from interpkit.io._tiff import gdal, geo, imagej, samples, stacks
 
 _BITS, _COLOUR_MAP, _ICC = 258, 320, 34675
+#: The most that a TIFF with 32-bit offsets is trusted to hold.
+_CLASSIC_BYTES = 2**32 - 2**25
 _EXTRA = {role: number for number, role in samples.ROLES.items()}
 
 
@@ -94,34 +99,35 @@ def _page(frame: Array, meaning: Meaning, picture: Picture) -> tuple[dict[str, A
     return page, bits
 
 
-def _whole_file_tags(picture: Picture, exif: _exif.Tags, big: bool) -> dict[str, Any]:
-    """The arguments for what only the first page carries."""
-    alike = len({(frame.shape, frame.dtype) for frame in picture.frames}) == 1
-    kind, text = stacks.written(picture, alike and all(m.mask is None for m in picture.meanings))
+def _whole_file_tags(
+    picture: Picture, descriptions: dict[str, str], exif: _exif.Tags, big: bool
+) -> dict[str, Any]:
+    """The arguments of tifffile's ``write`` for what only the first page carries."""
     entries = dict(exif.entries)
     caption, software = entries.pop(_exif.DESCRIPTION, None), entries.pop(_exif.SOFTWARE, None)
-    texts = [text.encode()] * bool(kind)
+    texts = [text.encode() for text in descriptions.values()]
     if caption and caption.text() and not stacks.kind_of(caption.text()):
         # Other readers keep the last of two descriptions, and tifffile looks for a shape in both.
-        if kind in ("OME", "ImageJ"):
+        if kind := next((kind for kind in descriptions if kind != "axes"), None):
             lost(f"the caption is left out, as the {kind} metadata takes its place")
-        elif kind is None or len(picture._stack) > 1 or picture._description:
+        elif len(picture._stack) > 1 or picture._description:
             texts.insert(0, caption.text().encode())
         else:
             texts = [caption.text().encode()]
-    tags: list[tuple[Any, ...]] = [(_exif.DESCRIPTION, "s", 0, one) for one in texts[1:]]
+    # Given as tifffile's `description`, the first text would shut out the second.
+    tags: list[tuple[Any, ...]] = [(_exif.DESCRIPTION, "s", 0, text) for text in texts]
     for tag, entry in entries.items():
         if entry.length and entry.kind <= 12:
             tags.append((tag, entry.kind, entry.length, entry.data))
     # tifffile writes no pointers to directories, so a neighbouring number holds each one's place.
     tags += [(tag - 1, "Q" if big else "I", 1, 0) for tag in exif.inner]
-    if picture._description and kind == "ImageJ":
-        tags += imagej.tags(picture._description)
+    if picture._description and "ImageJ" in descriptions:
+        tags += imagej.tags(picture._description.imagej or picture._description)
     name = software.text().encode() if software else None
     return {
-        "description": texts[0] if texts else None,
         "software": name or False,
-        "extratags": tags,
+        # The last item keeps a tag off the pages that follow.
+        "extratags": [(*tag, True) for tag in tags],
     }
 
 
@@ -144,26 +150,66 @@ def _amend(stream: BinaryIO, depths: list[int | None], exif: _exif.Tags) -> None
         stream.write(start.to_bytes(width, "little"))
 
 
+def _continues(page: dict[str, Any], previous: dict[str, Any]) -> bool:
+    """Whether a page's samples can follow the previous page's directly, under the same tags."""
+    if page.keys() != previous.keys() or "compression" in page:
+        return False
+    data, before = page["data"], previous["data"]
+    return (data.shape, data.dtype) == (before.shape, before.dtype) and all(
+        np.array_equal(page[key], previous[key])
+        if key == "colormap"
+        else page[key] == previous[key]
+        for key in page.keys() - {"data"}
+    )
+
+
+def _is_one_block(picture: Picture) -> bool:
+    """Whether the samples of all the frames will lie end to end in the file."""
+    frames = zip(picture.frames, meanings_of(picture), strict=True)
+    pages = (_page(frame, meaning, picture)[0] for frame, meaning in frames)
+    return all(_continues(page, previous) for previous, page in itertools.pairwise(pages))
+
+
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
-    """Write a picture of any dtype."""
+    """Write a picture of any dtype.
+
+    Uncompressed frames lie end to end. A memory map needs that, and ImageJ takes it for granted:
+    it reads the first page's directory and no other.
+    """
     exif, depths = _exif.parse(picture.exif), list[int | None]()
     if exif.orientation != 1:
         exif.tags.entries[_exif.ORIENTATION] = _ifd.Entry(_ifd.SHORT, bytes([exif.orientation, 0]))
-    size = sum(
-        frame.nbytes * 1.13 + 2048 + len(picture.icc_profile or b"") for frame in picture.frames
-    )
-    big = size > 2**32 - 2**25
+    frames, meanings = picture.frames, meanings_of(picture)
+    alike = len({(frame.shape, frame.dtype) for frame in frames}) == 1
+    descriptions = stacks.written(picture, alike and all(m.mask is None for m in meanings))
+    if "ImageJ" in descriptions and not _is_one_block(picture):
+        # ImageJ does read every directory of a compressed stack.
+        picture = replace(picture, _compressed=True)
+    growth, tag_bytes = 1.13, 2048 + len(picture.icc_profile or b"")
+    big = sum(frame.nbytes * growth + tag_bytes for frame in frames) > _CLASSIC_BYTES
+    unlisted: Sequence[Array] = ()
+    plain = not (picture._compressed or picture.meaning.maximum or exif.tags.inner)
+    if big and list(descriptions) == ["ImageJ"] and plain and frames[0].nbytes < _CLASSIC_BYTES:
+        # ImageJ has no BigTIFF. Its own large files list the first frame, and the rest follow.
+        big, frames, unlisted = False, frames[:1], frames[1:]
+    previous: dict[str, Any] = {}
     with tifffile.TiffWriter(stream, bigtiff=big, byteorder="<", ome=False, shaped=False) as file:
-        for frame, meaning in zip(picture.frames, meanings_of(picture), strict=True):
+        for frame, meaning in zip(frames, meanings, strict=False):
             page, bits = _page(frame, meaning, picture)
+            options = {"software": False, "contiguous": _continues(page, previous), **page}
             if not depths:
-                first = _whole_file_tags(picture, exif.tags, big)
-                page |= first | {"extratags": page["extratags"] + first["extratags"]}
-            file.write(**{"software": False, **page}, metadata=None)
+                first = _whole_file_tags(picture, descriptions, exif.tags, big)
+                options |= first | {"extratags": page["extratags"] + first["extratags"]}
+            file.write(**options, metadata=None)
             depths.append(bits)
+            previous = page
             if meaning.mask is not None:
                 mask = {"photometric": "mask", "subfiletype": 4, "software": False}
                 file.write(~meaning.mask, **mask, metadata=None)
                 depths.append(None)
+                previous = {}
+    stream.seek(0, os.SEEK_END)
+    for frame in unlisted:
+        stream.write(np.ascontiguousarray(frame, frame.dtype.newbyteorder("<")).data)
     if any(depths) or exif.tags.inner:
         _amend(stream, depths, exif.tags)
