@@ -1,16 +1,17 @@
-"""What a release is held to: its signatures, some results, and pickles.
+"""Record what a release is held to: its signatures, some results, and pickles.
 
-``python -m tests.released.record NAME``, with that release importable, writes the folder NAME.
+To pin release NAME, write ``cases_NAME.py`` with the calls and objects that it added. Copy this
+folder into a checkout of that release, and run ``python -m tests.released.record NAME`` there.
+That writes the folder NAME, which belongs here.
 """
 
 import importlib
 import inspect
-import itertools
 import json
-import operator
 import pickle
 import sys
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -19,33 +20,39 @@ import interpkit as ik
 
 MODULES = ["", ".cli", ".compat", ".compat.ndimage", ".compat.transform", ".data"]
 MODULES += [".evaluation", ".io", ".kernels", ".maps"]
-KERNELS = ["nearest", "hold", "area", "box", "linear", "cubic", "mitchell", "bspline"]
-KERNELS += [f"{family}{n}" for family in ("lanczos", "spline") for n in range(2, 6)]
-MODES = ["constant", "edge", "symmetric", "reflect", "wrap", "renormalize"]
+if find_spec("xarray"):
+    MODULES.append(".xarray")
+
+
+def cases(release):
+    """The module that lists a release's calls and stored objects."""
+    return importlib.import_module(f"tests.released.cases_{release}")
 
 
 def signature(function):
-    parameters = inspect.signature(function).parameters.values()
+    """The name, kind and default of each public parameter."""
     return [
-        [one.name, one.kind.name, None if one.default is one.empty else repr(one.default)]
-        for one in parameters
+        [name, parameter.kind.name, None if default is parameter.empty else repr(default)]
+        for name, parameter in inspect.signature(function).parameters.items()
+        for default in [parameter.default]
+        if not name.startswith("_")
     ]
 
 
 def public_names():
     """Every public name, with its signature if it has one."""
-    found = {}
+    names = {}
     for path in MODULES:
         module = importlib.import_module(f"interpkit{path}")
         for name in module.__all__:
             value, full = getattr(module, name), f"{module.__name__}.{name}"
             is_warning = isinstance(value, type) and issubclass(value, Warning)
-            found[full] = signature(value) if callable(value) and not is_warning else None
+            names[full] = signature(value) if callable(value) and not is_warning else None
             if isinstance(value, type) and not is_warning:
                 for key in (key for key in dir(value) if key[0] != "_"):
                     member = getattr(value, key)
-                    found[f"{full}.{key}"] = signature(member) if callable(member) else None
-    return found
+                    names[f"{full}.{key}"] = signature(member) if callable(member) else None
+    return names
 
 
 def pattern(*shape):
@@ -53,115 +60,41 @@ def pattern(*shape):
     return (np.arange(1, np.prod(shape) + 1) ** 2 * 0.6180339887498949 % 1).reshape(shape)
 
 
-def calls():
-    """Named calls across functions, kernels, modes and policies."""
-    grey, rgba = pattern(9, 11), (255 * pattern(9, 11, 4)).astype("u1")
-    holes = np.where(grey > 0.93, np.nan, grey)
-    functions = {
-        "shrink": partial(ik.resize, shape=(4, 5)),
-        "enlarge": partial(ik.rescale, scale=(1.3, 0.6), grid="align_corners"),
-        "sample": partial(ik.sample, coordinates=15 * pattern(2, 12) - 3),
-        "warp": partial(ik.warp, inverse_map=[[1.1, 0.3, -1], [0.2, 0.9, 0.4], [0.01, 0, 1]]),
-        "rotate": partial(ik.rotate, angle=23, expand=True),
-        "shift": partial(ik.shift, offset=(0.3, -2.6)),
-        "shear": partial(ik.shear, kx=0.37, ky=-0.11),
-        "fisheye": partial(ik.fisheye, k1=0.9, antialias=True),
-        "wave": partial(ik.wave, amplitude=1.3, wavelength=7),
-        "swirl": partial(ik.swirl, angle=50),
-    }
-    found = {}
-    pairs = itertools.product(KERNELS, functions)
-    for (kernel, name), mode in zip(pairs, itertools.cycle([*MODES, "constant"])):
-        # That release did not keep the flux in a warp with ``area``, which was wrong.
-        if kernel != "area" or name in ("shrink", "enlarge", "sample", "shift"):
-            how = {"kernel": kernel, "mode": mode, "cval": 0.25}
-            found[f"{name} {kernel} {mode}"] = partial(functions[name], grey, **how)
-    policies = {
-        "propagate": (holes, {}),
-        "spline over NaN": (holes, {"kernel": "spline3"}),
-        "omit": (holes, {"nan_policy": "omit"}),
-        "masked": (np.ma.masked_invalid(holes), {"kernel": "linear"}),
-        "labels": (rgba[..., 0] // 64, {"labels": True, "kernel": "linear"}),
-        "alpha": (rgba // 2 + 100, {"alpha": True, "dtype": float, "mode": "edge"}),
-        "gamma": (rgba[..., :3], {"gamma": "srgb", "dtype": float, "channel_axis": 2}),
-        "clip": (grey, {"clip": True, "kernel": "lanczos3"}),
-        "complex": (grey + 1j * grey[::-1], {}),
-        "uint8": (rgba[..., 0], {}),
-        "float32": (grey.astype("f4"), {}),
-    }
-    for (policy, (image, how)), name in itertools.product(
-        policies.items(), ["shrink", "sample", "swirl"]
-    ):
-        found[f"{name} {policy}"] = partial(functions[name], image, **how)
-    for kernel in ("area", "linear"):
-        edges = 7 * np.linspace(0, 1, 12) ** 2
-        found[f"forward {kernel}"] = partial(ik.resample_forward, grey, edges, 8, kernel=kernel)
-    return found
-
-
 def result(call):
     return np.ma.filled(call(), -7)
-
-
-def stored():
-    """Kernels, maps, presets and functions, as users would pickle them."""
-    shape, maps, kernels = (9, 11), ik.maps, ik.kernels
-    own = [kernels.Keys(-0.75), kernels.Lanczos(2.5), kernels.Custom(np.cos, 1.2)]
-    used = [kernels.get(name) for name in KERNELS] + own
-    for kernel in used:
-        # Using a kernel leaves cached attributes in its pickle.
-        ik.shift([1.0], 1, kernel=kernel)
-    return {
-        "kernel": used,
-        "map": [
-            maps.affine([[1, 0.1, 0], [0, 1, 0.5]]),
-            maps.projective([[1, 0, 0], [0, 1, 0], [0.02, 0, 1]]),
-            maps.rotate(shape, 20),
-            maps.shift((1, 0.5)),
-            maps.shear(shape, 0.2),
-            maps.fisheye(shape, 0.5, 0.1),
-            maps.swirl(shape, 40),
-            maps.wave(1, 5),
-            maps.displacement(pattern(2, 4, 5)),
-            maps.chain(maps.wave(1, 5), maps.rotate(shape, 9)),
-            maps.from_skimage(partial(operator.add, np.array([0.5, 1.25]))),
-        ],
-        "preset": [
-            ik.compat.preset("opencv", "area"),
-            ik.compat.preset("opencv", "cubic"),
-            ik.compat.preset("pillow", "lanczos"),
-            ik.compat.preset("torch", "bilinear", antialias=True, align_corners=True),
-        ],
-        "function": [
-            partial(ik.resize, shape=(3, 4)),
-            partial(ik.warp, inverse_map=maps.shift((1, 1))),
-            partial(ik.rotate, angle=5),
-            partial(ik.resample_forward, edges=np.arange(12), size=4),
-        ],
-    }
 
 
 def uses(objects):
     """A named call for each stored object."""
     image = pattern(9, 11)
-    how = {
-        "kernel": lambda one: ik.resize(image, (4, 13), kernel=one),
-        "map": lambda one: ik.warp(image, one),
-        "preset": lambda one: ik.resize(image, (4, 13), **one),
-        "function": lambda one: one(image),
+    use = {
+        "kernel": lambda kernel: ik.resize(image, (4, 13), kernel=kernel),
+        "map": lambda mapping: ik.warp(image, mapping),
+        "inverse": lambda mapping: mapping(2 + 4 * pattern(2, 7)),
+        "preset": lambda preset: ik.resize(image, (4, 13), **preset),
+        "function": lambda function: function(image),
+        "plan": lambda plan: plan(image),
+        "masked plan": lambda plan: plan(np.ma.masked_greater(image, 0.93)),
+        "colour plan": lambda plan: plan((255 * pattern(9, 11, 3)).astype("u1")),
     }
     return {
-        f"stored {kind} {i}": partial(how[kind], one)
+        f"stored {kind} {i}": partial(use[kind], stored)
         for kind, group in objects.items()
-        for i, one in enumerate(group)
+        for i, stored in enumerate(group)
     }
 
 
-if __name__ == "__main__":
-    folder = Path(__file__).with_name(sys.argv[1])
+def write(release):
+    """Write the folder of a release, from the interpkit that is imported."""
+    listed, folder = cases(release), Path(__file__).with_name(release)
     folder.mkdir()
     lines = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in public_names().items()]
     (folder / "names.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    (folder / "objects.pickle").write_bytes(pickle.dumps(stored(), 4))
-    everything = calls() | uses(stored())
-    np.savez_compressed(folder / "results.npz", **{k: result(v) for k, v in everything.items()})
+    (folder / "objects.pickle").write_bytes(pickle.dumps(listed.stored(), 4))
+    calls = listed.calls() | uses(listed.stored())
+    results = {name: result(call) for name, call in calls.items()}
+    np.savez_compressed(folder / "results.npz", **results)
+
+
+if __name__ == "__main__":
+    write(sys.argv[1])
