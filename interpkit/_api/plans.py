@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from interpkit import _arrays, _operators
-from interpkit._api.public import Call, Function, planned, snapshot, warn
+from interpkit._api.public import Call, Function, planned, warn
+from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, foreign, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array

@@ -7,7 +7,7 @@ import inspect
 import sys
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast, overload
 
 import numpy as np
@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from interpkit import _arrays
 from interpkit._api.keywords import documented
 from interpkit._api.mistakes import MistakeWarning
+from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, quantities
 from interpkit._base import cache, wrappers
 from interpkit._base.checks import Array
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
-from interpkit.maps import Map
 
 P = ParamSpec("P")
 
@@ -85,19 +85,6 @@ def planned(call: Call, arguments: tuple[Any, ...], keywords: dict[str, Any]) ->
     """Check a call, and decide it."""
     _arrays.checked(call.spec)
     return Plan(call.function.describe(call, *arguments, **keywords))
-
-
-def snapshot(value: Any) -> Any:
-    """An argument that later changes to the caller's arrays and lists will not reach."""
-    if isinstance(value, np.ndarray):
-        return value.copy()
-    if type(value) in (tuple, list):
-        return type(value)(map(snapshot, value))
-    if type(value) is dict:
-        return {name: snapshot(one) for name, one in value.items()}
-    if type(value) is functools.partial:
-        return functools.partial(value.func, *snapshot(value.args), **snapshot(value.keywords))
-    return replace(value, function=snapshot(value.function)) if isinstance(value, Map) else value
 
 
 def warn(plan: Plan) -> None:
