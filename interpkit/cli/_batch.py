@@ -103,7 +103,10 @@ def _convert(
         with _inputs.engine_for(weight * pixels * len(args.inputs)):
             picture = _frames.transform(args, picture, reading.draft)
     with concerning(output, tell):
-        _files.save(output, picture, target or found, args.quality)
+        target = target or found
+        if args.reduce == "sum" and target.name == "TIFF":
+            picture = _frames.sums_for_imagej(picture)
+        _files.save(output, picture, target, args.quality)
 
 
 def _threads(jobs: list[tuple[str, Path]]) -> int:

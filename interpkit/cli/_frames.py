@@ -11,17 +11,10 @@ import numpy as np
 from interpkit._api.plans import Plan
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-from interpkit.io import _picture
+from interpkit.io import _nodata, _picture
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import Moved, Picture, channels
 from interpkit.io._reading import Draft
-
-
-def _can_hold(dtype: np.dtype[Any], value: float) -> bool:
-    if dtype.kind in "fc":
-        return not np.finfo(dtype).max.item() < abs(value) < np.inf
-    low, high = dtypes.ends(dtype)
-    return bool(low <= value <= high and value == int(value))
 
 
 def _keywords(args: Namespace, frame: Array, meaning: Meaning) -> dict[str, Any]:
@@ -36,10 +29,10 @@ def _keywords(args: Namespace, frame: Array, meaning: Meaning) -> dict[str, Any]
         raise ValueError(
             "its values have an offset, so the sum of the stored numbers means nothing"
         )
-    if args.nodata is not None and not _can_hold(frame.dtype, args.nodata):
+    if args.nodata is not None and not _nodata.can_hold(frame.dtype, meaning.nodata):
         raise ValueError(f"--nodata {args.nodata} is not a value of its {frame.dtype} samples")
     # A file may name a value that its samples cannot have, and then nothing is missing.
-    if meaning.nodata is not None and _can_hold(frame.dtype, meaning.nodata):
+    if _nodata.can_hold(frame.dtype, meaning.nodata):
         how["nodata"] = meaning.nodata
     elif meaning.mask is not None and args.mode == "constant" and not np.any(args.cval):
         how["mode"] = "renormalize"
@@ -96,9 +89,12 @@ def _by_value(
 
 def transform(args: Namespace, picture: Picture, draft: Draft | None = None) -> Picture:
     """Apply the command to every frame. `draft` tells that they were decoded at a reduced size."""
+    if picture._linear:
+        # There is nothing left for --linear-light to decode.
+        args = Namespace(**vars(args) | {"linear_light": False})
     changes: dict[str, Any] = {"_labels": args.labels}
     if args.nodata is not None:
-        changes["nodata"] = args.nodata
+        changes["nodata"] = _nodata.as_stored(args.nodata, picture.frames[0])
     if args.reduce == "sum":
         changes["maximum"] = None
     picture = replace(
@@ -123,3 +119,12 @@ def transform(args: Namespace, picture: Picture, draft: Draft | None = None) -> 
         return np.asarray(result), _picture.matrix_of(plan), mask
 
     return _picture.resampled(picture, moved)
+
+
+def sums_for_imagej(picture: Picture) -> Picture:
+    """The picture in float32 if it is ImageJ's, which cannot open the float64 of a sum."""
+    description = picture._description
+    if not description or description.kind != "ImageJ" or description.dtype == "float64":
+        return picture
+    frames = [f.astype(np.float32) if f.dtype == np.float64 else f for f in picture.frames]
+    return _picture.with_frames(picture, frames)

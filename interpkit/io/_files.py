@@ -12,20 +12,12 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from interpkit._base import atomic, checks
-from interpkit.io import _fitting, _formats, _picture
+from interpkit.io import _fitting, _formats, _picture, _sidecars
 from interpkit.io._formats import Format
-from interpkit.io._picture import Picture
+from interpkit.io._picture import Picture, lost
 from interpkit.io._reading import Reading, RefusedError, check_size
 
 MAX_PIXELS = 1_000_000_000
-
-
-def _beside(path: Path) -> list[str]:
-    """The files in which GIS programs keep what a format cannot."""
-    ending = path.suffix
-    worlds = [f"{ending[:2]}{ending[-1]}w", f"{ending}w", ".wld"] if ending else []
-    names = [path.stem + one for one in worlds] + [f"{path.name}.aux.xml", f"{path.name}.msk"]
-    return [f"metadata in {name}" for name in names if os.path.isfile(path.with_name(name))]
 
 
 def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Format]:
@@ -41,7 +33,7 @@ def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Forma
             # Decoders meet damage with every kind of exception.
             cause = str(error) or type(error).__name__
             raise ValueError(f"cannot be read as {found.name}: {cause}") from error
-    return replace(picture, _left_out=[*picture._left_out, *_beside(Path(path))]), found
+    return replace(picture, _sidecars=_sidecars.beside(Path(path), only_valuable=True)), found
 
 
 def save(
@@ -50,6 +42,15 @@ def save(
     """Write a file in a format. Errors of content do not name the file."""
     codec = target.codec()
     picture = _fitting.fitted(picture, target)
+    stale = _sidecars.beside(Path(path))
+    if left_out := [sidecar.name for sidecar in picture._sidecars if sidecar not in stale]:
+        lost(f"the metadata in {', '.join(left_out)} is left out")
+    if stale:
+        # They are the user's files, and may hold the only copy of something.
+        lost(
+            f"GIS programs will apply the stale {', '.join(sidecar.name for sidecar in stale)} "
+            f"to the new pixels; delete or update {'them' if stale[1:] else 'it'}"
+        )
     with atomic.replacing(path) as stream:
         codec.write(stream, picture, quality)
 

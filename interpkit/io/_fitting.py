@@ -8,12 +8,18 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-from interpkit.io import _exif, _meaning
+from interpkit.io import _colour, _exif, _meaning
 from interpkit.io._formats import Format
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_scale
 
 _INSTEAD = "write .tif or .npy instead"
+
+
+def _is_from_0_to_1(frame: Array) -> bool:
+    """Whether the frame is floats in which 1 is white."""
+    # A kernel's overshoot stays within half the range; more is data on another scale.
+    return frame.dtype.kind == "f" and bool(frame.min() >= -0.5 and frame.max() <= 1.5)
 
 
 def _unsigned(frame: Array, target: Format, bits: int, notes: set[str]) -> Array:
@@ -29,11 +35,10 @@ def _unsigned(frame: Array, target: Format, bits: int, notes: set[str]) -> Array
         return dtypes.converted(frame / np.float32(257), dtype)
     if frame.dtype.kind == "c":
         raise ValueError(f"{target.name} cannot hold complex values; {_INSTEAD}")
-    low, high = frame.min(), frame.max()
-    # A kernel's overshoot stays within half the range; more is data on another scale.
-    if frame.dtype.kind == "f" and low >= -0.5 and high <= 1.5:
+    if _is_from_0_to_1(frame):
         notes.add(f"{target.name} cannot hold floats; 0 to 1 is stored in {bits} bits")
         return dtypes.converted(frame.astype(np.float64) * top, dtype)
+    low, high = frame.min(), frame.max()
     if frame.dtype.kind in "iu" and low >= 0 and high <= top:
         dtype = np.dtype(np.uint8) if high < 256 else dtype
         notes.add(f"{target.name} cannot hold {frame.dtype.name}; the values are stored as {dtype}")
@@ -94,9 +99,7 @@ def _can_invert(frame: Array, meaning: Meaning, target: Format) -> bool:
         return False
     if meaning.nodata is not None:
         return False
-    if frame.dtype.kind == "f":
-        return bool(frame.min() >= -0.5 and frame.max() <= 1.5)
-    return frame.dtype.kind == "u" and frame.itemsize <= 2
+    return _is_from_0_to_1(frame) or (frame.dtype.kind == "u" and frame.itemsize <= 2)
 
 
 def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]) -> Array:
@@ -138,6 +141,17 @@ def _lost_meaning(picture: Picture, target: Format) -> set[str]:
     if picture._description and picture._description.calibrated:
         names.add(f"the {picture._description.kind} metadata")
     return names
+
+
+def _lost_colour(picture: Picture, target: Format) -> str | None:
+    """The description of colour that the format loses, if it is neither sRGB nor a profile."""
+    if target.name != "PNG" and (name := _colour.png_difference(picture)):
+        return f"PNG's {name}"
+    if target.name != "TIFF" and picture._own_primaries:
+        return "TIFF's primary colours"
+    if target.name == "TIFF" and picture._linear:
+        return "that the values are linear light"
+    return None
 
 
 def _in_colours(picture: Picture, target: Format, notes: set[str]) -> Picture:
@@ -188,6 +202,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
     _check_frames(picture, target)
     notes = {f"the {kind} is left out" for kind in picture._left_out}
     picture = _in_colours(picture, target, notes)
+    if description := _lost_colour(picture, target):
+        notes.add(f"{target.name} cannot hold {description}, so colours may look different")
     grey = channels(picture.frames[0]) < 3 and picture._palette is None
     if target.name != "TIFF":
         notes |= {f"{target.name} cannot hold {name}" for name in _lost_meaning(picture, target)}
@@ -195,6 +211,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
         frames = []
         for frame, meaning in zip(picture.frames, meanings_of(picture), strict=True):
             frame = _for_viewing(frame, meaning, target, notes)
+            if picture._linear and target.bits != 32 and _is_from_0_to_1(frame):
+                frame = _colour.encoded_as_srgb(frame, channels(frame) in (2, 4))
             if target.bits == 32:
                 frames.append(_as_floats(frame, target, notes))
             else:
@@ -217,14 +235,6 @@ def fitted(picture: Picture, target: Format) -> Picture:
         picture = replace(picture, exif=None)
     if picture.durations and target.bits is None:
         notes.add(f"{target.name} cannot hold the animation's timing")
-    if target.name != "PNG" and _has_own_gamma(picture):
-        notes.add(f"{target.name} cannot hold PNG's gamma, so brightness may look different")
     for note in sorted(notes):
         lost(note)
     return picture
-
-
-def _has_own_gamma(picture: Picture) -> bool:
-    """Whether a PNG states a gamma other than the 1/2.2 that viewers assume."""
-    gamma = dict(picture._colour_chunks).get(b"gAMA")
-    return gamma is not None and abs(int.from_bytes(gamma) - 45455) > 500

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 
@@ -77,6 +77,11 @@ FORMATS = [
 ]  # fmt: skip
 
 
+_TIFF = next(candidate for candidate in FORMATS if candidate.name == "TIFF")
+#: Only a name asks for it. Such a file is read like any other TIFF.
+OME_TIFF = replace(_TIFF, extensions=(".ome.tif", ".ome.tiff"), module="_tiff.ome_output")
+
+
 def of_contents(start: bytes) -> Format:
     """The format of a file that begins with these bytes."""
     for candidate in FORMATS:
@@ -93,6 +98,8 @@ def is_named(path: Path) -> bool:
 
 def of_name(path: Path) -> Format:
     """The format that a file name's extension asks for."""
+    if path.name.lower().endswith(OME_TIFF.extensions):
+        return OME_TIFF
     for candidate in FORMATS:
         if path.suffix.lower() in candidate.extensions:
             return candidate

@@ -6,6 +6,7 @@ import operator
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +51,8 @@ class Description(NamedTuple):
     extras: tuple[tuple[bytes, bytes], ...] = ()
     #: Whether it calibrates more than a pixel's width and height: depth, time or values.
     calibrated: bool = False
+    #: The dtype of the samples that it was written for.
+    dtype: str = ""
     #: ImageJ's description, where a file has it beside OME's, as Micro-Manager's do.
     imagej: Description | None = None
 
@@ -101,6 +104,12 @@ class Picture:
     _compressed: bool = field(default=False, repr=False, kw_only=True)
     #: Where a .npy file had its rows and columns, if they were moved to the end.
     _axes: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
+    #: The files beside the one that was read, whose metadata is not carried along.
+    _sidecars: Sequence[Path] = field(default=(), repr=False, kw_only=True)
+    #: Whether the file says that its floats are linear light, with sRGB's primaries.
+    _linear: bool = field(default=False, repr=False, kw_only=True)
+    #: Whether the EXIF block states primary colours other than sRGB's, which only TIFF obeys.
+    _own_primaries: bool = field(default=False, repr=False, kw_only=True)
     #: The frames that `meanings` were made for, and those meanings.
     _origin: tuple[tuple[Array, ...], object] | None = field(default=None, repr=False, kw_only=True)
 
@@ -222,6 +231,11 @@ def matrix_of(plan: Plan) -> Array | None:
     whole = np.eye(3)
     whole[np.ix_([*axes, 2], [*axes, 2])] = found.matrix
     return whole
+
+
+def with_frames(picture: Picture, frames: Sequence[Array]) -> Picture:
+    """The picture with other values in the same places, so that its meanings still hold."""
+    return replace(picture, frames=frames, _origin=None)
 
 
 def meanings_of(picture: Picture) -> Sequence[Meaning]:

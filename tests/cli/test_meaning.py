@@ -21,10 +21,13 @@ PLACE = Affine(30, 0, 500_000, 0, -20, 4_000_000)
 HALVE = "resize a.tif -o b.tif --scale 0.5"
 
 
-def geotiff(bands, **options):
+def geotiff(bands, scaling=None, **options):
     count, height, width = bands.shape
     options = {"crs": "EPSG:32633", "transform": PLACE, **options}
     file = rasterio.open("a.tif", "w", "GTiff", width, height, count, dtype=bands.dtype, **options)
+    if scaling:
+        # Set after the pixels, these would be lost under a compound CRS.
+        file.scales, file.offsets = ([value] * count for value in scaling)
     file.write(bands)
     return file
 

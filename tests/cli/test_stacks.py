@@ -79,3 +79,84 @@ def test_micro_manager(run, ome_first, axes):
     with tifffile.TiffFile("b.tif") as out:
         assert (out.series[0].kind, out.series[0].axes) == ("ome", f"{axes}YX")
         assert out.imagej_metadata["frames"] == 10
+
+
+def test_sums_are_in_a_dtype_that_imagej_opens(run):
+    stated = {"axes": "ZYX", "min": 0, "max": 50}
+    tifffile.imwrite("a.tif", stack := numbered(5), imagej=True, metadata=stated)
+    assert run(f"{HALVE} --reduce sum -k area") == []
+    assert_array_equal(as_imagej_reads("b.tif"), np.float32(4 * stack[:, :4, :5]), strict=True)
+    with tifffile.TiffFile("b.tif") as out:
+        assert "max" not in out.imagej_metadata
+    with pytest.warns(ik.io.LossWarning, match="rounded to float32"):
+        ik.io.write("b.tif", ik.io.read("a.tif").map(lambda frame: frame / 3))
+    assert_array_equal(as_imagej_reads("b.tif"), np.float32(stack / 3), strict=True)
+
+
+@pytest.mark.parametrize("options", ["", "--reduce sum -k area"])
+def test_imagej_to_ome(run, options):
+    stated = {"axes": "TZCYX", "unit": "nm", "spacing": 700, "finterval": 2, "tunit": "min"}
+    stack = numbered(2, 5, 3)
+    tifffile.imwrite("a.tif", stack, imagej=True, resolution=(0.01, 0.02), metadata=stated)
+    assert run(f"resize a.tif -o b.ome.tif --scale 0.5 {options}") == []
+    with tifffile.TiffFile("b.ome.tif") as out:
+        assert (out.series[0].kind, out.series[0].axes) == ("ome", "TZCYX")
+        assert_array_equal(out.asarray(), stack[..., :4, :5] * (4 if options else 1))
+        pixels = tifffile.xml2dict(out.ome_metadata)["OME"]["Image"]["Pixels"]
+    sizes = [pixels[f"PhysicalSize{axis}"] for axis in "XYZ"]
+    assert [*sizes, pixels["TimeIncrement"]] == pytest.approx([0.2, 0.1, 0.7, 120])
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(6, 7), (6, 7, 1), (6, 7, 2), (6, 7, 3), (5, 6, 7), (2, 5, 6, 7, 4), (2, 2, 2, 2, 6, 7)],
+)
+def test_any_array_as_ome(tmp_path, shape):
+    pixels = np.arange(np.prod(shape), dtype="u2").reshape(shape)
+    ik.io.write(tmp_path / "a.OME.TIFF", pixels)
+    with tifffile.TiffFile(tmp_path / "a.OME.TIFF") as out:
+        assert out.series[0].kind == "ome"
+        assert_array_equal(out.asarray().ravel(), pixels.ravel())
+
+
+def test_unlike_frames_and_a_caption_as_ome(run):
+    with tifffile.TiffWriter("a.tif") as file:
+        file.write(numbered(1)[0], description="a <b> & \u00b5".encode(), metadata=None)
+        file.write(numbered(1)[0, :4], metadata=None)
+    assert run("resize a.tif -o b.ome.tif --scale 0.5") == []
+    with tifffile.TiffFile("b.ome.tif") as out:
+        assert [series.shape for series in out.series] == [(4, 5), (2, 5)]
+        images = tifffile.xml2dict(out.ome_metadata)["OME"]["Image"]
+    assert images[0]["Description"] == "a <b> & \u00b5"
+    with pytest.warns(ik.io.LossWarning, match="no type for int64"):
+        ik.io.write("b.ome.tif", numbered(5, dtype="i8"))
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("Aperio Image Library v10\n8x10 JPEG/RGB Q=30|AppMag = 20|MPP = 0.4990", False),
+        ("<ScanInfo><PixelSizeMicrons>0.5</PixelSizeMicrons></ScanInfo>", False),
+        ('<prop id="spatial-calibration-x" type="float" value="0.65"/>', False),
+        ("Scanned at high resolution in 1999; f=2.8", True),
+    ],
+)
+def test_a_description_that_states_the_pixel_size(run, text, kept):
+    tifffile.imwrite("a.tif", numbered(1)[0], description=text, metadata=None)
+    assert len(run(HALVE)) == (not kept)
+    with tifffile.TiffFile("b.tif") as out:
+        assert out.pages[0].description == text * kept
+
+
+@pytest.mark.parametrize("marked", [0, 1])
+def test_the_picture_behind_a_preview(run, marked):
+    def write(pixels, **options):
+        with tifffile.TiffWriter("a.tif") as file:
+            tags = [(274, "H", 1, 3)]
+            file.write(np.zeros((2, 2, 3), "u1"), subfiletype=marked, subifds=1, extratags=tags)
+            file.write(pixels, **options)
+
+    write(pixels := np.arange(240, dtype="u2").reshape(8, 10, 3), photometric="rgb")
+    assert_array_equal(ik.io.read("a.tif").pixels, pixels[::-1, ::-1])
+    write(pixels[..., 0], photometric="cfa")
+    assert "raw converter" in run(HALVE, 1)[0]

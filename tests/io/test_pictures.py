@@ -156,7 +156,7 @@ def test_jpeg_xl(tmp_path):
         assert io.read(path).pixels.tolist() == [[0, 65535]]
     io.write(path, deep := noise((5, 6, 3), "u2"))
     assert_array_equal(imagecodecs.jpegxl_decode(path.read_bytes()), deep)
-    assert jxl._header(jxl._code(path.read_bytes())).srgb
+    assert jxl._header(jxl._code(path.read_bytes())).transfer == jxl._SRGB
 
 
 @pytest.mark.parametrize("shape", [(5, 6), (5, 6, 3)])

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import AvifImagePlugin
 
-from interpkit.io import _exif
+from interpkit.io import _colour, _exif
 from interpkit.io._codecs import animation, pillow
 from interpkit.io._picture import Picture, channels, lost, to_full_scale
 from interpkit.io._reading import Reading
@@ -28,7 +28,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     found = re.search(rb"av1C\x81.(.)", data, re.DOTALL)
     bits = 8 if not found or not found[1][0] & 64 else 12 if found[1][0] & 32 else 10
     if found := re.search(rb"colrnclx\0(.)\0(.)", data, re.DOTALL):
-        like_srgb = found[1] in b"\1\2" and found[2] in b"\1\2\6\x0d"
+        like_srgb = _colour.is_like_srgb(found[1][0], found[2][0])
         if not like_srgb and not image.info.get("icc_profile"):
             lost("its colour space is not sRGB and is left out, so colours may look different")
     frames, durations = [], []

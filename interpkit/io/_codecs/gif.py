@@ -61,6 +61,8 @@ def _frames(data: bytes) -> tuple[list[_Frame], int]:
                 # GIF counts the repeats after the first showing.
                 repeats = int.from_bytes(data[at + 16 : at + 18], "little")
                 plays = repeats and repeats + 1
+            elif data[at + 1 : at + 14] == b"\xff\x0bICCRGBG1012":
+                lost("a GIF's ICC profile is left out, so colours may look different")
             at = after_blocks(at + 2)
         elif data[at] == ord(","):
             left, top, width, height, flags = struct.unpack_from("<4HB", data, at + 1)

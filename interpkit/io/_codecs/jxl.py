@@ -57,7 +57,8 @@ class _Header(NamedTuple):
     orientation: int = 1
     animated: bool = False
     depth: int = 8
-    srgb: bool = True
+    #: The transfer function, if the colours are otherwise sRGB's.
+    transfer: int | None = _SRGB
     #: The bit after the last one read, which ends the transfer function if that is stated.
     end: int = 0
 
@@ -71,15 +72,19 @@ def _skip_preview(bits: _Bits) -> None:
         bits.choice(*forms)
 
 
-def _is_srgb(bits: _Bits) -> bool:
-    if bits():
-        return True
-    if bits():
-        return False
+def _transfer(bits: _Bits) -> int | None:
+    """The transfer function's number, or None unless the white and the primaries are sRGB's."""
+    all_default = bits()
+    if all_default:
+        return _SRGB
+    has_profile = bits()
+    if has_profile:
+        return None
     space, white = bits.choice(*_ENUM), bits.choice(*_ENUM)
     if space > 1 or white != 1 or (space == 0 and bits.choice(*_ENUM) != 1):
-        return False
-    return not bits() and bits.choice(*_ENUM) == _SRGB
+        return None
+    has_gamma = bits()
+    return None if has_gamma else bits.choice(*_ENUM)
 
 
 def _header(code: bytes) -> _Header:
@@ -108,7 +113,7 @@ def _header(code: bytes) -> _Header:
     if extras > 1:
         raise ValueError("of its extra channels, only one of straight alpha can be read")
     bits()
-    return _Header(shape, orientation, animated, depth, _is_srgb(bits), bits.at)
+    return _Header(shape, orientation, animated, depth, _transfer(bits), bits.at)
 
 
 def _boxes(data: bytes) -> dict[bytes, bytes]:
@@ -152,7 +157,8 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     frames = list(pixels) if header.animated and pixels.shape[1:3] == shape else [pixels]
     if len(frames) > 1:
         lost("the timing of a JPEG XL animation cannot be read")
-    if not header.srgb and frames[0].dtype.kind == "u":
+    linear = header.transfer == _LINEAR and frames[0].dtype.kind == "f"
+    if header.transfer != _SRGB and not linear:
         lost("its colour space is not sRGB and is left out, so colours may look different")
     block = boxes.get(b"Exif", b"")
     if boxes.get(b"brob", b"").startswith(b"Exif"):
@@ -160,7 +166,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     exif = _exif.parse(block[4 + int.from_bytes(block[:4]) :])
     # The decoder has applied the codestream's orientation, which overrules EXIF's.
     exif.orientation = 1
-    return _exif.applied(Picture(frames, alpha=channels(frames[0]) in (2, 4)), exif)
+    return _exif.applied(Picture(frames, alpha=channels(frames[0]) in (2, 4), _linear=linear), exif)
 
 
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
@@ -170,7 +176,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
         lost("with a quality, JPEG XL is written in 8 bits, not 16")
         frame = dtypes.converted(frame / np.float32(257), np.dtype(np.uint8))
     data = bytes(imagecodecs.jpegxl_encode(frame, quality, lossless=quality is None))
-    if not (header := _header(code := _code(data))).srgb:
+    if (header := _header(code := _code(data))).transfer != _SRGB:
         # imagecodecs labels 16 bits as linear light. sRGB's number is as long, so it fits there.
         start, shift = data.index(code) + 2 + (header.end - 4) // 8, (header.end - 4) % 8
         pair = int.from_bytes(data[start : start + 2], "little")

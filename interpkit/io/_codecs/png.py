@@ -22,7 +22,8 @@ from interpkit.io._reading import Reading
 
 Chunk: TypeAlias = tuple[bytes, bytes]
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
+_COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
+_CALIBRATIONS = {b"sCAL": "physical size (sCAL)", b"pCAL": "calibration of values (pCAL)"}
 _PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT")
 _GREY, _RGB, _PALETTE, _GREY_ALPHA, _RGBA = 0, 2, 3, 4, 6
 _MOST_INFLATED = 2**26
@@ -191,6 +192,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         plays=plays,
         meanings=[meaning] * len(frames),
         _colour_chunks=[(name, named[name]) for name in _COLOUR_CHUNKS if name in named],
+        _left_out=[name for chunk, name in _CALIBRATIONS.items() if chunk in named],
         _palette=palette,
     )
     return _exif.applied(picture, exif)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from dataclasses import replace
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -11,7 +12,9 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 
 from interpkit._base.checks import Array
+from interpkit.io import _nodata
 from interpkit.io._meaning import Meaning
+from interpkit.io._picture import channels
 from interpkit.io._tiff import markup
 
 ITEMS, NODATA = 42112, 42113
@@ -26,18 +29,25 @@ def nodata(text: str) -> float:
     # Microsoft's C library prints these as 1.#QNAN, -1.#IND and -1.#INF.
     if "#INF" in text:
         return -math.inf if text.startswith("-") else math.inf
-    return math.nan if "#QNAN" in text or "#IND" in text else float(text)
+    if "#QNAN" in text or "#IND" in text:
+        return math.nan
+    # Printed with 15 digits, float64's ends round up, beyond its range.
+    if re.fullmatch(r"[-+]?1\.79769\d*e\+?308", text, re.IGNORECASE):
+        return math.copysign(sys.float_info.max, float(text))
+    return float(text)
 
 
-def as_stored(value: float, samples: Array) -> float:
-    """The value as float32 samples hold it. Their greatest is often printed with few digits."""
-    if samples.dtype != np.float32 or not abs(value) < 1e39:
-        return value
-    top = float(np.finfo(np.float32).max)
-    near = float(np.float32(min(max(value, -top), top)))
-    if abs(abs(value) / top - 1) < 1e-5 and not (samples == near).any():
-        return math.copysign(top, value)
-    return near if abs(value) <= top else value
+def missing_pixel(meaning: Meaning, frame: Array) -> Array | None:
+    """The values that mark a pixel as missing when all its bands have them, if any are stated."""
+    for attributes, text in meaning._items:
+        if attributes == {"name": "NODATA_VALUES"} and len(text.split()) == channels(frame):
+            try:
+                values = [_nodata.rounded(nodata(word), frame.dtype) for word in text.split()]
+            except ValueError:
+                return None
+            if all(_nodata.can_hold(frame.dtype, value) for value in values):
+                return np.array(values, frame.dtype)
+    return None
 
 
 def with_items(meaning: Meaning, text: str, bands: int) -> Meaning:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from interpkit.io._ifd import Entry
-from interpkit.io._meaning import Ground
+from interpkit.io._meaning import Ground, Meaning
 
 _SCALE, _TIES, _MATRIX, _KEYS, _DOUBLES, _TEXT = TAGS = 33550, 33922, 34264, 34735, 34736, 34737
-_RASTER_TYPE, _POINT = 1025, 2
+_RASTER_TYPE, _POINT, _VERTICAL_CRS = 1025, 2, 4096
 
 
 def _shift(keys: tuple[int, ...]) -> float:
@@ -68,9 +69,30 @@ def read(entries: Mapping[int, Entry]) -> Ground | None:
     return Ground((a, b, c - shift * (a + b), d, e, f - shift * (d + e)), (), keys, vertical)
 
 
-def tags(ground: Ground) -> list[tuple[Any, ...]]:
-    """The tags of a place, as tifffile takes them."""
+def _has_heights(ground: Ground) -> bool:
+    """Whether the CRS has a vertical part."""
+    return _VERTICAL_CRS in ground._keys[0][4::4]
+
+
+def with_heights(meaning: Meaning) -> Meaning:
+    """A single band's meaning, with the scale and offset that GDAL keeps among the coordinates."""
+    ground = meaning.ground
+    if not ground or not _has_heights(ground) or ground._vertical == (1, 0):
+        return meaning
+    scale, offset = ground._vertical
+    if not scale:
+        return meaning
+    ground = replace(ground, _vertical=(1.0, 0.0))
+    return replace(meaning, scales=(scale,), offsets=(offset,), ground=ground)
+
+
+def tags(meaning: Meaning) -> list[tuple[Any, ...]]:
+    """The tags of a meaning's place, as tifffile takes them."""
+    if not (ground := meaning.ground):
+        return []
     (keys, doubles, text), (z_scale, z_offset) = ground._keys, ground._vertical
+    if _has_heights(ground) and len(meaning.scales) == len(meaning.offsets) == 1:
+        z_scale, z_offset = meaning.scales[0], meaning.offsets[0]
     shift, numbers = _shift(keys), {_DOUBLES: doubles}
     if ground.transform:
         a, b, c, d, e, f = ground.transform

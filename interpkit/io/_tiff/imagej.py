@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
+import re
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from interpkit._base.checks import Array
+import numpy as np
+
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning, Pair
-from interpkit.io._picture import Description
+from interpkit.io._picture import Description, Picture, lost, with_frames
 
 COUNTS, EXTRAS = 50838, 50839
 #: The extras that do not depend on where pixels are, and the size of their numbers.
 _LASTING = {b"info": 2, b"labl": 2, b"prop": 2, b"rang": 8, b"luts": 1}
+
+_DTYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32")
+#: The keys that hold only for the dtype they were written for: a function of values, and a range.
+_OF_VALUES = re.compile(r"^(cf|c\d+|vunit|zeroclip|min|max)=.*\n?", re.MULTILINE)
 
 
 def is_one(text: str) -> bool:
@@ -33,9 +40,24 @@ def is_calibrated(text: str) -> bool:
     return bool(fields(text).keys() & {"spacing", "finterval", "cf"})
 
 
-def can_open(frame: Array) -> bool:
-    """Whether ImageJ reads samples of the frame's dtype."""
-    return frame.dtype.name in ("uint8", "uint16", "int16", "uint32", "int32", "float32")
+def fitted(picture: Picture) -> Picture:
+    """An ImageJ picture in a dtype that ImageJ opens, without what told of another dtype."""
+    description, dtype = picture._description, picture.frames[0].dtype
+    if not description or description.kind != "ImageJ" or dtype.name == description.dtype:
+        return picture
+    if "cf" in fields(description.text):
+        lost(f"ImageJ's calibration of values is left out, as they are now {dtype.name}")
+    others = tuple(extra for extra in description.extras if extra[0] != b"rang")
+    description = description._replace(text=_OF_VALUES.sub("", description.text), extras=others)
+    picture = replace(picture, _description=description)
+    if dtype.name in _DTYPES or dtype.kind in "bc":
+        return picture
+    with np.errstate(over="ignore"):
+        frames = [frame.astype(np.float32) for frame in picture.frames]
+    pairs = zip(frames, picture.frames, strict=True)
+    if not all(np.array_equal(new, old, equal_nan=True) for new, old in pairs):
+        lost(f"ImageJ cannot open {dtype.name}; the values are rounded to float32")
+    return with_frames(picture, frames)
 
 
 def stack(text: str) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ from interpkit.io._meaning import Meaning, Pair
 from interpkit.io._picture import channels
 from interpkit.io._tiff import markup
 
-_MICROMETRES = {
+MICROMETRES = {
     "km": 1e9, "m": 1e6, "dm": 1e5, "cm": 1e4, "mm": 1e3, "\u00b5m": 1, "\u03bcm": 1, "um": 1,
     "nm": 1e-3, "\u00c5": 1e-4, "pm": 1e-6, "fm": 1e-9, "in": 25400, "thou": 25.4, "ft": 304800,
 }  # fmt: skip
@@ -33,7 +33,7 @@ def is_one(text: str) -> bool:
 
 def _unit(pixels: Element, axis: str) -> float:
     """Micrometres in an axis's unit. Any other, such as "pixel", is carried as it is."""
-    return _MICROMETRES.get(pixels.getAttribute(f"PhysicalSize{axis}Unit"), 1)
+    return MICROMETRES.get(pixels.getAttribute(f"PhysicalSize{axis}Unit"), 1)
 
 
 def _images(root: Element, pages: int) -> Iterator[tuple[Element, list[int]]]:

@@ -13,12 +13,12 @@ import numpy as np
 import tifffile
 
 from interpkit._base.checks import Array
-from interpkit.io import _exif, _ifd
+from interpkit.io import _colour, _exif, _ifd, _meaning, _nodata
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import Picture, channels, lost
 from interpkit.io._reading import Reading
-from interpkit.io._tiff import gdal, geo, imagej, samples, stacks
+from interpkit.io._tiff import gdal, geo, imagej, samples, segments, stacks
 
 #: The tags without which the samples would be misread.
 _STORAGE = {254, 256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 317, 320, *range(322, 326)}
@@ -28,7 +28,12 @@ _WANTED = {
     *_exif.DESCRIPTIVE, _exif.ORIENTATION, *_RESOLUTION, *geo.TAGS,
     gdal.ITEMS, gdal.NODATA, imagej.COUNTS, imagej.EXTRAS,
 }  # fmt: skip
-_ICC, _RPC = 34675, 50844
+_WHITE_POINT, _PRIMARIES, _ICC = 318, 319, 34675
+#: Tags of geometry, colour or calibration that are not carried along.
+_UNREAD = {
+    291: "response curve", 301: "transfer function of colour", 33920: "Intergraph matrix",
+    50844: "sensor model (RPC)", 51123: "Micro-Manager record of each plane",
+}  # fmt: skip
 #: Microscopes whose stacks only tifffile knows how to lay out.
 _MAKERS = {"stk": "MetaMorph", "lsm": "Zeiss LSM", "fluoview": "FluoView", "nih": "NIH Image"}
 #: And those whose calibration is not read.
@@ -65,30 +70,45 @@ def _check(page: Any, directory: _ifd.Directory, size: int) -> None:
     if min(len(offsets), len(counts)) < math.prod(page.chunked) and not page.is_contiguous:
         raise ValueError(f"page {page.index + 1} lists too few strips or tiles")
     ends = [offset + count for offset, count in zip(offsets, counts, strict=False) if count]
-    if page.is_contiguous:
+    if page.is_contiguous and not segments.is_empty(page):
         ends = [offsets[0] + page.nbytes]
     if max(ends, default=0) > size:
         raise ValueError(f"it is cut short: page {page.index + 1} lies past its end")
 
 
-def _pages(file: Any, directories: list[_ifd.Directory], size: int) -> list[_Page]:
+def _behind_preview(page: Any) -> Any:
+    """The picture that a page is only the preview of, as in a camera's raw file, or None."""
+    below = [sub.aspage() for sub in page.pages or ()]
+    if len(below) < len(page.subifds or ()) and page.is_reduced:
+        raise ValueError("the picture behind its preview is missing or damaged")
+    larger = [sub for sub in below if sub.imagewidth > page.imagewidth and not sub.is_mask]
+    return max(larger, key=lambda sub: (not sub.is_reduced, sub.imagewidth), default=None)
+
+
+def _pages(file: Any, source: _ifd.Source, directories: list[_ifd.Directory]) -> list[_Page]:
     """The pages that are not previews, each with its mask."""
     if len(file.pages) < len(directories) or not directories:
         raise ValueError("a page's directory is missing or damaged")
     pages: list[_Page] = []
     for index, directory in enumerate(directories):
         page = file.pages[index].aspage()
-        if page.is_reduced and (pages or index + 1 < len(directories)):
+        entries = directory.entries
+        if (full := _behind_preview(page)) is not None:
+            page, directory = full, source.directory(full.offset, _WANTED)
+            # The preview's directory describes the photograph, and tells which way is up.
+            shared = entries.keys() & {*_exif.DESCRIPTIVE, _exif.ORIENTATION}
+            entries = directory.entries | {tag: entries[tag] for tag in shared}
+        elif page.is_reduced and (pages or index + 1 < len(directories)):
             continue
-        _check(page, directory, size)
+        _check(page, directory, source.size)
         if page.is_mask and pages and page.shaped[2:4] == pages[-1].page.shaped[2:4]:
             pages[-1] = pages[-1]._replace(mask=page)
         else:
-            pages.append(_Page(page, directory.entries))
+            pages.append(_Page(page, entries))
     return pages
 
 
-def _meaning(stream: BinaryIO, part: _Page) -> Meaning:
+def _stated_meaning(stream: BinaryIO, part: _Page) -> Meaning:
     page, entries, mask = part
     meaning = _exif.resolution_of(entries)
     across = _ifd.number(entries, _exif.X_RESOLUTION, 1)
@@ -103,6 +123,8 @@ def _meaning(stream: BinaryIO, part: _Page) -> Meaning:
     if gdal.ITEMS in entries:
         with _optional("GDAL metadata"):
             meaning = gdal.with_items(meaning, entries[gdal.ITEMS].text(), page.samplesperpixel)
+    if meaning.ground and page.samplesperpixel == 1 and not meaning.scales:
+        meaning = geo.with_heights(meaning)
     if mask is not None:
         meaning = replace(meaning, mask=~samples.stored(stream, mask)[0].any(axis=2))
     return meaning
@@ -177,6 +199,41 @@ def _shared_palette(pages: list[_Page]) -> Array | None:
     return first if all(np.array_equal(first, other) for other in rest) else None
 
 
+def _frames(
+    stream: BinaryIO, part: _Page, data: Array | None, indices: bool, numbers: bool
+) -> Iterator[tuple[Array, Meaning]]:
+    """A page's upright frames and their meanings. The options are those of `samples.shown`."""
+    stated, orientation = _stated_meaning(stream, part), _exif.orientation_of(part.entries)
+    samples.check_colour_model(part.page)
+    for stored in samples.stored(stream, part.page, data, stated.nodata):
+        meaning = stated
+        if meaning.mask is None and (missing := gdal.missing_pixel(meaning, stored)) is not None:
+            meaning = replace(meaning, mask=(stored == missing).all(axis=2))
+        frame, meaning = samples.shown(stored, part.page, meaning, indices, numbers)
+        if meaning.nodata is not None:
+            nodata = _nodata.as_stored(meaning.nodata, frame)
+            _nodata.make_exact(frame, nodata)
+            meaning = replace(meaning, nodata=nodata)
+        frame = _exif.upright(frame, orientation)
+        yield frame, _exif.upright_meaning(meaning, frame.shape, orientation)
+
+
+def _left_out(file: Any, first: Any, palette: Array | None) -> list[str]:
+    """The names of the metadata that is not read."""
+    makers = _MAKERS | _OTHERS
+    names = [f"{makers[flag]} metadata" for flag in sorted(file.flags & makers.keys())]
+    if palette is None and first.photometric != samples.PALETTE and first.colormap is not None:
+        names.append("palette, which only labels keep,")
+    return names + [name for tag, name in _UNREAD.items() if tag in first.tags]
+
+
+def _has_own_primaries(entries: Mapping[int, Entry]) -> bool:
+    if not entries.keys() >= {_WHITE_POINT, _PRIMARIES}:
+        return False
+    stated = entries[_WHITE_POINT].numbers() + entries[_PRIMARIES].numbers()
+    return not _colour.has_srgb_primaries(stated)
+
+
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read every page but the previews."""
     source = _ifd.Source(stream)
@@ -185,35 +242,28 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     frames, meanings = [], []
     # The descriptions are read here, since tifffile would follow OME's into other files.
     with tifffile.TiffFile(stream, is_ome=False, is_imagej=False, is_scanimage=False) as file:
-        pages = _pages(file, directories, source.size)
+        pages = _pages(file, source, directories)
         first, entries, _ = pages[0]
         texts, caption = _descriptions(first, entries)
         # A microscope's palette, or its flag that zero is white, only tints its measurements.
         microscope = "ImageJ" in texts or "OME" in texts
-        indices = reading.labels or microscope
-        palette = _shared_palette(pages) if indices else None
+        numbers = reading.numbers or (microscope and first.bitspersample != 1)
+        palette = _shared_palette(pages) if reading.labels or microscope else None
         if reading.labels and palette is None and first.photometric == samples.PALETTE:
             lost(
                 "its palette has alpha beside it or differs by page, so the classes become colours"
             )
-        parts, stack = _stored(
-            stream, file, pages, texts.get("ImageJ") or texts.get("axes", ""), reading
-        )
+        counting = texts.get("ImageJ") or texts.get("axes", "")
+        parts, stack = _stored(stream, file, pages, counting, reading)
         for part, data in parts:
-            stated, orientation = _meaning(stream, part), _exif.orientation_of(part.entries)
-            for frame in samples.stored(stream, part.page, data):
-                numbers = reading.numbers or (microscope and part.page.bitspersample > 1)
-                frame, meaning = samples.shown(
-                    frame, part.page, stated, palette is not None, numbers
-                )
-                if meaning.nodata is not None:
-                    meaning = replace(meaning, nodata=gdal.as_stored(meaning.nodata, frame))
-                frames.append(_exif.upright(frame, orientation))
-                meanings.append(_exif.upright_meaning(meaning, frames[-1].shape, orientation))
-        makers = _MAKERS | _OTHERS
-        left_out = [f"{makers[flag]} metadata" for flag in sorted(file.flags & makers.keys())]
-        if palette is None and first.photometric != samples.PALETTE and first.colormap is not None:
-            left_out.append("palette, which only labels keep,")
+            for frame, meaning in _frames(stream, part, data, palette is not None, numbers):
+                frames.append(frame)
+                meanings.append(meaning)
+        if "svs" in file.flags:
+            # Aperio's description also tells of the file's layout, and would mislead its readers.
+            caption = None
+        elif caption and _meaning.states_geometry(caption.text()):
+            meanings[0], caption = replace(meanings[0], _record=caption.text()), None
         converted = first.photometric in (samples.CMYK, samples.LAB)
         profile = None if converted else first.tags.valueof("InterColorProfile")
         picture = Picture(
@@ -222,9 +272,10 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             profile if isinstance(profile, bytes) else None,
             _block(source, entries, caption),
             meanings=meanings,
-            _left_out=left_out + ["sensor model (RPC)"] * (_RPC in first.tags),
+            _left_out=_left_out(file, first, palette),
             _stack=stack,
             _palette=palette,
             _compressed=first.compression != 1,
+            _own_primaries=not (profile or converted) and _has_own_primaries(entries),
         )
     return stacks.described(picture, texts, entries)

@@ -10,18 +10,22 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-from interpkit.io import _exif
+from interpkit.io import _exif, _nodata
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import lost, to_full_scale
+from interpkit.io._tiff import segments
 
 WHITE_IS_ZERO, GREY, RGB, PALETTE, MASK, CMYK, YCBCR, _, LAB = range(9)
 _FAX, _OLD_JPEG, _JPEG, _THUNDERSCAN = (2, 3, 4, 32771), 6, (7, 33007, 34892), 32809
 _JPEG_2000 = (33003, 33004, 33005, 34712)
+_RAW = (32803, 34892)
 ROLES = {0: "spare", 1: "premultiplied", 2: "alpha"}
 
 
 def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
     """The kinds that tifffile does not decode. libtiff gives them as shown, and mirrored."""
+    if page.is_subifd:
+        raise ValueError("a picture with this compression cannot be read from a SubIFD")
     stream.seek(0)
     shown = imagecodecs.tiff_decode(stream.read(), index=page.index, asrgb=True)
     if shown.shape != (page.imagelength, page.imagewidth, 4):
@@ -38,8 +42,22 @@ def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
     return np.asarray(grey[None] // np.uint8(255 // (2**page.bitspersample - 1)))
 
 
-def stored(stream: BinaryIO, page: Any, data: Array | None = None) -> Array:
-    """A page's numbers, or `data` laid out like them, as (frames, height, width, samples)."""
+def check_colour_model(page: Any) -> None:
+    """Refuse a page whose samples cannot be turned into grey or RGB."""
+    if page.photometric in _RAW:
+        raise ValueError("it holds a camera's raw samples; develop it with a raw converter first")
+    if page.photometric > YCBCR and page.photometric != LAB:
+        name = getattr(page.photometric, "name", page.photometric)
+        raise ValueError(f"the colour model {name} is not supported")
+
+
+def stored(
+    stream: BinaryIO, page: Any, data: Array | None = None, nodata: float | None = None
+) -> Array:
+    """A page's numbers, or `data` laid out like them, as (frames, height, width, samples).
+
+    What a sparse file omits is `nodata`, or else 0.
+    """
     luma = page.photometric == YCBCR and page.compression not in (*_JPEG, *_JPEG_2000)
     planar = page.compression in _JPEG and page.planarconfig != 1
     if (
@@ -51,7 +69,9 @@ def stored(stream: BinaryIO, page: Any, data: Array | None = None) -> Array:
     if page.dtype is None:
         raise ValueError(f"samples of {page.bitspersample} bits in this format are not supported")
     planes, _, height, width, count = page.shaped
-    data = page.asarray() if data is None else data
+    if data is None:
+        fill = _nodata.rounded(nodata or 0, page.dtype)
+        data = segments.decoded(stream, page, fill if _nodata.can_hold(page.dtype, fill) else 0)
     data = np.moveaxis(data.reshape(-1, *page.shaped), 1, -2).reshape(
         -1, height, width, planes * count
     )
@@ -117,9 +137,6 @@ def shown(
     """
     if page.photometric in (CMYK, LAB):
         frame, meaning = _converted(frame, page), replace(meaning, nodata=None, _items=())
-    elif page.photometric > YCBCR:
-        name = getattr(page.photometric, "name", page.photometric)
-        raise ValueError(f"the colour model {name} is not supported")
     bits, meaning = page.bitspersample, replace(meaning, _roles=_roles(page, frame.shape[2]))
     if page.photometric == PALETTE and not indices:
         return _in_colours(frame, page, meaning)

@@ -84,7 +84,9 @@ def _with_imagej(picture: Picture, text: str, entries: Mapping[int, Entry]) -> P
     return replace(
         picture,
         meanings=meanings,
-        _description=Description("ImageJ", text, count, extras, imagej.is_calibrated(text)),
+        _description=Description(
+            "ImageJ", text, count, extras, imagej.is_calibrated(text), picture.frames[0].dtype.name
+        ),
         _stack=stack * (len(stack) > 1),
         _left_out=left_out,
     )
@@ -127,7 +129,7 @@ def written(picture: Picture, alike: bool) -> dict[str, str]:
         description = None
     if description and description.kind == "OME":
         texts = {"OME": ome.written(description.text, picture.frames, meanings_of(picture))}
-        if description.imagej and alike and imagej.can_open(frame):
+        if description.imagej and alike and frame.dtype.name == description.imagej.dtype:
             texts["ImageJ"] = imagej.written(description.imagej.text, picture.meaning)
         return texts
     if description and description.kind == "ImageJ":

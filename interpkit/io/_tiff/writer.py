@@ -22,6 +22,7 @@ from interpkit.io._tiff import gdal, geo, imagej, samples, stacks
 _BITS, _COLOUR_MAP, _ICC = 258, 320, 34675
 #: The most that a TIFF with 32-bit offsets is trusted to hold.
 _CLASSIC_BYTES = 2**32 - 2**25
+_RATIONALS = {5: "<u4", 10: "<i4"}
 _EXTRA = {role: number for number, role in samples.ROLES.items()}
 
 
@@ -70,8 +71,12 @@ def _packed(frame: Array, bits: int) -> dict[str, Any]:
 def _page(frame: Array, meaning: Meaning, picture: Picture) -> tuple[dict[str, Any], int | None]:
     """The arguments of tifffile's ``write`` for a frame, and its bits if they are packed."""
     frame = frame[..., 0] if frame.ndim == 3 and frame.shape[2] == 1 else frame
+    if meaning.mask is not None and (missing := gdal.missing_pixel(meaning, frame)) is not None:
+        frame = np.where(meaning.mask[..., None], missing, np.atleast_3d(frame)).reshape(
+            frame.shape
+        )
     (frame, bits), roles = _depth(frame, meaning), _roles(frame, meaning, picture.alpha)
-    tags = gdal.tags(meaning) + (geo.tags(meaning.ground) if meaning.ground else [])
+    tags = gdal.tags(meaning) + geo.tags(meaning)
     if profile := picture.icc_profile:
         tags.append((_ICC, 7, len(profile), profile))
     grey = "miniswhite" if meaning._inverted else "minisblack"
@@ -105,6 +110,8 @@ def _whole_file_tags(
     """The arguments of tifffile's ``write`` for what only the first page carries."""
     entries = dict(exif.entries)
     caption, software = entries.pop(_exif.DESCRIPTION, None), entries.pop(_exif.SOFTWARE, None)
+    if picture.meaning._record:
+        caption = _ifd.Entry(_ifd.ASCII, picture.meaning._record.encode())
     texts = [text.encode() for text in descriptions.values()]
     if caption and caption.text() and not stacks.kind_of(caption.text()):
         # Other readers keep the last of two descriptions, and tifffile looks for a shape in both.
@@ -117,7 +124,11 @@ def _whole_file_tags(
     # Given as tifffile's `description`, the first text would shut out the second.
     tags: list[tuple[Any, ...]] = [(_exif.DESCRIPTION, "s", 0, text) for text in texts]
     for tag, entry in entries.items():
-        if entry.length and entry.kind <= 12:
+        if entry.length and entry.kind in _RATIONALS:
+            # From bytes, tifffile would count each half of a ratio as a value.
+            halves = np.frombuffer(entry.data, _RATIONALS[entry.kind]).tolist()
+            tags.append((tag, entry.kind, entry.length, halves))
+        elif entry.length and entry.kind <= 12:
             tags.append((tag, entry.kind, entry.length, entry.data))
     # tifffile writes no pointers to directories, so a neighbouring number holds each one's place.
     tags += [(tag - 1, "Q" if big else "I", 1, 0) for tag in exif.inner]
@@ -179,6 +190,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     exif, depths = _exif.parse(picture.exif), list[int | None]()
     if exif.orientation != 1:
         exif.tags.entries[_exif.ORIENTATION] = _ifd.Entry(_ifd.SHORT, bytes([exif.orientation, 0]))
+    picture = imagej.fitted(picture)
     frames, meanings = picture.frames, meanings_of(picture)
     alike = len({(frame.shape, frame.dtype) for frame in frames}) == 1
     descriptions = stacks.written(picture, alike and all(m.mask is None for m in meanings))

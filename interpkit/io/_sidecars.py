@@ -1,0 +1,97 @@
+"""The files that GIS programs keep beside an image, for what its format cannot hold."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+#: GDAL, too, stops listing a folder at this many files, and tries the usual spellings.
+_MOST_LISTED = 1000
+_MOST_READ = 2**20
+
+
+class _Kind(NamedTuple):
+    #: The file's name, from the image's `name`, its `stem` and its `extension`.
+    pattern: str
+    #: What the file must contain, if other programs use the same ending.
+    signature: bytes = b""
+    #: What shows that it holds more than overviews and statistics, which can be made again.
+    valuable: bytes | None = b""
+
+
+_ERDAS = rb"\AEHFA_HEADER_TAG"
+_KINDS = [
+    _Kind("{stem}.{first}{last}w"),
+    _Kind("{stem}.{extension}w"),
+    _Kind("{stem}.wld"),
+    _Kind("{stem}.tab", rb"(?i)!table"),
+    _Kind("{name}.msk"),
+    _Kind("{name}.vat.dbf"),
+    _Kind(
+        "{name}.aux.xml",
+        valuable=rb"<(SRS|GeoTransform|GCPList|NoDataValue|Scale|Offset|UnitType|Description"
+        rb"|ColorTable|CategoryNames|GDALRasterAttributeTable|GeodataXform)\b"
+        rb'|<MDI key="(?!STATISTICS_|INTERLEAVE"|COMPRESSION"|PyramidResamplingType")',
+    ),
+    _Kind("{name}.aux", _ERDAS),
+    _Kind("{stem}.aux", _ERDAS),
+    _Kind("{name}.ovr", valuable=None),
+    _Kind("{name}.msk.ovr", valuable=None),
+    _Kind("{stem}.rrd", _ERDAS, valuable=None),
+    # Satellites' sensor models and calibrations.
+    _Kind("{stem}.rpb"),
+    _Kind("{stem}.rpc"),
+    _Kind("{stem}_rpc.txt"),
+    _Kind("{stem}.imd"),
+    _Kind("{stem}_metadata.txt", rb"(?i)sensor"),
+    _Kind("{stem}.xml", rb"<isd\b|<refSysInfo\b"),
+]
+
+
+def _listing(folder: Path) -> dict[str, str] | None:
+    """The names in a folder, by their lower case, unless it is too large or cannot be listed."""
+    try:
+        with os.scandir(folder) as entries:
+            names = [entry.name for entry in itertools.islice(entries, _MOST_LISTED)]
+    except OSError:
+        return None
+    return {name.lower(): name for name in names} if len(names) < _MOST_LISTED else None
+
+
+def _spellings(name: str, stem: str, listing: dict[str, str] | None) -> list[str]:
+    """The names that a sidecar may have. GDAL ignores their case."""
+    if listing is not None:
+        return [listing[name.lower()]] if name.lower() in listing else []
+    ending = name.removeprefix(stem)
+    base, dot, last = name.rpartition(".")
+    return [name, base + dot + last.upper(), stem + ending.lower(), stem + ending.upper()]
+
+
+def _contains(path: Path, pattern: bytes) -> bool:
+    if not pattern:
+        return True
+    try:
+        with path.open("rb") as stream:
+            # Without the NULs, text in UTF-16 matches too.
+            return bool(re.search(pattern, stream.read(_MOST_READ).replace(b"\0", b"")))
+    except OSError:
+        return True
+
+
+def beside(image: Path, *, only_valuable: bool = False) -> list[Path]:
+    """The sidecars that GDAL would read with an image, whether or not the image exists yet."""
+    extension, listing = image.suffix[1:], _listing(image.parent)
+    parts = {"name": image.name, "stem": image.stem, "extension": extension}
+    sidecars = []
+    for pattern, signature, valuable in _KINDS:
+        name = pattern.format(**parts, first=extension[:1], last=extension[-1:])
+        paths = map(image.with_name, _spellings(name, image.stem, listing))
+        path = next(filter(os.path.isfile, paths), None)
+        if path is None or path == image or not _contains(path, signature):
+            continue
+        if not only_valuable or (valuable is not None and _contains(path, valuable)):
+            sidecars.append(path.absolute())
+    return list(dict.fromkeys(sidecars))
