@@ -131,7 +131,8 @@ def _add_shared(
         "--quality",
         type=_values.quality,
         metavar="Q",
-        help="1 to 100, for JPEG and AVIF (default: 95), WebP and JPEG XL (default: lossless)",
+        help="1 to 100, for JPEG and AVIF (default: 95), "
+        "and for WebP, JPEG XL and JPEG 2000 (default: lossless)",
     )
     add(
         "--axes",

@@ -1,6 +1,7 @@
 """Image files, read as a viewer shows them and written without silent loss.
 
-The formats are PNG, JPEG, JPEG XL, AVIF, BMP, TIFF, WebP, GIF, PPM/PGM, PFM and NumPy's ``.npy``.
+The formats are PNG, JPEG, JPEG XL, AVIF, BMP, TIFF, WebP, GIF, PPM/PGM, PFM and NumPy's ``.npy``;
+TGA, JPEG 2000, ICO, QOI, SGI, PCX and DDS, through imageio; and FITS, if astropy is installed.
 """
 
 from interpkit.io._files import read, write

@@ -40,7 +40,7 @@ def save(
     path: str | os.PathLike[str], picture: Picture, target: Format, quality: int | None
 ) -> None:
     """Write a file in a format. Errors of content do not name the file."""
-    codec = target.codec()
+    encode = getattr(target.codec(), target.writer)
     picture = _fitting.fitted(picture, target)
     stale = _sidecars.beside(Path(path))
     if left_out := [sidecar.name for sidecar in picture._sidecars if sidecar not in stale]:
@@ -52,7 +52,7 @@ def save(
             f"to the new pixels; delete or update {'them' if stale[1:] else 'it'}"
         )
     with atomic.replacing(path) as stream:
-        codec.write(stream, picture, quality)
+        encode(stream, picture, quality)
 
 
 @contextmanager
@@ -127,8 +127,8 @@ def write(
     picture : Picture or array_like
         In an array, a last axis of up to 4 is colour, and any leading axes are frames.
     quality : int, optional
-        From 1 to 100. The default of JPEG and AVIF is 95. WebP and JPEG XL are lossless
-        unless this is given.
+        From 1 to 100. The default of JPEG and AVIF is 95. WebP, JPEG XL and JPEG 2000 are
+        lossless unless this is given.
 
     Raises
     ------

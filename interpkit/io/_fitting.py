@@ -191,7 +191,7 @@ def _check_frames(picture: Picture, target: Format) -> None:
             f"{target.name} cannot hold {count} frames; "
             "write .tif, .png, .gif, .webp or .npy instead"
         )
-    if target.name != "TIFF" and len({frame.shape for frame in picture.frames}) > 1:
+    if not target.any_shapes and len({frame.shape for frame in picture.frames}) > 1:
         raise ValueError(
             f"{target.name} cannot hold frames of different shapes; write .tif instead"
         )
@@ -205,6 +205,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
     if description := _lost_colour(picture, target):
         notes.add(f"{target.name} cannot hold {description}, so colours may look different")
     grey = channels(picture.frames[0]) < 3 and picture._palette is None
+    if target.name != "FITS" and any(image.cards for image in picture._fits_images):
+        notes.add(f"{target.name} cannot hold the FITS header")
     if target.name != "TIFF":
         notes |= {f"{target.name} cannot hold {name}" for name in _lost_meaning(picture, target)}
     if target.bits is not None and picture._palette is None:

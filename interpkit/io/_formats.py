@@ -32,6 +32,10 @@ class Format:
     longest: float = 2**31 - 1
     #: The number of colour channels, if it allows only one.
     colours: int | None = None
+    #: Whether its frames may differ in shape.
+    any_shapes: bool = False
+    #: The function in `module` that writes it.
+    writer: str = "write"
 
     def codec(self) -> ModuleType:
         """Its module. Each is loaded only when it is needed, as its library is slow to import."""
@@ -39,6 +43,12 @@ class Format:
 
 
 _TEXT_PNM = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?P\0?[1-3]\0?[\s#]"
+# TGA has no signature, so it comes last, and is known by a plausible header: a type of image
+# that suits its colour map, a size that is not zero, and a depth.
+_TGA = (
+    rb".(\x01[\x01\x09]|[\0\x01][\x02\x03\x0a\x0b]).{9}"
+    rb"(?!\0\0)..(?!\0\0)..[\x01\x08\x10\x18\x20]"
+)
 FORMATS = [
     Format(
         "PNG", (".png", ".apng"), rb"\x89PNG", "_codecs.png", 16,
@@ -56,7 +66,7 @@ FORMATS = [
     Format("BMP", (".bmp",), rb"BM", "_codecs.bmp", resolution=True, palette=True),
     Format(
         "TIFF", (".tif", ".tiff"), rb"II[*+]\x00|MM\x00[*+]", "_tiff", None,
-        alpha=True, frames=True, metadata=True, resolution=True, palette=True,
+        alpha=True, frames=True, metadata=True, resolution=True, palette=True, any_shapes=True,
     ),
     Format(
         "WebP", (".webp",), rb"RIFF....WEBP", "_codecs.webp",
@@ -74,6 +84,30 @@ FORMATS = [
         "NPY", (".npy",), rb"\x93NUMPY", "_codecs.npy", None,
         alpha=True, frames=True, longest=math.inf,
     ),
+    Format(
+        "JPEG 2000", (".jp2", ".jpx", ".jpf"), rb"\0\0\0\x0cjP  \r\n", "_codecs.jpeg2000", 16,
+        alpha=True,
+    ),
+    Format(
+        "JPEG 2000", (".j2k", ".j2c", ".jpc"), rb"\xff\x4f\xff\x51", "_codecs.jpeg2000", 16,
+        alpha=True, writer="write_codestream",
+    ),
+    Format("QOI", (".qoi",), rb"qoif", "_codecs.qoi", alpha=True, colours=3),
+    Format("DDS", (".dds",), rb"DDS \x7c\0\0\0", "_codecs.dds", alpha=True),
+    Format(
+        "SGI", (".sgi", ".rgb", ".rgba", ".bw"), rb"\x01\xda[\0\x01][\x01\x02]", "_codecs.sgi",
+        alpha=True, longest=65535,
+    ),
+    Format(
+        "FITS", (".fits", ".fit", ".fts"), rb"SIMPLE  =", "_codecs.fits", None,
+        alpha=True, frames=True, any_shapes=True,
+    ),
+    Format("ICO", (".ico",), rb"\0\0\x01\0[^\0]\0", "_codecs.ico", alpha=True, longest=256),
+    Format(
+        "PCX", (".pcx",), rb"\n[\0\x02\x03\x05]\x01[\x01\x02\x04\x08]", "_codecs.pcx",
+        palette=True, longest=65534,
+    ),
+    Format("TGA", (".tga",), _TGA, "_codecs.tga", alpha=True, palette=True, longest=65535),
 ]  # fmt: skip
 
 
@@ -87,7 +121,7 @@ def of_contents(start: bytes) -> Format:
     for candidate in FORMATS:
         if re.match(candidate.signature, start, re.DOTALL):
             return candidate
-    known = ", ".join(one.name for one in FORMATS if one.name != "PNM")
+    known = ", ".join(dict.fromkeys(entry.name for entry in FORMATS if entry.name != "PNM"))
     raise ValueError(f"not an image in a known format ({known})" if start else "the file is empty")
 
 

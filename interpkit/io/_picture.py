@@ -57,6 +57,15 @@ class Description(NamedTuple):
     imagej: Description | None = None
 
 
+class FitsImage(NamedTuple):
+    """One of the images in a FITS file."""
+
+    #: The lengths of its axes before the rows and columns.
+    stack: tuple[int, ...]
+    #: The cards of its header that stay true when the pixels move.
+    cards: str
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     """The frames of a file, and what is needed to show them rightly.
@@ -104,6 +113,8 @@ class Picture:
     _compressed: bool = field(default=False, repr=False, kw_only=True)
     #: Where a .npy file had its rows and columns, if they were moved to the end.
     _axes: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
+    #: How a FITS file grouped the frames.
+    _fits_images: Sequence[FitsImage] = field(default=(), repr=False, kw_only=True)
     #: The files beside the one that was read, whose metadata is not carried along.
     _sidecars: Sequence[Path] = field(default=(), repr=False, kw_only=True)
     #: Whether the file says that its floats are linear light, with sRGB's primaries.

@@ -10,6 +10,7 @@ import numpy as np
 
 from interpkit._pixels import dtypes
 from interpkit.io import _exif
+from interpkit.io._codecs import boxes
 from interpkit.io._picture import Picture, channels, lost, to_full_scale
 from interpkit.io._reading import Reading
 
@@ -116,23 +117,10 @@ def _header(code: bytes) -> _Header:
     return _Header(shape, orientation, animated, depth, _transfer(bits), bits.at)
 
 
-def _boxes(data: bytes) -> dict[bytes, bytes]:
-    """The first box of each kind."""
-    found, at = dict[bytes, bytes](), 0
-    while at + 8 <= len(data):
-        size, start = int.from_bytes(data[at : at + 4]), 8
-        if size == 1:
-            size, start = int.from_bytes(data[at + 8 : at + 16]), 16
-        end = at + size if size >= start else len(data)
-        found.setdefault(data[at + 4 : at + 8], data[at + start : end])
-        at = end
-    return found
-
-
 def _code(data: bytes) -> bytes:
     """The start of the codestream."""
-    boxes = {b"jxlc": data} if data.startswith(b"\xff\x0a") else _boxes(data)
-    return (boxes.get(b"jxlc") or boxes.get(b"jxlp", b"")[4:])[:2048]
+    named = {b"jxlc": data} if data.startswith(b"\xff\x0a") else boxes.by_kind(data)
+    return (named.get(b"jxlc") or named.get(b"jxlp", b"")[4:])[:2048]
 
 
 def _count(data: bytes) -> int:
@@ -148,7 +136,7 @@ def _count(data: bytes) -> int:
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read every frame."""
     data = stream.read()
-    header, boxes = _header(_code(data)), _boxes(data) if data[0] == 0 else {}
+    header, named = _header(_code(data)), boxes.by_kind(data) if data[0] == 0 else {}
     shape = _exif.upright_shape(*header.shape, header.orientation)
     reading.vet({shape: _count(data) if header.animated else 1})
     pixels = np.asarray(imagecodecs.jpegxl_decode(data))
@@ -160,8 +148,8 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     linear = header.transfer == _LINEAR and frames[0].dtype.kind == "f"
     if header.transfer != _SRGB and not linear:
         lost("its colour space is not sRGB and is left out, so colours may look different")
-    block = boxes.get(b"Exif", b"")
-    if boxes.get(b"brob", b"").startswith(b"Exif"):
+    block = named.get(b"Exif", b"")
+    if named.get(b"brob", b"").startswith(b"Exif"):
         lost("the EXIF block is compressed, and is left out")
     exif = _exif.parse(block[4 + int.from_bytes(block[:4]) :])
     # The decoder has applied the codestream's orientation, which overrules EXIF's.

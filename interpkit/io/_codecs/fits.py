@@ -1,0 +1,162 @@
+"""FITS, through astropy.
+
+imageio's plugin for it cannot write, and gives neither a header nor a size before it decodes.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from io import BytesIO
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import FitsImage, Picture, channels, lost
+from interpkit.io._reading import Reading
+
+try:
+    from astropy.io import fits
+except ImportError:
+    raise ValueError("FITS needs astropy; to install it, run: pip install astropy") from None
+
+_BLOCK = 2880
+#: The cards that stay true when the pixels move: what was observed, when, with what and by whom.
+_LASTING = re.compile(
+    r"OBJECT|TELESCOP|INSTRUME|OBSERVER|ORIGIN|AUTHOR|REFERENC|FILTER|BUNIT|EXPTIME|EXPOSURE"
+    r"|AIRMASS|IMAGETYP|(DATE|TIME|MJD)-(OBS|BEG|END|AVG)|TIMESYS|EQUINOX|RADESYS|RA|DEC"
+    r"|OBJCT(RA|DEC)|OBSGEO-.|SITE(LAT|LONG|ELEV)|FOCALLEN|CCD-TEMP|ROWORDER|EXT(NAME|VER)"
+)
+#: The cards that tell how the old file was stored or made, which nobody misses.
+_STORAGE = re.compile(
+    r"SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|[PG]COUNT|BSCALE|BZERO|BLANK|CHECKSUM|DATASUM"
+    r"|DATAM(IN|AX)|DATE|COMMENT|HISTORY|"
+)
+_COORDINATES = re.compile(r"(CRPIX|CRVAL|CDELT|CTYPE|CD|PC)\d")
+
+
+def _is_image(header: Any) -> bool:
+    plain = header.get("XTENSION", "IMAGE") == "IMAGE" and not header.get("GROUPS")
+    return bool(plain or header.get("ZIMAGE"))
+
+
+def _shape(header: Any, prefix: str = "") -> tuple[int, ...]:
+    """A unit's shape in NumPy's order. With the prefix Z, that of its compressed image."""
+    count = header[f"{prefix}NAXIS"]
+    shape = tuple(int(header[f"{prefix}NAXIS{axis}"]) for axis in range(count, 0, -1))
+    if min(shape, default=0) < 0:
+        raise ValueError("the header is damaged")
+    return shape
+
+
+def _headers(stream: BinaryIO) -> Iterator[Any]:
+    """Every unit's header. A file that is cut short raises, where astropy would only warn."""
+    size, start = stream.seek(0, os.SEEK_END), 0
+    while stream.seek(start) < size and stream.read(8) in (b"SIMPLE  ", b"XTENSION"):
+        stream.seek(start)
+        text = b""
+        while not re.search(rb"\A(.{80})*?END {77}", text[-_BLOCK:], re.DOTALL):
+            if len(block := stream.read(_BLOCK)) < _BLOCK:
+                raise ValueError("it is cut short")
+            text += block
+        header = fits.Header.fromstring(text)
+        shape = _shape(header)
+        values = (math.prod(shape) if shape else 0) + max(header.get("PCOUNT", 0), 0)
+        end = start + len(text) + values * abs(header["BITPIX"]) // 8
+        if end > size:
+            raise ValueError("it is cut short")
+        yield header
+        start = end + -end % _BLOCK
+
+
+def _lasting(header: Any, left_out: set[str]) -> str:
+    """The cards to keep. The names of what is not kept go into `left_out`."""
+    others = [key for key in header if not (_LASTING.fullmatch(key) or _STORAGE.fullmatch(key))]
+    if any(_COORDINATES.match(key) for key in others):
+        left_out.add("FITS header's world coordinate system, with its other unknown cards,")
+    elif others:
+        left_out.add(
+            f"rest of the FITS header ({', '.join(others[:3])}{'...' * (len(others) > 3)})"
+        )
+    kept = [card for card in header.cards if _LASTING.fullmatch(card.keyword)]
+    return str(fits.Header(kept).tostring(endcard=False, padding=False))
+
+
+def read(stream: BinaryIO, reading: Reading) -> Picture:
+    """Read every plane of every image, with the rows in the order that they are stored."""
+    headers, shapes, numbers = list(_headers(stream)), Counter[tuple[int, int]](), []
+    left_out = set()
+    for number, header in enumerate(headers):
+        shape = _shape(header, "Z" if header.get("ZIMAGE") else "")
+        if not shape or 0 in shape:
+            continue
+        if _is_image(header) and len(shape) > 1:
+            shapes[shape[-2], shape[-1]] += math.prod(shape[:-2])
+            numbers.append(number)
+        else:
+            left_out.add("FITS table or spectrum")
+    if not numbers:
+        raise ValueError("it holds no image")
+    reading.vet(shapes)
+    stream.seek(0)
+    data, frames, images = stream.read(), list[Array](), []
+    # Some programs leave out the padding of the last block.
+    with fits.open(BytesIO(data + bytes(-len(data) % _BLOCK)), memmap=False) as units:
+        for number in numbers:
+            header, pixels = units[number].header.copy(), units[number].data
+            if number == numbers[0] > 0:
+                # What holds for the whole observation is in the first header.
+                header.extend(headers[0], unique=True)
+            pixels = pixels.astype(pixels.dtype.newbyteorder("="))
+            frames += list(pixels.reshape(-1, *pixels.shape[-2:]))
+            images.append(FitsImage(pixels.shape[:-2], _lasting(header, left_out)))
+    # NaN is FITS's mark for a missing float, and astropy turns BLANK into it.
+    missing = [frame.dtype.kind == "f" and np.isnan(frame).any() for frame in frames]
+    return Picture(
+        frames,
+        meanings=[Meaning(nodata=math.nan if has_nan else None) for has_nan in missing],
+        _left_out=sorted(left_out),
+        _stack=images[0].stack if len(images) == 1 else (),
+        _fits_images=images,
+    )
+
+
+def _planes(frame: Array) -> Array:
+    """A frame in a dtype that FITS has, with any channels first."""
+    if frame.dtype.kind == "c":
+        raise ValueError("FITS cannot hold complex values; write .tif or .npy instead")
+    wider = {"bool": np.uint8, "float16": np.float32}.get(frame.dtype.name, frame.dtype)
+    frame = np.atleast_3d(frame).astype(wider, copy=False)
+    return frame[..., 0] if channels(frame) == 1 else np.moveaxis(frame, -1, 0)
+
+
+def _grouping(picture: Picture) -> list[FitsImage]:
+    """The images that the frames came from, or else one image if the frames are alike."""
+    count, shapes = len(picture.frames), [frame.shape for frame in picture.frames]
+    ends = np.cumsum([0, *(math.prod(image.stack) for image in picture._fits_images)])
+    if ends[-1] == count and all(len(set(shapes[a:b])) == 1 for a, b in itertools.pairwise(ends)):
+        return list(picture._fits_images)
+    cards = picture._fits_images[0].cards if picture._fits_images else ""
+    if len(set(shapes)) > 1:
+        return [FitsImage((), cards)] * count
+    whole = picture._stack and math.prod(picture._stack) == count
+    return [FitsImage(picture._stack if whole else (count,) * (count > 1), cards)]
+
+
+def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
+    """Write the frames as one image, or as several if they were, or if their shapes differ."""
+    if picture.alpha:
+        lost("FITS cannot hold transparency; alpha is stored as one more plane")
+    frames, units = map(_planes, picture.frames), fits.HDUList()
+    for stack, cards in _grouping(picture):
+        planes = np.stack(list(itertools.islice(frames, math.prod(stack))))
+        unit = fits.ImageHDU if units else fits.PrimaryHDU
+        units.append(unit(planes.reshape(*stack, *planes.shape[1:]), fits.Header.fromstring(cards)))
+    units.writeto(buffer := BytesIO(), output_verify="silentfix+ignore")
+    stream.write(buffer.getbuffer())

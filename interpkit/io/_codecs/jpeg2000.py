@@ -1,0 +1,133 @@
+"""JPEG 2000. imageio's plugin has only 8-bit colour, so deeper samples go through imagecodecs."""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import replace
+from io import BytesIO
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from PIL import Image, Jpeg2KImagePlugin
+
+from interpkit._base.checks import Array
+from interpkit.io._codecs import boxes, by_imageio, pillow
+from interpkit.io._meaning import Meaning
+from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._reading import Reading
+
+_START, _END = b"\xff\x4f\xff\x51", b"\xff\xd9"
+_CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
+_SIGNED = 128
+#: The boxes that hold metadata, by their kind and first bytes.
+_UNREAD = {
+    b"uuid\xb1\x4b\xf8\xbd": "place on Earth",
+    b"asoc": "place on Earth",
+    b"uuidJpgT": "EXIF block",
+}
+
+
+class _Size(NamedTuple):
+    shape: tuple[int, int]
+    components: int
+    #: The bits less one, and `_SIGNED`.
+    depth: int
+
+
+def _size(codestream: bytes) -> _Size:
+    """What the codestream's first segment says."""
+    if not codestream.startswith(_START) or len(codestream) < 45:
+        raise ValueError("it is cut short or damaged")
+    right, bottom, left, top, count = struct.unpack_from(">4I16xH", codestream, 8)
+    depths = set(codestream[42 : 42 + 3 * count : 3])
+    if right <= left or bottom <= top or not depths:
+        raise ValueError("the header is damaged")
+    if len(depths) > 1:
+        raise ValueError("channels of different depths are not supported")
+    return _Size((bottom - top, right - left), count, depths.pop())
+
+
+def _colour_space(header: dict[bytes, bytes]) -> tuple[int | None, bytes | None]:
+    """The number of the colour space, or else the ICC profile."""
+    colour = header.get(b"colr", b"")
+    if colour[:1] == b"\1":
+        return int.from_bytes(colour[3:7]) or None, None
+    return None, colour[3:] or None
+
+
+def _roles(header: dict[bytes, bytes], count: int, space: int | None) -> tuple[str, ...]:
+    """Each channel's part. A bare codestream cannot say, and then 2 or 4 channels end in alpha."""
+    kinds = [kind for _, kind, _ in struct.iter_unpack(">3H", header.get(b"cdef", b"")[2:])]
+    if 2 in kinds:
+        raise ValueError("its alpha is premultiplied, which is not supported")
+    # Many writers leave the alpha of RGBA unmarked, but none calls four bands of a survey grey.
+    alpha = count in (2, 4) and (1 in kinds or not (kinds or (space == _GREY and count == 4)))
+    colours = 3 if count >= 3 and space != _GREY else 1
+    return ("colour",) * colours + ("spare",) * (count - colours - alpha) + ("alpha",) * alpha
+
+
+def _samples(data: bytes, size: _Size, header: dict[bytes, bytes]) -> Array:
+    if size.depth == 7 and size.components <= 4 and b"pclr" not in header:
+        return by_imageio.decoded(Jpeg2KImagePlugin.Jpeg2KImageFile(BytesIO(data)))
+    import imagecodecs
+
+    return np.asarray(imagecodecs.jpeg2k_decode(data, planar=False))
+
+
+def read(stream: BinaryIO, reading: Reading) -> Picture:
+    """Read the only frame, at its full depth."""
+    data = stream.read()
+    parts = [(b"jp2c", data)] if data.startswith(_START) else list(boxes.each(data))
+    codestreams = [contents for kind, contents in parts if kind == b"jp2c"]
+    size = _size(codestreams[0] if codestreams else b"")
+    reading.vet({size.shape: 1})
+    # The decoder would give a blurred picture from as much as there is.
+    if _END not in codestreams[0][-4096:]:
+        raise ValueError("it is cut short")
+    if len(codestreams) > 1:
+        lost(f"only the first of {len(codestreams)} images is read")
+    header = boxes.by_kind(dict(parts).get(b"jp2h", b""))
+    if b"ihdr" in header and struct.unpack_from(">2I", header[b"ihdr"]) != size.shape:
+        raise ValueError("its two headers give different sizes")
+    (space, profile), frame = _colour_space(header), _samples(data, size, header)
+    if space == _CMYK and frame.dtype == np.uint8 and channels(frame) == 4:
+        frame = pillow.as_rgb(Image.frombytes("CMYK", size.shape[::-1], frame.tobytes()), None)
+    elif space not in (None, _SRGB, _GREY, _SYCC):
+        lost("its colour space is not sRGB and is left out, so colours may look different")
+    meaning = Meaning(_roles=_roles(header, channels(frame), space))
+    if size.depth < _SIGNED and size.depth + 1 < 8 * frame.itemsize and b"pclr" not in header:
+        meaning = replace(meaning, maximum=2 ** (size.depth + 1) - 1)
+    starts = [kind + contents[:4] for kind, contents in parts]
+    left_out = {name for key, name in _UNREAD.items() if any(s.startswith(key) for s in starts)}
+    alpha = meaning._roles[-1] == "alpha"
+    return Picture([frame], alpha, profile, meanings=[meaning], _left_out=sorted(left_out))
+
+
+def _encoded(frame: Array, quality: int | None, bare: bool) -> bytes:
+    # The encoder aims at a signal-to-noise ratio: 35 dB at quality 50, and 50 dB at 100.
+    decibels = quality and 20 + 0.3 * quality
+    if frame.dtype == np.uint8:
+        lossy = {"irreversible": True, "quality_mode": "dB", "quality_layers": [decibels]}
+        options = {"no_jp2": bare, "mct": int(channels(frame) > 2), **(lossy if decibels else {})}
+        return by_imageio.encoded(frame, ".jp2", **options)
+    import imagecodecs
+
+    encoded = imagecodecs.jpeg2k_encode(
+        frame,
+        round(decibels or 0),
+        codecformat="J2K" if bare else "JP2",
+        colorspace="SRGB" if channels(frame) > 2 else "GRAY",
+        planar=False,
+        reversible=not decibels,
+    )
+    return bytes(encoded)
+
+
+def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
+    """Write one frame, without loss unless a quality is given."""
+    stream.write(_encoded(picture.frames[0], quality, bare=False))
+
+
+def write_codestream(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
+    """Write one frame as `write` does, but with no boxes around it."""
+    stream.write(_encoded(picture.frames[0], quality, bare=True))
