@@ -14,7 +14,7 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
 from interpkit._arrays.chunked import blank
-from interpkit._arrays.dask import reach, tasks
+from interpkit._arrays.dask import expressions, reach, tasks
 from interpkit._arrays.dask.reach import Reach
 from interpkit._arrays.dask.tasks import Division, Number
 from interpkit._base import options
@@ -157,6 +157,8 @@ def lazy(plan: Plan, image: Any) -> Any:
             chunks[axis] = (image.shape[axis],)
     if tuple(chunks) != image.chunks:
         image = image.rechunk(tuple(chunks))
+    if is_expression := expressions.is_expression(image):
+        image = expressions.to_graph(image)
 
     batch_edges, edges = layout.split([np.cumsum([0, *axis]) for axis in chunks])
     token = tokenize(image.name, plan.request.key, engine)
@@ -171,5 +173,8 @@ def lazy(plan: Plan, image: Any) -> Any:
         graph.clip(name, unclipped)
     lengths = [tuple(part.stop - part.start for part in parts) for parts in runs]
     layers = HighLevelGraph.from_collections(name, graph.tasks, dependencies=[image])
-    result = da.Array(layers, name, plan.layout.join(layout.split(chunks)[0], lengths), meta=meta)
-    return result if plan.drop is None else result.squeeze(plan.drop)
+    result_chunks = plan.layout.join(layout.split(chunks)[0], lengths)
+    result = da.core.Array(layers, name, result_chunks, meta=meta)
+    if is_expression:
+        result = expressions.from_graph(result)
+    return result if plan.drop is None else result[(slice(None),) * plan.drop + (0,)]
