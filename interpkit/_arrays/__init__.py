@@ -34,7 +34,7 @@ def is_dask(array: object) -> bool:
 
 
 def checked(spec: Spec) -> Spec:
-    """Return the description of an array of numbers with at least one axis."""
+    """Return `spec`, or raise unless it describes an array of numbers with at least one axis."""
     dtypes.checked("image", spec.dtype)
     if not spec.shape:
         raise ValueError("image must have at least one axis, got a scalar")
@@ -44,8 +44,9 @@ def checked(spec: Spec) -> Spec:
 
 
 def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
-    """The image as a plain, masked or dask array or a store, and its description."""
+    """Return the image as a plain, masked or dask array or a store, and describe it and `out`."""
     masked = palette = False
+    dtype = out_dtype = None
     if type(image) is not np.ndarray:
         if isinstance(image, str | bytes | os.PathLike):
             raise TypeError(
@@ -56,24 +57,30 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
         if is_dask(image):
             masked = isinstance(image._meta, np.ma.MaskedArray)
         elif stores.is_store(image) and not wrappers.is_wrapped(image):
-            masked = stores.gives_masks(image)
+            dtype, masked = stores.contents(image)
         else:
             image = wrappers.as_array("image", image)
             masked = isinstance(image, np.ma.MaskedArray)
-    if out is not None and not isinstance(out, np.ndarray) and not stores.is_store(out):
+    if out is not None:
+        out_dtype = out.dtype if isinstance(out, np.ndarray) else _store_dtype(out)
+    dtype = image.dtype if dtype is None else dtype
+    return image, Spec(tuple(image.shape), dtype, masked, out_dtype, palette)
+
+
+def _store_dtype(out: Any) -> np.dtype[Any]:
+    if not stores.is_store(out):
         raise TypeError(
             f"out must be a NumPy array or a store like Zarr's, got {type(out).__name__}"
         )
-    return image, Spec(
-        tuple(image.shape), image.dtype, masked, None if out is None else out.dtype, palette
-    )
+    return stores.contents_of_output(out).dtype
 
 
 def described(image: Any) -> Spec:
-    """The description alone, without reading an array that can give it."""
+    """Describe an image without reading its pixels, if it has a shape and a dtype."""
     if foreign.is_foreign(image):
         return Spec(tuple(image.shape), foreign.dtype_of(image))
-    if is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
+    is_sliced = stores.is_store(image) and hasattr(image, "__getitem__")
+    if is_sliced or is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
         return adapt(image)[1]
     mask = getattr(image, "mask", None)
     return Spec(

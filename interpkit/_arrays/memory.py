@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from interpkit._arrays import locations
 from interpkit._base import machine, options, wrappers
 from interpkit._base.checks import Array
 from interpkit._engines.step import Holding
 from interpkit._plan.execute import execute
 from interpkit._plan.plan import Plan
 
+MASK_WOULD_BE_LOST = "out must be a masked array when image is one, or the mask would be lost"
+
 
 def allocate(shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
-    """An empty output, unless it would be larger than the memory that there is."""
+    """Allocate an empty output, or raise at once if it would not fit in memory."""
     size = math.prod(shape) * dtype.itemsize
     if size > 2**26 and size > (memory := machine.memory()):
         raise MemoryError(
@@ -28,19 +31,12 @@ def allocate(shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
 
 
 def holding(array: Any) -> Holding:
-    """Whether an array is mapped from a file."""
+    """Say whether an array is in memory, or is mapped from a file."""
     if type(array) is np.ndarray and array.base is None:
         return "memory"
     while array is not None and not isinstance(array, np.memmap):
         array = getattr(array, "base", None)
     return "memory" if array is None else "file"
-
-
-def _place(array: Any) -> object:
-    """What two handles on one store have in common, as far as can be told."""
-    if hasattr(array, "store_path"):
-        return str(array.store_path)
-    return array.id if type(array).__module__.startswith("h5py") else id(array)
 
 
 def _check_out(plan: Plan, image: Any, out: Any) -> None:
@@ -51,29 +47,33 @@ def _check_out(plan: Plan, image: Any, out: Any) -> None:
         out, "read_only", False
     ):
         raise ValueError("out must be writable, got a read-only array")
-    arrays = [one for one in (image, *plan.request.geometry.key) if isinstance(one, np.ndarray)]
-    if _place(out) == _place(image) or (
-        is_array and any(np.shares_memory(out, one) for one in arrays)
-    ):
-        raise ValueError("out must not share memory with the input; pass a copy of the input")
+    for source in (image, *plan.request.geometry.key):
+        if (source is image or isinstance(source, np.ndarray)) and locations.overwrites(
+            out, source
+        ):
+            raise ValueError(
+                "out must not share memory or storage with the input, which would be overwritten "
+                "while it is read; write the result elsewhere, or pass a copy of the input"
+            )
     if wrappers.units(out) is not None:
         raise TypeError(f"out has the units {wrappers.units(out)}, but image has none")
     if is_array and hasattr(out, "mask") and not isinstance(out, np.ma.MaskedArray):
         raise TypeError("out must be a plain array or a numpy.ma one, or its mask would be stale")
-    if plan.settings.pixels.masked and not isinstance(out, np.ma.MaskedArray):
-        raise TypeError("out must be a masked array when image is one, or the mask would be lost")
+    loses_mask = plan.settings.pixels.masked and is_array and not isinstance(out, np.ma.MaskedArray)
+    if loses_mask and isinstance(image, np.ndarray):
+        raise TypeError(MASK_WOULD_BE_LOST)
 
 
 def output(plan: Plan, image: Any, out: Any) -> Any:
-    """`out` once it has been checked, or a new array."""
+    """Check `out` and return it, or allocate the result if it is None."""
     pixels = plan.settings.pixels
     if out is not None:
         _check_out(plan, image, out)
     else:
         out = allocate(plan.shape, pixels.result)
         if pixels.masked:
-            own = getattr(image, "fill_value", None) if pixels.result == pixels.source else None
-            out = np.ma.MaskedArray(out, fill_value=own)
+            fill = getattr(image, "fill_value", None) if pixels.result == pixels.source else None
+            out = np.ma.MaskedArray(out, fill_value=fill)
     if type(out) is not np.ndarray and isinstance(out, np.ma.MaskedArray):
         out.mask = np.ma.getmaskarray(out)
     return out

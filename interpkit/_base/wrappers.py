@@ -43,12 +43,12 @@ def with_units(result: Any, like: Any) -> Any:
 
 
 def unitless(name: str, value: Any) -> Any:
-    """The value, unless it has units that would be lost."""
-    found = units(value)
-    if found is None:
+    """Return `value` as plain numbers, or raise if it has units that would be lost."""
+    unit = units(value)
+    if unit is None:
         return value
-    if str(found) not in (*_NO_UNITS, "%", "percent"):
-        raise TypeError(f"{name} must be plain numbers, but it has the units {found}")
+    if str(unit) not in (*_NO_UNITS, "%", "percent"):
+        raise TypeError(f"{name} must be plain numbers, but it has the units {unit}")
     return magnitude(value, "")
 
 
@@ -75,8 +75,8 @@ def as_array(name: str, value: Any) -> Any:
         data = np.asarray(value.data)
         return data if value.mask is None else np.ma.MaskedArray(data, value.mask)
     if isinstance(value, list | tuple) and _holds_masks(value):
-        parts = [as_array(name, one) for one in value]
-        if any(isinstance(one, np.ma.MaskedArray) for one in parts):
+        parts = [as_array(name, entry) for entry in value]
+        if any(isinstance(part, np.ma.MaskedArray) for part in parts):
             return np.ma.stack(parts)
         value = parts
     # netCDF's variables, for one, convert to masked arrays.

@@ -117,3 +117,34 @@ def test_masks_and_errors():
     with pytest.raises(ValueError, match="contains NaN"):
         ik.shift(Counted(masked.filled(np.nan), (8, 8)), 1, out=target, nan_policy="raise")
     assert not target.writes.any()
+
+
+class Scaled(Counted):
+    """A store that declares integers and gives floats. Its empty slices are up to `empty`."""
+
+    def __init__(self, array, empty):
+        super().__init__(array, (8, 8))
+        self.dtype, self._empty = np.dtype("i2"), empty
+
+    def __getitem__(self, index):
+        block = self._array[index]
+        return block if block.size else self._empty()
+
+
+def test_slices_say_what_a_store_holds():
+    def refuse():
+        raise IndexError
+
+    image = noise((20, 30))
+    assert_allclose(ik.rescale(Scaled(image, refuse), 0.7), ik.rescale(image, 0.7), atol=1e-12)
+    with pytest.raises(TypeError, match="dtype int16 and others float64"):
+        ik.rescale(Scaled(image, lambda: np.empty((0, 0), "i2")), 0.7)
+
+
+def test_an_out_that_cannot_be_read():
+    class Sink(Counted):
+        __getitem__ = None
+
+    image, out = noise((20, 30)), Sink(np.zeros((20, 30)), (8, 8))
+    ik.shift(image, 1, out=out)
+    assert_allclose(out._array, ik.shift(image, 1))

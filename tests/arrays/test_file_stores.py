@@ -1,0 +1,256 @@
+"""The arrays of netCDF4, nibabel, Zarr and h5py, and memory maps, as the input and as ``out``."""
+
+import mmap
+import os
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import interpkit as ik
+from interpkit._arrays import locations
+from tests.reference import noise
+
+SHAPE, SMALL = (20, 30), (8, 12)
+VALUES = np.linspace(0.1, 0.9, 600).reshape(SHAPE)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def netcdf():
+    with warnings.catch_warnings():
+        # Its wheels may be built against another NumPy, which is harmless.
+        warnings.filterwarnings("ignore", "numpy.ndarray size changed")
+        return pytest.importorskip("netCDF4")
+
+
+@pytest.fixture
+def variable(netcdf):
+    """Make variables in one file, from values or a shape."""
+
+    def create(values, dtype, fill=None, chunks=None, **attributes):
+        shape = values if isinstance(values, tuple) else values.shape
+        name = f"v{len(file.variables)}"
+        axes = [file.createDimension(f"{name}_{i}", n).name for i, n in enumerate(shape)]
+        new = file.createVariable(name, dtype, axes, fill_value=fill, chunksizes=chunks)
+        new.setncatts(attributes)
+        if shape is not values:
+            new[:] = values
+        return new
+
+    with netcdf.Dataset("data.nc", "w") as file:
+        yield create
+
+
+def nifti(path, values):
+    nibabel = pytest.importorskip("nibabel")
+    image = nibabel.Nifti1Image(values, np.eye(4))
+    image.set_data_dtype("i2")
+    nibabel.save(image, path)
+    return nibabel.load(path).dataobj
+
+
+def assert_refused(image, out):
+    before = np.array(image[...])
+    with pytest.raises(ValueError, match="share memory or storage"):
+        ik.shift(image, 1, out=out)
+    assert_array_equal(image[...], before)
+
+
+def assert_accepted(image, out):
+    expected = ik.shift(np.array(image[...]), 1)
+    ik.shift(image, 1, out=out)
+    assert_array_equal(out[...], expected)
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize(
+    ("dtype", "attributes"),
+    [
+        ("i2", {"scale_factor": np.float32(1e-4)}),
+        ("i2", {"scale_factor": 1e-4, "add_offset": 0.5}),
+        ("i1", {"scale_factor": 0.004, "_Unsigned": "true"}),
+    ],
+)
+def test_a_packed_variable_is_read_as_floats(variable, dtype, attributes):
+    packed = variable(VALUES, dtype, fill=-1, chunks=(7, 8), **attributes)
+    expected = ik.resize(packed[:], SMALL)
+    plan = ik.plan(ik.resize, packed, SMALL)
+    for result in (ik.resize(packed, SMALL), plan(packed), plan(packed[:])):
+        assert result.dtype == expected.dtype == plan.dtype
+        assert_allclose(result, expected, atol=1e-6)
+    assert_allclose(expected, ik.resize(VALUES, SMALL), atol=attributes["scale_factor"])
+
+
+@pytest.mark.parametrize("path", ["scan.nii", "scan.nii.gz"])
+def test_a_scaled_nifti_is_read_as_floats(path):
+    volume = 0.1 + 0.8 * VALUES.reshape(10, 6, 10)
+    proxy = nifti(path, volume)
+    assert proxy.dtype == "i2"
+    expected = ik.rotate(np.asarray(proxy), 20)
+    assert_allclose(expected, ik.rotate(volume, 20), atol=1e-4)
+    assert_allclose(ik.rotate(proxy, 20), expected, atol=1e-12)
+    assert_allclose(ik.plan(ik.rotate, proxy, 20)(proxy), expected, atol=1e-12)
+    with pytest.raises(ValueError, match="writable"):
+        ik.rotate(volume, 20, out=proxy)
+
+
+def test_a_packed_variable_as_out(variable):
+    out = variable(SMALL, "i2", scale_factor=1e-4)
+    for image in (VALUES, variable(VALUES, "i2", scale_factor=1e-4)):
+        assert ik.resize(image, SMALL, out=out) is out
+        # Half a step of packing on the way in, and half on the way out.
+        assert_allclose(out[:], ik.resize(VALUES, SMALL), atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "fill", "attributes", "ends"),
+    [
+        ("i2", None, {"scale_factor": 0.5}, (-16383, 16383.5)),
+        ("i2", 32767, {"scale_factor": -0.5, "add_offset": 1.0}, (-16382, 16385)),
+        ("u2", None, {"scale_factor": np.float32(0.5)}, (0, 32767)),
+        ("i1", -1, {"scale_factor": 0.5, "_Unsigned": "true"}, (0, 127)),
+    ],
+)
+def test_a_packed_out_saturates_and_keeps_nan_missing(variable, dtype, fill, attributes, ends):
+    out = variable((4,), dtype, fill, **attributes)
+    ik.shift(np.array([-1e6, 1e6, np.nan, 3], "f4"), 0, out=out)
+    assert out[:].tolist() == [*ends, None, 3]
+
+
+def test_masks_go_from_netcdf_to_any_out(variable):
+    zarr, h5py = pytest.importorskip("zarr"), pytest.importorskip("h5py")
+    holes = np.ma.masked_inside(VALUES, 0.3, 0.5)
+    image, expected = variable(holes, "f8"), ik.resize(holes, SMALL)
+    assert 0 < expected.count() < expected.size
+    for source in (image, holes):
+        for out in (variable(SMALL, "f8"), variable(SMALL, "i4", scale_factor=1e-9)):
+            ik.resize(source, SMALL, out=out)
+            assert_allclose(out[:].filled(-1), expected.filled(-1), atol=1e-9)
+    with h5py.File("out.h5", "w") as file:
+        for out in (zarr.zeros(SMALL), file.create_dataset("out", SMALL, "f8"), np.zeros(SMALL)):
+            ik.resize(image, SMALL, out=out)
+            assert_allclose(out[...], expected.filled(np.nan), atol=1e-12)
+            ik.resize(image, SMALL, out=out, nodata=-5)
+            assert_allclose(out[...], expected.filled(-5), atol=1e-12)
+
+
+def test_missing_integers_need_nodata_where_out_has_no_mask(variable, monkeypatch):
+    zarr = pytest.importorskip("zarr")
+    monkeypatch.setattr("interpkit._arrays.stores._BLOCK", 16)
+    counts = (1000 * VALUES).astype("i2")
+    holes = np.ma.masked_greater(counts, 800)
+    out = zarr.zeros(SMALL, chunks=(2, 6), dtype="i2")
+    with pytest.raises(TypeError, match="pass nodata="):
+        ik.resize(variable(holes, "i2"), SMALL, out=out)
+    assert not out[...].any()
+    ik.resize(variable(holes, "i2"), SMALL, out=out, nodata=-9)
+    assert_array_equal(out[...], ik.resize(holes, SMALL).filled(-9))
+    ik.resize(variable(counts, "i2"), SMALL, out=out)
+    assert_array_equal(out[...], ik.resize(np.ma.asarray(counts), SMALL))
+
+
+def test_one_zarr_by_two_handles(tmp_path):
+    zarr = pytest.importorskip("zarr")
+    for path in ("group.zarr/a", "group.zarr/b"):
+        zarr.open_array(path, mode="w", shape=SHAPE, chunks=(5, 5), dtype="f8")[...] = noise(SHAPE)
+    image = zarr.open_array("group.zarr/a", mode="r")
+    paths = [str(tmp_path / "group.zarr/a"), "group.zarr/b/../a"]
+    if sys.platform != "win32":
+        os.symlink("group.zarr/a", "link.zarr")
+        paths += ["link.zarr", f"file://{tmp_path}/group.zarr/a"]
+    for path in paths:
+        assert_refused(image, zarr.open_array(path, mode="r+"))
+    assert_refused(image, zarr.open_array("group.zarr", path="a", mode="r+"))
+    assert_accepted(image, zarr.open_array("group.zarr", path="b", mode="r+"))
+
+
+def test_zarr_in_memory_and_behind_wrappers():
+    zarr = pytest.importorskip("zarr", "3.1.0")
+    entries = {}
+    image = zarr.create_array(entries, name="a", data=VALUES)
+    assert_refused(image, zarr.open_array(entries, path="a", mode="r+"))
+    assert_accepted(image, zarr.create_array(entries, name="b", shape=SHAPE, dtype="f8"))
+    assert_accepted(image, zarr.create_array({}, name="a", shape=SHAPE, dtype="f8"))
+    image = zarr.create_array("a.zarr", data=VALUES)
+    wrapped = zarr.storage.WrapperStore(zarr.storage.LocalStore("./a.zarr"))
+    assert_refused(image, zarr.open_array(wrapped, mode="r+"))
+
+
+def test_one_hdf5_dataset_by_two_handles(tmp_path):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File("a.h5", "w") as file:
+        file["a"], file["b"] = VALUES, VALUES
+        file["link"] = file["a"]
+        layout = h5py.VirtualLayout(SHAPE, "f8")
+        layout[...] = h5py.VirtualSource(file["a"])
+        file.create_virtual_dataset("virtual", layout)
+    with h5py.File("a.h5", "r+") as file, h5py.File(tmp_path / "a.h5", "r+") as again:
+        for name in ("a", "link", "virtual"):
+            assert_refused(file["a"], again[name])
+        assert_refused(file["virtual"], again["a"])
+        if hasattr(view := file["a"].astype("f4"), "shape"):
+            assert_refused(view, again["a"])
+        mapped = np.memmap("a.h5", "f8", "r", file["a"].id.get_offset(), SHAPE)
+        assert_refused(mapped, file["a"])
+        assert_accepted(mapped, file["b"])
+        assert_accepted(file["a"], again["b"])
+
+
+def test_one_netcdf_variable_by_two_handles(netcdf, tmp_path):
+    with netcdf.Dataset("a.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.createDimension("y", 20), file.createDimension("x", 30)
+        for name in "ab":
+            file.createVariable(name, "f8", ("y", "x"))[:] = VALUES
+    with netcdf.Dataset("a.nc") as file, netcdf.Dataset(tmp_path / "a.nc", "r+") as again:
+        assert_refused(file["a"], again["a"])
+        assert_refused(again["a"], again["a"])
+        assert_accepted(file["a"], again["b"])
+
+
+def test_a_nifti_file_and_a_map_of_it():
+    proxy = nifti("a.nii", (1000 * VALUES).astype("i2"))
+    assert_refused(proxy, np.memmap("a.nii", "i2", "r+", proxy.offset, SHAPE, "F"))
+
+
+@pytest.fixture(params=["the system", "NumPy"])
+def _maps_known_to(request, monkeypatch):
+    def unavailable(address):
+        raise OSError
+
+    if request.param == "NumPy":
+        monkeypatch.setattr(locations, "_mapping_from_linux", unavailable)
+
+
+@pytest.mark.usefixtures("_maps_known_to")
+def test_one_file_mapped_twice():
+    np.save("a.npy", noise((6, 300, 30)))
+    os.link("a.npy", "link.npy")
+    first, second = np.load("a.npy", mmap_mode="r"), np.load("link.npy", mmap_mode="r+")
+    assert_refused(first, second)
+    assert_refused(np.asarray(first)[:5], second[1:, ::-1])
+    last = np.memmap("a.npy", "f8", "r+", first.offset + 3 * first[0].nbytes, first.shape[1:])
+    assert_refused(first[3], last)
+    with pytest.raises(ValueError, match="share memory or storage"):
+        ik.sample(VALUES, first[2:4], out=last)
+    assert_accepted(first[2], last)
+    assert_accepted(first[..., ::2], second[..., 1::2])
+    # Under copy-on-write, the file is never changed.
+    assert_accepted(first, np.load("a.npy", mmap_mode="c"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux says what is mapped")
+def test_plain_maps_and_files_that_were_replaced():
+    VALUES.tofile("a.raw")
+    image = np.memmap("a.raw", "f8", "r", shape=SHAPE)
+    with open("a.raw", "r+b") as file:
+        out = np.frombuffer(mmap.mmap(file.fileno(), 0)).reshape(SHAPE)
+    os.remove("a.raw")
+    assert_refused(image, out)
+    assert_accepted(image, np.memmap("a.raw", "f8", "w+", shape=SHAPE))
