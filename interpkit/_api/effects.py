@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Literal, Unpack
 
 from interpkit import maps
 from interpkit._api.keywords import WARPING, Sized
 from interpkit._api.public import Call, public
 from interpkit._api.settings import settings_for
-from interpkit._api.warps import by_map
+from interpkit._api.warps import geometry_of
 from interpkit._base import checks
 from interpkit._base.checks import Real, Reals
-from interpkit._plan.request import Request
+from interpkit._method.geometry import Projected
+from interpkit._plan.request import Request, Settings
 from interpkit.maps import _linear
 from interpkit.maps._map import Map
 
 
-def _planar(
-    call: Call, keywords: Sized, build: Callable[[tuple[int, ...]], Map], expand: bool = False
-) -> Request:
-    """The request to warp two axes by the map that `build` makes for their shape."""
-    settings = settings_for(call, keywords, 2, lambda: call.function.describe.__name__)
-    found = build(settings.shape)
-    return by_map(
-        _linear.expanded(found, settings.shape) if checks.flag("expand", expand) else found,
-        settings,
-    )
+def _planar(call: Call, keywords: Sized) -> Settings:
+    """The settings of an effect on two axes."""
+    return settings_for(call, keywords, 2, lambda: call.function.describe.__name__)
+
+
+def _by_map(inverse_map: Map, settings: Settings) -> Request:
+    return Request(geometry_of(inverse_map, settings.shape), settings)
 
 
 @public(WARPING)
@@ -59,7 +56,18 @@ def rotate(
            [2, 5],
            [1, 4]])
     """
-    return _planar(call, keywords, lambda shape: maps.rotate(shape, angle, center=center), expand)
+    settings = _planar(call, keywords)
+    height, width = shape = settings.shape
+    if hasattr(angle, "as_matrix"):
+        raise TypeError(
+            "angle must be a number; to turn a volume, warp it by interpkit.maps.rotate"
+        )
+    middle = (height - 1) / 2, (width - 1) / 2
+    point = middle if center is None else checks.numbers("center", center, 2)
+    matrix = _linear.rotation_matrix(point, angle)
+    if expand is not False and checks.flag("expand", expand):
+        matrix, shape = _linear.expanded(matrix, shape)
+    return Request(Projected(matrix, shape), settings)
 
 
 @public(WARPING)
@@ -83,7 +91,7 @@ def shift(call: Call, offset: Real | Reals, **keywords: Unpack[Sized]) -> Reques
     """
     settings = settings_for(call, keywords, checks.count(offset), lambda: f"offset {offset!r}")
     offsets = checks.per_axis("offset", offset, len(settings.shape))
-    return by_map(maps.shift(offsets), settings)
+    return _by_map(maps.shift(offsets), settings)
 
 
 @public(WARPING)
@@ -118,7 +126,14 @@ def shear(
            [0, 1, 0],
            [0, 1, 0]])
     """
-    return _planar(call, keywords, lambda shape: maps.shear(shape, kx, ky, center=center), expand)
+    settings = _planar(call, keywords)
+    sheared = maps.shear(settings.shape, kx, ky, center=center)
+    if not checks.flag("expand", expand):
+        return _by_map(sheared, settings)
+    assert sheared.matrix is not None
+    if abs(1 - sheared.matrix[0, 1] * sheared.matrix[1, 0]) < 1e-12:
+        raise ValueError("expand cannot hold a shear with kx * ky = 1: it has no end")
+    return Request(Projected(*_linear.expanded(sheared.matrix, settings.shape)), settings)
 
 
 @public(WARPING)
@@ -151,7 +166,8 @@ def fisheye(
     array([[0, 0, 0, 0, 0],
            [0, 1, 1, 1, 0]])
     """
-    return _planar(call, keywords, lambda shape: maps.fisheye(shape, k1, k2, center=center))
+    settings = _planar(call, keywords)
+    return _by_map(maps.fisheye(settings.shape, k1, k2, center=center), settings)
 
 
 @public(WARPING)
@@ -190,7 +206,7 @@ def wave(
            [2, 3, 0]])
     """
     ripple = maps.wave(amplitude, wavelength, displace=displace, along=along, phase=phase)
-    return _planar(call, keywords, lambda shape: ripple)
+    return _by_map(ripple, _planar(call, keywords))
 
 
 @public(WARPING)
@@ -222,6 +238,5 @@ def swirl(
     >>> ik.swirl([[0, 1, 0], [2, 5, 4], [0, 3, 0]], 90, radius=1, kernel="nearest")[1]
     array([3, 5, 1])
     """
-    return _planar(
-        call, keywords, lambda shape: maps.swirl(shape, angle, center=center, radius=radius)
-    )
+    settings = _planar(call, keywords)
+    return _by_map(maps.swirl(settings.shape, angle, center=center, radius=radius), settings)

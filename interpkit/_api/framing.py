@@ -1,4 +1,4 @@
-"""`resize`'s ``box`` and ``fit``: which part of the image fills the output."""
+"""`resize`'s ``box`` and ``fit``: which part of the image fills which part of the output."""
 
 from __future__ import annotations
 
@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from interpkit._api.settings import output_shape
 from interpkit._base import checks
 from interpkit._base.checks import Array, Reals
 from interpkit._method import grids
-from interpkit._method.grids import OutputAxis
+from interpkit._method.geometry import Separable
+from interpkit._method.grids import ExplicitAxis, OutputAxis
+from interpkit._plan.request import Settings
 
 Box: TypeAlias = Sequence[Reals] | Reals | Array
 
@@ -38,12 +42,42 @@ def _spans(box: Any, source: Sequence[int]) -> list[tuple[Fraction, Fraction]]:
     return spans
 
 
-def output_axes(
-    grid: Any, source: Sequence[int], shape: Any, box: Any, fit: Any
-) -> tuple[OutputAxis, ...]:
-    """The lines of a resize that has a `box` or a `fit`."""
+class Letterboxed(Separable):
+    """A resize, `picture`, in the middle of a larger output. An odd pixel goes after it.
+
+    The bars lie at the position NaN, which gives ``cval`` on every engine and kind of array.
+    """
+
+    def __init__(self, picture: Separable, shape: Sequence[int]) -> None:
+        self.picture = picture
+        self.offsets = [(m - n) // 2 for m, n in zip(shape, picture.shape, strict=True)]
+        super().__init__(list(map(_with_bars, picture.output_axes, self.offsets, shape)))
+
+
+def _with_bars(output_axis: OutputAxis, offset: int, size: int) -> OutputAxis:
+    if output_axis.size == size:
+        return output_axis
+    at, width, unit = output_axis.positions(0, output_axis.size)
+    positions = np.full(size, np.nan)
+    positions[offset : offset + len(at)] = at / unit
+    if isinstance(width, np.ndarray):
+        width = np.pad(width, (offset, size - offset - len(at)), mode="edge")
+    return ExplicitAxis(positions, width / unit)
+
+
+def _boxed(grid: str, start: Fraction, length: Fraction, size: int) -> OutputAxis:
+    if grid == "align_corners" and length < 1 < size:
+        # The corner samples lie half a pixel inside the box's edges, so here they would cross
+        # and mirror the result. They stop where they meet, in the middle.
+        start, length = start + (length - 1) / 2, Fraction(1)
+    return grids.boxed(grid, start, length, size)
+
+
+def geometry(grid: Any, source: Sequence[int], shape: Any, box: Any, fit: Any) -> Separable:
+    """The geometry of a resize that has a `box` or a `fit`."""
     spans = _spans(box, source)
     lengths: Any = tuple(length for _, length in spans)
+    wanted = None
     if fit is not None and 0 not in source:
         wanted = checks.per_axis("shape", shape, len(source))
         scales = [
@@ -51,15 +85,32 @@ def output_axes(
             for m, n in zip(wanted, lengths, strict=True)
             if m is not None
         ]
-        if checks.choice("fit", fit, ("contain", "cover")) == "contain" and scales:
+        if checks.choice("fit", fit, ("contain", "cover", "pad")) != "cover" and scales:
             shape = [max(math.floor(n * min(scales) + Fraction(1, 2)), 1) for n in lengths]
         elif len(scales) == len(source):
             kept = [int(m) / max(scales) for m in wanted]
             spans = [(start + (n - k) / 2, k) for (start, n), k in zip(spans, kept, strict=True)]
     sizes = output_shape(shape, lengths)
     if spans == _spans(None, source):
-        return grids.output_axes(grid, source, sizes)
-    if isinstance(grid, grids.CustomGrid):
+        picture = Separable(grids.output_axes(grid, source, sizes))
+    elif isinstance(grid, grids.CustomGrid):
         raise ValueError(f"a box, or fit='cover', has no meaning with grid={grid!r}")
-    name = checks.choice("grid", grid, grids.GRIDS)
-    return tuple(grids.boxed(name, *span, m) for span, m in zip(spans, sizes, strict=True))
+    else:
+        name = checks.choice("grid", grid, grids.GRIDS)
+        picture = Separable([_boxed(name, *span, m) for span, m in zip(spans, sizes, strict=True)])
+    if fit != "pad" or wanted is None:
+        return picture
+    canvas = tuple(size if m is None else int(m) for m, size in zip(wanted, sizes, strict=True))
+    return picture if canvas == sizes else Letterboxed(picture, canvas)
+
+
+def mistakes_of_fit(shape: Any, fit: Any, settings: Settings) -> tuple[str, ...]:
+    """Whether a `fit` has only one length to go by, so that it would squash an image."""
+    layout = settings.layout
+    if fit is None or len(layout.axes) > 1 or layout.ndim - (layout.channel is not None) < 2:
+        return ()
+    (side,) = map(int, checks.per_axis("shape", shape, 1))
+    return (
+        f"shape {shape!r} resizes one axis alone, so fit={fit!r} cannot keep the aspect ratio; "
+        f"pass the shape {(side, side)} or {(side, None)}, or axes={layout.axes} if that is meant",
+    )

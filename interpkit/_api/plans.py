@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 
 from interpkit import _arrays, _operators
+from interpkit._api.framing import Letterboxed
 from interpkit._api.public import Call, Function, planned, warn
 from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, foreign, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Mapped, Separable
-from interpkit._method.grids import UniformAxis
+from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._operators import factors
 from interpkit._operators.adjoint import Adjoint
 from interpkit._pixels import dtypes
 from interpkit._plan import explain
 from interpkit._plan.plan import Plan as Decided
-from interpkit.maps import Map
+from interpkit.maps import Map, chain, shift
 
 
 def _between(positions: Sequence[Array], at: Array) -> Array:
@@ -34,6 +35,17 @@ def _between(positions: Sequence[Array], at: Array) -> Array:
         left = np.clip(np.nan_to_num(at[axis]), 0, len(known) - 2).astype(np.intp)
         source[axis] = known[left] + (at[axis] - left) * np.diff(known)[left]
     return source
+
+
+def _map_of_axes(output_axes: Sequence[OutputAxis]) -> Map:
+    """The map of a resize: a matrix, if the outputs are evenly spaced on every axis."""
+    even = [axis for axis in output_axes if isinstance(axis, UniformAxis)]
+    if len(even) < len(output_axes):
+        listed = [axis.positions(0, axis.size) for axis in output_axes]
+        return Map(partial(_between, [at / unit for at, _, unit in listed]))
+    matrix = np.diag([*(axis.step / axis.unit for axis in even), 1])
+    matrix[:-1, -1] = [axis.offset / axis.unit for axis in even]
+    return Map(matrix=matrix)
 
 
 class Plan:
@@ -260,19 +272,11 @@ class Plan:
             return Map(snapshot(geometry.function).function, None, *known)
         if not isinstance(geometry, Separable):
             return None if geometry.matrix is None else Map(None, geometry.matrix, *known)
-        even = [
-            output_axis
-            for output_axis in geometry.output_axes
-            if isinstance(output_axis, UniformAxis)
-        ]
-        if len(even) < len(geometry.output_axes):
-            listed = [
-                output_axis.positions(0, output_axis.size) for output_axis in geometry.output_axes
-            ]
-            return Map(partial(_between, [at / unit for at, _, unit in listed]), None, *known)
-        matrix = np.diag([*(output_axis.step / output_axis.unit for output_axis in even), 1])
-        matrix[:-1, -1] = [output_axis.offset / output_axis.unit for output_axis in even]
-        return Map(None, matrix, *known)
+        if isinstance(geometry, Letterboxed):
+            moved = chain(_map_of_axes(geometry.picture.output_axes), shift(geometry.offsets))
+        else:
+            moved = _map_of_axes(geometry.output_axes)
+        return Map(moved.function, moved.matrix, *known)
 
     def __reduce__(self) -> tuple[Any, ...]:
         like = SimpleNamespace(shape=self._spec.shape, dtype=self._spec.dtype)

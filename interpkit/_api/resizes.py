@@ -23,7 +23,7 @@ def resize(
     shape: Shape,
     *,
     box: Box | None = None,
-    fit: Literal["contain", "cover"] | None = None,
+    fit: Literal["contain", "cover", "pad"] | None = None,
     grid: GridName = "half_pixel",
     **keywords: Unpack[Sized],
 ) -> Request:
@@ -38,9 +38,11 @@ def resize(
         The region that fills the output, on each resampled axis. It counts pixel edges as a
         slice does, from 0 to the length, and may be fractional. The kernel reads the real
         pixels beyond it.
-    fit : {"contain", "cover"}, optional
+    fit : {"contain", "cover", "pad"}, optional
         Keep the aspect ratio. ``contain`` gives the largest shape within `shape`. ``cover``
-        gives `shape` exactly, from the largest central box of its proportions.
+        gives `shape` exactly, from the largest central box of its proportions. ``pad``
+        gives `shape` exactly, with the result of ``contain`` centred between bars of `cval`;
+        an odd pixel goes to the bottom or the right.
     <grid>
     <antialias>
     <shared>
@@ -64,9 +66,11 @@ def resize(
     )
     if box is None and fit is None:
         output_axes = grids.output_axes(grid, settings.shape, output_shape(shape, settings.shape))
-    else:
-        output_axes = framing.output_axes(grid, settings.shape, shape, box, fit)
-    return Request(Separable(output_axes), settings)
+        return Request(Separable(output_axes), settings)
+    geometry = framing.geometry(grid, settings.shape, shape, box, fit)
+    if keywords.get("axes") is not None:
+        return Request(geometry, settings)
+    return Request(geometry, settings, mistakes=framing.mistakes_of_fit(shape, fit, settings))
 
 
 def scaled_length(length: int, scale: float) -> int:

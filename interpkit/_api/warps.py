@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,10 +13,12 @@ from interpkit._api.keywords import SAMPLING, WARPING, Sampling, Sized
 from interpkit._api.public import Call, public
 from interpkit._api.settings import output_shape, settings_for
 from interpkit._base import checks
-from interpkit._base.checks import Shape
-from interpkit._method.geometry import Displaced, Mapped, Projected, Sampled
+from interpkit._base.checks import Array, Shape
+from interpkit._method import matrices
+from interpkit._method.geometry import Displaced, Geometry, Mapped, Projected, Sampled
 from interpkit._plan.request import Request, Settings
-from interpkit.maps import _fields, _map
+from interpkit.maps import _expanding, _fields, _map
+from interpkit.maps._lattice import Interpolated
 from interpkit.maps._map import Map, MapLike
 
 
@@ -61,15 +63,46 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Sampling]) -> 
     return Request(Sampled(at[:, None] if at.ndim == 1 else at), settings, scalar=at.ndim == 1)
 
 
-def by_map(inverse_map: Map, settings: Settings, shape: Sequence[int] | None = None) -> Request:
-    """The request to warp by a map, to `shape` or else to the map's or the image's."""
-    shape = shape or inverse_map.shape or settings.shape
+def geometry_of(inverse_map: Map, shape: Sequence[int]) -> Geometry:
+    """The geometry of an output of `shape` under a map."""
+    if inverse_map.matrix is not None:
+        return Projected(inverse_map.matrix, shape)
     field = _fields.field_of(inverse_map)
     if field is not None and field.shape[1:] == tuple(shape):
-        return Request(Displaced(inverse_map, field), settings)
-    if inverse_map.matrix is None:
-        return Request(Mapped(inverse_map, shape), settings)
-    return Request(Projected(inverse_map.matrix, shape), settings)
+        return Displaced(inverse_map, field)
+    # A cell of more axes has nearly as many nodes as a tile has pixels.
+    kinks = inverse_map._kinks if len(shape) <= 3 else None
+    return Mapped(inverse_map, shape) if kinks is None else Interpolated(inverse_map, shape, kinks)
+
+
+def _mistakes_of_matrix(given: Any, matrix: Array, settings: Settings) -> tuple[str, ...]:
+    """Whether a bare matrix looks like the linear part alone, for one axis more."""
+    # These quick tests clear nearly every call.
+    layout = settings.layout
+    if layout.ndim - (layout.channel is not None) != len(matrix):
+        return ()
+    if len(matrix) > 2 and matrices.is_affine(matrix) and np.asarray(given)[-1, -1] == 1:
+        return ()
+    return mistakes.of_matrix(np.asarray(given, float), settings)
+
+
+def _mistakes_of_source(inverse_map: Map, settings: Settings) -> tuple[str, ...]:
+    """Whether the image seems to be a map's source with its axes elsewhere, or else its target."""
+    expected, shape = inverse_map.source_shape, settings.image_shape
+    if expected is None or tuple(expected) == settings.shape:
+        return ()
+    if shape[-len(expected) :] == expected:
+        advice = f"pass axes={tuple(range(len(shape)))[-len(expected) :]}"
+    elif settings.shape == inverse_map.shape:
+        advice = "that is the shape of its output, so perhaps inverse_map.inverse is meant"
+    elif settings.shape == expected[::-1]:
+        advice = "the axes seem to be in reverse order"
+    else:
+        return ()
+    return (
+        f"inverse_map is for a source of shape {expected}, but the resampled axes of image have "
+        f"lengths {settings.shape}; {advice}, or pass axes={settings.layout.axes} if this is meant",
+    )
 
 
 @public(WARPING)
@@ -77,6 +110,8 @@ def warp(
     call: Call,
     inverse_map: MapLike,
     shape: Shape | None = None,
+    *,
+    expand: bool = False,
     **keywords: Unpack[Sized],
 ) -> Request:
     """Warp an image by a map from output to source coordinates.
@@ -90,8 +125,11 @@ def warp(
         several threads at once. Or a homogeneous matrix, affine or projective. See
         `interpkit.maps`.
     shape : sequence of int, optional
-        The output's length on each resampled axis. The default is the image's, or a
-        displacement field's.
+        The output's length on each resampled axis. The default is the map's ``shape``
+        if it has one, and otherwise the image's.
+    expand : bool
+        Instead of giving `shape`, make the output the bounding box of the mapped image. The
+        ``map`` of an `interpkit.plan` includes the offset.
     <antialias>
     <shared>
 
@@ -108,21 +146,37 @@ def warp(
     >>> ik.warp([0.0, 10.0, 20.0], lambda at: at / 2, (5,), kernel="linear")
     array([ 0.,  5., 10., 15., 20.])
     """
-    checked = _map.checked("inverse_map", inverse_map)
+    # A bare matrix is the commonest map, and is not worth wrapping.
+    checked: Map | Array
+    if callable(inverse_map):
+        checked = _map.checked("inverse_map", inverse_map)
+        count = checked.ndim
+    else:
+        checked = _map.checked_matrix("inverse_map", inverse_map)
+        count = len(checked) - 1
+    expand = expand is not False and checks.flag("expand", expand)
+
     if shape is None:
-        settings = settings_for(call, keywords, checked.ndim, lambda: "inverse_map")
-        request = by_map(checked, settings)
-        if (
-            checked.matrix is None
-            or isinstance(inverse_map, Map)
-            or keywords.get("axes") is not None
-        ):
-            return request
-        return request._replace(
-            mistakes=mistakes.of_matrix(np.asarray(inverse_map, float), settings)
-        )
-    count = checks.count(shape, 1)
-    if checked.ndim not in (None, count):
-        raise ValueError(f"inverse_map is for {checked.ndim} axes, but shape is {shape!r}")
-    settings = settings_for(call, keywords, count, lambda: f"shape {shape!r}")
-    return by_map(checked, settings, output_shape(shape, settings.shape))
+        settings = settings_for(call, keywords, count, lambda: "inverse_map")
+        sizes = (checked.shape if isinstance(checked, Map) else None) or settings.shape
+    else:
+        if expand:
+            raise ValueError(f"expand=True chooses the shape, so it cannot go with {shape=}")
+        if count not in (None, given := checks.count(shape, 1)):
+            raise ValueError(f"inverse_map is for {count} axes, but shape is {shape!r}")
+        settings = settings_for(call, keywords, given, lambda: f"shape {shape!r}")
+        sizes = output_shape(shape, settings.shape)
+
+    mistaken: tuple[str, ...] = ()
+    if keywords.get("axes") is None:
+        if isinstance(checked, Map):
+            mistaken = _mistakes_of_source(checked, settings)
+        elif shape is None:
+            mistaken = _mistakes_of_matrix(inverse_map, checked, settings)
+    if expand:
+        checked = _expanding.expanded(_map.checked("inverse_map", checked), settings.shape)
+        sizes = checked.shape or sizes
+    geometry = (
+        geometry_of(checked, sizes) if isinstance(checked, Map) else Projected(checked, sizes)
+    )
+    return Request(geometry, settings, mistakes=mistaken)

@@ -59,6 +59,17 @@ class Ground:
     #: The scale and offset of heights.
     _vertical: Pair = field(default=(0.0, 0.0), repr=False)
 
+    @property
+    def geokeys(self) -> dict[int, int | bytes | tuple[float, ...]]:
+        """The GeoTIFF keys that state the CRS, by number. Key 3072 is a projection's EPSG code."""
+        keys, doubles, text = self._keys
+        stores: dict[int, bytes | tuple[float, ...]] = {34735: keys, 34736: doubles, 34737: text}
+        records = [keys[at : at + 4] for at in range(4, 4 + 4 * keys[3], 4)] if keys else []
+        return {
+            key: stores[tag][value : value + count] if tag else value
+            for key, tag, count, value in records
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Meaning:

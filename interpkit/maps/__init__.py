@@ -8,24 +8,30 @@ the source coordinates. Every function here returns one, as a `Map`. Where a map
 from __future__ import annotations
 
 from interpkit._base.publish import publish
+from interpkit.maps._between import between
 from interpkit.maps._composed import chain, from_skimage
 from interpkit.maps._curves import fisheye, swirl, wave
 from interpkit.maps._fields import displacement
-from interpkit.maps._linear import affine, projective, rotate, shear, shift
+from interpkit.maps._lenses import lens
+from interpkit.maps._linear import affine, projective, rotate, scale, shear, shift
 from interpkit.maps._map import Map
-from interpkit.maps._opencv import from_opencv, lens
+from interpkit.maps._opencv import from_opencv
+from interpkit.maps._points import from_points
 
 __all__ = [
     "Map",
     "affine",
+    "between",
     "chain",
     "displacement",
     "fisheye",
     "from_opencv",
+    "from_points",
     "from_skimage",
     "lens",
     "projective",
     "rotate",
+    "scale",
     "shear",
     "shift",
     "swirl",

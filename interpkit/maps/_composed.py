@@ -16,11 +16,33 @@ from interpkit.maps._linear import projective
 from interpkit.maps._map import Map, MapLike
 
 
-@_traits.declare(is_pure=lambda steps: all(step._is_pure for step in steps))
+def _kinks_of_chain(steps: Sequence[Map]) -> Array | None:
+    """Every step's kinks, moved to the chain's output, if each step is smooth or a matrix."""
+    kinks = np.empty((next((step.ndim for step in steps if step.ndim), 0), 0))
+    for step in steps:
+        own = kinks[:, :0] if step.matrix is not None else step._kinks
+        if own is None:
+            return None
+        try:
+            kinks = np.concatenate([step.inverse(kinks), own], axis=1) if kinks.size else own
+        except ValueError:
+            # A singular matrix spreads a kink along a line.
+            return None
+    return kinks
+
+
 def _chained(steps: Sequence[Map], at: Array) -> Array:
     for step in reversed(steps):
         at = step(at)
     return at
+
+
+_traits.declare(
+    _chained,
+    is_pure=lambda steps: all(step._is_pure for step in steps),
+    inverse=lambda steps: partial(_chained, [step.inverse for step in reversed(steps)]),
+    kinks=_kinks_of_chain,
+)
 
 
 def _by_points(transform: Any, at: Array) -> Array:
@@ -44,7 +66,7 @@ def chain(*maps: MapLike) -> Map:
     Returns
     -------
     Map
-        The map.
+        The map. Its ``shape`` is that of the last step that has one.
 
     Examples
     --------
@@ -59,10 +81,13 @@ def chain(*maps: MapLike) -> Map:
     counts = {step.ndim for step in steps if step.ndim is not None}
     if len(counts) > 1:
         raise ValueError(f"the maps of a chain must agree in their axes, got {sorted(counts)}")
-    found = [step.matrix for step in steps if step.matrix is not None]
-    if len(found) == len(steps):
-        return projective(reduce(np.matmul, found))
-    return Map(partial(_chained, steps), ndim=min(counts, default=None), shape=steps[-1].shape)
+    # A step that states no shape keeps the one that it is given.
+    shape = next((step.shape for step in reversed(steps) if step.shape), None)
+    source_shape = next((step.source_shape for step in steps if step.source_shape), None)
+    factors = [step.matrix for step in steps if step.matrix is not None]
+    if len(factors) == len(steps):
+        return Map(None, reduce(np.matmul, factors), None, shape, source_shape)
+    return Map(partial(_chained, steps), None, min(counts, default=None), shape, source_shape)
 
 
 def from_skimage(transform: Any) -> Map:

@@ -11,11 +11,12 @@ import numpy as np
 
 from interpkit._base import checks
 from interpkit._base.checks import Array, Integers, Real, Reals
-from interpkit.maps import _map, _traits
+from interpkit.maps import _inverse, _map, _traits
 from interpkit.maps._map import Map
+from interpkit.maps._radial import Profile
+from interpkit.maps._traits import Function
 
 
-@_traits.declare()
 def _fisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
     squared = (dx / shape[1]) ** 2 + (dy / shape[0]) ** 2
@@ -23,7 +24,24 @@ def _fisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Ar
     return np.stack([dy * factor + center[0], dx * factor + center[1]])
 
 
-@_traits.declare()
+_traits.declare(_fisheye, inverse=lambda *arguments: partial(_unfisheye, *arguments))
+
+
+def _unfisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Array) -> Array:
+    """The inverse of `_fisheye` that is nearest the centre, and on the same side of it."""
+    goals, middle, sides = at.reshape(2, -1), center[:, None], np.reshape(shape, (2, 1))
+    with np.errstate(all="ignore"):
+        profile = Profile(lambda r: r * (1 + r * r * (k1 + k2 * r * r)))
+        starts = profile.undistort((goals - middle) / sides) * sides + middle
+        points = _inverse.newton(partial(_fisheye, center, shape, k1, k2), goals, starts)
+        is_opposite = ((points - middle) * (goals - middle)).sum(axis=0) < -1e-9
+    return np.where(is_opposite, np.nan, points).reshape(at.shape)
+
+
+_traits.declare(_unfisheye, inverse=lambda *arguments: partial(_fisheye, *arguments))
+
+
+# A swirl keeps each point's distance from the centre, so the opposite turn undoes it.
 def _swirl(center: Array, rate: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
     turn = rate * np.sqrt(dx * dx + dy * dy)
@@ -31,11 +49,37 @@ def _swirl(center: Array, rate: float, at: Array) -> Array:
     return np.stack([dy * cosine - dx * sine + center[0], dx * cosine + dy * sine + center[1]])
 
 
-@_traits.declare()
+_traits.declare(_swirl, inverse=lambda center, rate: partial(_swirl, center, -rate))
+
+
+def _invert_wave(moved: int, driver: int, height: float, rate: float, start: float) -> Function:
+    if moved == driver:
+        return partial(_unwave, moved, height, rate, start)
+    return partial(_wave, moved, driver, -height, rate, start)
+
+
+def _unwave(axis: int, height: float, rate: float, start: float, at: Array) -> Array:
+    """The inverse of a longitudinal wave, by bisection: no point moves further than `height`."""
+    output, goal = at.copy(), at[axis]
+    x, step = goal, abs(height) / 2
+    with np.errstate(invalid="ignore"):
+        while step > 1e-12:
+            x = x - step * np.sign(x + height * np.sin(rate * x + start) - goal)
+            step /= 2
+    output[axis] = x
+    return output
+
+
+_traits.declare(_unwave, inverse=lambda axis, *shape: partial(_wave, axis, axis, *shape))
+
+
 def _wave(moved: int, driver: int, height: float, rate: float, start: float, at: Array) -> Array:
     source = at.copy()
     source[moved] += height * np.sin(rate * at[driver] + start)
     return source
+
+
+_traits.declare(_wave, inverse=_invert_wave)
 
 
 def fisheye(shape: Integers, k1: Real, k2: Real = 0.0, *, center: Reals | None = None) -> Map:

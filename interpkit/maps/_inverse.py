@@ -1,92 +1,129 @@
-"""Inverting a map that is known only by its values."""
+"""Inverting a map that is known only by its values. Each point is solved on its own."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from interpkit._base import tiling
 from interpkit._base.checks import Array
+from interpkit.maps._traits import Function
 
+#: In pixels. Large coordinates get more, as their rounding needs.
 _TOLERANCE = 1e-7
-_TURNS = 200
+_MAX_ITERATIONS = 200
 _SEEDS = 4096
+_POINTS_AT_ONCE = 2**14
+#: Beyond this, the search tree's squared distances could overflow.
+_FAR = 1e100
 
 
-def _distance(offsets: Array) -> Array:
-    return np.asarray(np.nan_to_num(np.sqrt((offsets * offsets).sum(axis=0)), nan=np.inf))
+def _length(offsets: Array) -> Array:
+    """The length of each offset [axis, point], or infinity for one with NaN."""
+    return np.asarray(np.fmin(np.sqrt(sum(offsets * offsets)), np.inf))
+
+
+def _evaluate(forward: Function, points: Array) -> Array:
+    """Call the map as `warp` would, with an axis of points for each axis of the image."""
+    shaped = points.reshape(len(points), *[1] * (len(points) - 1), -1)
+    return forward(shaped.copy()).reshape(points.shape)
+
+
+def jacobians(forward: Function, points: Array) -> Array:
+    """The Jacobians [row, column, point] at points [axis, point], by central differences."""
+    ndim, count = points.shape
+    delta = 1e-5 + 1e-9 * np.abs(points).max(axis=0)
+    moves = np.eye(ndim)[:, :, None] * delta
+    around = np.stack([points[:, None] + moves, points[:, None] - moves], axis=1)
+    mapped = _evaluate(forward, around.reshape(ndim, -1)).reshape(ndim, 2, ndim, count)
+    return np.asarray((mapped[:, 0] - mapped[:, 1]) / (2 * delta))
+
+
+def _newton_step(slopes: Array, error: Array) -> Array:
+    """Solve ``slopes @ step = error`` at each point. The step is not finite where that fails."""
+    if len(error) == 2:
+        # Several times quicker than LAPACK on a stack of small matrices.
+        (a, b), (c, d) = slopes
+        scaled = np.stack([d * error[0] - b * error[1], a * error[1] - c * error[0]])
+        return np.asarray(scaled / (a * d - b * c))
+    stack = np.moveaxis(slopes, -1, 0)
+    is_flat = ~(np.abs(np.linalg.det(stack)) > 1e-200) | ~np.isfinite(stack).all(axis=(1, 2))
+    stack[is_flat] = np.eye(len(error))
+    return np.where(is_flat, np.nan, np.linalg.solve(stack, error.T[..., None])[..., 0].T)
+
+
+def newton(forward: Function, goals: Array, starts: Array) -> Array:
+    """The points [axis, point] that `forward` takes to `goals`, or NaN if none is near `starts`."""
+    solutions = np.full(goals.shape, np.nan)
+    usable = np.flatnonzero(np.isfinite(goals).all(axis=0) & np.isfinite(starts).all(axis=0))
+    for run in tiling.runs(slice(0, len(usable)), _POINTS_AT_ONCE):
+        active = usable[run]
+        x, damping = starts[:, active], np.ones(len(active))
+        error = goals[:, active] - _evaluate(forward, x)
+        for _ in range(_MAX_ITERATIONS):
+            step, miss = _newton_step(jacobians(forward, x), error), _length(error)
+            is_near = miss < _TOLERANCE + 1e-14 * _length(goals[:, active])
+            done = (miss == 0) | (is_near & (_length(step) < _TOLERANCE + 1e-10 * _length(x)))
+            solutions[:, active[done]] = np.where(miss == 0, x, x + step)[:, done]
+            going = ~done & np.isfinite(step).all(axis=0) & (damping > 2**-20)
+            if not going.any():
+                break
+            x, error, step = x[:, going], error[:, going], step[:, going]
+            active, damping, miss = active[going], damping[going], miss[going]
+            # A step that does not bring the point nearer is halved.
+            tried = x + damping * step
+            new_error = goals[:, active] - _evaluate(forward, tried)
+            better = _length(new_error) < miss
+            x, error = np.where(better, tried, x), np.where(better, new_error, error)
+            damping = np.where(better, np.minimum(2 * damping, 1), damping / 2)
+    return solutions
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """The points that `forward` takes to given ones. `shape` is where to look for them first."""
+    """The inverse of the function `forward`, found by a search."""
 
-    forward: Callable[[Array], Array]
+    forward: Function
+    #: The shape of `forward`'s output, which is where to look first.
     shape: tuple[int, ...] | None
+    #: A rough inverse, from which to start. Without one, each point starts where it is.
+    guess: Function | None = None
 
     def __call__(self, at: Array) -> Array:
         goals = at.reshape(len(at), -1)
-        found = np.full(goals.shape, np.nan)
+        solutions = np.full(goals.shape, np.nan)
+        # Starting on the output finds a point there, should the map fold beyond it.
+        starts = (self._nearest_seeds, self.guess or np.copy)[:: 1 if self.shape else -1]
         with np.errstate(all="ignore"):
-            # Starting on the output finds a point there, should the map fold beyond it.
-            for start in (self._nearest_seeds, np.copy)[:: 1 if self.shape else -1]:
-                left = np.flatnonzero(np.isnan(found[0]) & np.isfinite(goals).all(axis=0))
-                if len(left):
-                    found[:, left] = self._newton(goals[:, left], start(goals[:, left]))
-        return found.reshape(at.shape)
-
-    def _mapped(self, points: Array) -> Array:
-        """Call the map as `warp` would, with an axis of points for each axis of the image."""
-        shaped = points.reshape(len(points), *[1] * (len(points) - 1), -1)
-        return self.forward(shaped.copy()).reshape(points.shape)
+            for start in starts:
+                unsolved = np.isnan(solutions[0]) & np.isfinite(goals).all(axis=0)
+                if unsolved.any():
+                    rest = goals[:, unsolved]
+                    solutions[:, unsolved] = newton(self.forward, rest, start(rest))
+        return solutions.reshape(at.shape)
 
     def _nearest_seeds(self, goals: Array) -> Array:
         """For each goal, the point of a coarse lattice that maps nearest to it."""
+        if self.shape:
+            return self._nearest_within([(0, n - 1) for n in self.shape], goals)
+        # The lattice's size follows from each goal alone, so the others cannot change its answer.
+        sizes = np.minimum(2 * np.abs(goals).max(axis=0) + 1, _FAR)
+        reaches, starts = 2 ** np.ceil(np.log2(sizes)), np.empty(goals.shape)
+        for reach in np.unique(reaches):
+            alike = reaches == reach
+            starts[:, alike] = self._nearest_within([(-reach, reach)] * len(goals), goals[:, alike])
+        return starts
+
+    def _nearest_within(self, ends: list[tuple[float, float]], goals: Array) -> Array:
         from scipy.spatial import KDTree
 
-        reach = 2 * np.abs(goals).max() + 1
-        ends = [(0, n - 1) for n in self.shape] if self.shape else [(-reach, reach)] * len(goals)
         count = max(round(_SEEDS ** (1 / len(goals))), 2)
-        seeds = np.reshape(
-            np.meshgrid(*(np.linspace(a, b, count) for a, b in ends)), (len(goals), -1)
-        )
-        images = self._mapped(seeds)
-        known = np.abs(images).max(axis=0) < 1e100
+        lattice = np.meshgrid(*(np.linspace(low, high, count) for low, high in ends))
+        seeds = np.reshape(lattice, (len(goals), -1))
+        images = _evaluate(self.forward, seeds)
+        known = np.abs(images).max(axis=0) < _FAR
         if not known.any():
             return goals.copy()
-        nearest = KDTree(images[:, known].T).query(np.clip(goals, -1e100, 1e100).T)[1]
+        nearest = KDTree(images[:, known].T).query(np.clip(goals, -_FAR, _FAR).T)[1]
         return np.asarray(seeds[:, known][:, nearest])
-
-    def _step(self, x: Array, error: Array) -> Array:
-        """Newton's step, by central differences; NaN where the map is flat."""
-        size = 1e-5 + 1e-9 * np.abs(x).max(axis=0)
-        moves = np.eye(len(x))[:, :, None] * size
-        columns = [(self._mapped(x + one) - self._mapped(x - one)) / (2 * size) for one in moves]
-        slopes = np.transpose(columns, (2, 1, 0))
-        flat = ~(np.abs(np.linalg.det(slopes)) > 1e-200) | ~np.isfinite(slopes).all(axis=(1, 2))
-        slopes[flat] = np.eye(len(x))
-        return np.where(flat, np.nan, np.linalg.solve(slopes, error.T[..., None])[..., 0].T)
-
-    def _newton(self, goals: Array, starts: Array) -> Array:
-        found = np.full(goals.shape, np.nan)
-        for run in tiling.runs(slice(0, goals.shape[1]), 2**15):
-            x, which = starts[:, run], np.arange(run.start, run.stop)
-            error, share = goals[:, run] - self._mapped(x), np.ones(len(which))
-            for _ in range(_TURNS):
-                step, miss = self._step(x, error), _distance(error)
-                done = (miss == 0) | ((_distance(step) < _TOLERANCE) & (miss < _TOLERANCE))
-                found[:, which[done]] = np.where(miss == 0, x, x + step)[:, done]
-                going = ~done & np.isfinite(step).all(axis=0) & (share > 2**-20)
-                if not going.any():
-                    break
-                x, error, step = x[:, going], error[:, going], step[:, going]
-                which, share, miss = which[going], share[going], miss[going]
-                # A step that does not bring the point nearer is halved.
-                tried = x + share * step
-                after = goals[:, which] - self._mapped(tried)
-                better = _distance(after) < miss
-                x, error = np.where(better, tried, x), np.where(better, after, error)
-                share = np.where(better, np.minimum(2 * share, 1), share / 2)
-        return found

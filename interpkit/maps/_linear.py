@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from interpkit._base import checks
 from interpkit._base.checks import Array, Integers, Real, Reals
+from interpkit._base.layout import CHANNEL_LIKE
 from interpkit._method import matrices
 from interpkit.maps import _map
 from interpkit.maps._map import Map
@@ -20,23 +22,36 @@ class _Rotation(Protocol):
     def as_matrix(self) -> Any: ...
 
 
-def _through(linear: ArrayLike, output_point: Array, source_point: Array) -> Map:
-    """The affine map with a linear part that takes one point to another."""
-    matrix = np.eye(len(output_point) + 1)
-    matrix[:-1, :-1] = linear
-    matrix[:-1, -1] = source_point - matrix[:-1, :-1].dot(output_point)
-    return Map(matrix=matrix)
+def _through(
+    linear: Sequence[Sequence[float]], output_point: Sequence[float], source_point: Sequence[float]
+) -> Array:
+    """The affine matrix with a linear part that takes one point to another."""
+    # Lists are quicker than arrays this small.
+    rows = [
+        [*row, goal - sum(map(operator.mul, row, output_point))]
+        for row, goal in zip(linear, source_point, strict=True)
+    ]
+    if not all(math.isfinite(row[-1]) for row in rows):
+        raise ValueError(f"the map must be finite, got {rows}")
+    return np.array([*rows, [0.0] * len(rows) + [1.0]])
 
 
-def expanded(inverse_map: Map, shape: Sequence[int]) -> Map:
-    """The same affine map, centred on the smallest output that holds every pixel."""
-    assert inverse_map.matrix is not None
-    linear = inverse_map.matrix[:2, :2]
-    if abs(np.linalg.det(linear)) < 1e-12:
-        raise ValueError("expand cannot hold a shear with kx * ky = 1: it has no end")
-    sides = np.ceil(np.abs(np.linalg.inv(linear)) @ shape - 1e-9)
-    centred = _through(linear, (sides - 1) / 2, (np.array(shape) - 1) / 2)
-    return Map(matrix=centred.matrix, shape=tuple(map(int, sides)))
+def rotation_matrix(middle: Sequence[float], angle: Any) -> Array:
+    """The matrix that turns an image about a point, by an angle in degrees."""
+    quarters, rest = divmod(math.fmod(checks.angle("angle", angle), 360), 90)
+    cosine, sine = math.cos(math.radians(rest)), math.sin(math.radians(rest))
+    for _ in range(int(quarters) % 4):
+        cosine, sine = -sine, cosine
+    return _through([[cosine, sine], [-sine, cosine]], middle, middle)
+
+
+def expanded(matrix: Array, shape: Sequence[int]) -> tuple[Array, tuple[int, ...]]:
+    """An affine matrix centred on the smallest output that holds an image, and that shape."""
+    forward = _map.inverted(matrix)[:-1, :-1]
+    sides = tuple(math.ceil(side - 1e-9) for side in (np.abs(forward) @ shape).tolist())
+    sides = sides if 0 in shape else tuple(max(side, 1) for side in sides)
+    middles = ([(n - 1) / 2 for n in lengths] for lengths in (sides, shape))
+    return _through(matrix[:-1, :-1].tolist(), *middles), sides
 
 
 def affine(matrix: ArrayLike) -> Map:
@@ -63,7 +78,7 @@ def affine(matrix: ArrayLike) -> Map:
             f"an affine matrix ends in the row (0, ..., 0, 1), got {checked[-1].tolist()}; "
             "use interpkit.maps.projective"
         )
-    return Map(matrix=checked)
+    return _map.of_matrix(checked)
 
 
 def projective(matrix: ArrayLike) -> Map:
@@ -85,7 +100,7 @@ def projective(matrix: ArrayLike) -> Map:
     >>> ik.maps.projective([[1, 0, 0], [0, 1, 0], [0.1, 0, 1]])([10, 4])
     array([5., 2.])
     """
-    return Map(matrix=matrices.checked("matrix", matrix))
+    return _map.of_matrix(matrices.checked("matrix", matrix))
 
 
 def rotate(shape: Integers, angle: Real | _Rotation, *, center: Reals | None = None) -> Map:
@@ -117,14 +132,40 @@ def rotate(shape: Integers, angle: Real | _Rotation, *, center: Reals | None = N
             raise ValueError(f"angle must be a single Rotation, got {turn.size // 9}")
         # Without their rounding noise, quarter turns copy.
         turn = np.where(np.abs(turn - turn.round()) < 1e-15, turn.round(), turn)
-        point = _map.center_of(shape, center, 3)
-        return _through(turn.T, point, point)
-    quarters, rest = divmod(math.fmod(checks.angle("angle", angle), 360), 90)
-    cosine, sine = math.cos(math.radians(rest)), math.sin(math.radians(rest))
-    for _ in range(int(quarters) % 4):
-        cosine, sine = -sine, cosine
-    point = _map.center_of(shape, center)
-    return _through([[cosine, sine], [-sine, cosine]], point, point)
+        point = _map.center_of(shape, center, 3).tolist()
+        return _map.of_matrix(_through(turn.T.tolist(), point, point))
+    return _map.of_matrix(rotation_matrix(_map.center_of(shape, center).tolist(), angle))
+
+
+def scale(shape: Integers, factor: Real | Reals, *, center: Reals | None = None) -> Map:
+    """The map that zooms about a point. Unlike `interpkit.rescale`, it keeps the image's shape.
+
+    Parameters
+    ----------
+    shape : sequence of int
+        The image's length on each resampled axis.
+    factor : float or one per axis
+        Above 1 enlarges, and below 0 mirrors. To shrink, give `interpkit.warp` ``antialias=True``.
+    center : sequence of float, optional
+        The fixed point; by default the middle.
+
+    Returns
+    -------
+    Map
+        The map.
+
+    Examples
+    --------
+    >>> ik.maps.scale((5, 5), 2)([0, 4])
+    array([1., 3.])
+    """
+    sides = checks.numbers("shape", shape)
+    has_colour = len(sides) == 3 and sides[2] <= CHANNEL_LIKE and checks.count(factor) != 3
+    point = _map.center_of(shape, center, 2 if has_colour else max(len(sides), 1)).tolist()
+    factors = checks.numbers("factor", checks.per_axis("factor", factor, len(point)))
+    if 0 in factors:
+        raise ValueError(f"factor must not be 0, got {factor!r}")
+    return _map.of_matrix(_through(np.diag([1 / f for f in factors]).tolist(), point, point))
 
 
 def shift(offset: Reals) -> Map:
@@ -145,8 +186,10 @@ def shift(offset: Reals) -> Map:
     >>> ik.maps.shift((1, 2.5))([10, 10])
     array([9. , 7.5])
     """
-    moved = np.array(checks.numbers("offset", offset))
-    return _through(np.eye(len(moved)), moved, np.zeros(len(moved)))
+    moved = checks.numbers("offset", offset)
+    if not moved:
+        raise ValueError(f"offset must have an entry for each axis, got {offset!r}")
+    return _map.of_matrix(_through(np.eye(len(moved)).tolist(), moved, [0.0] * len(moved)))
 
 
 def shear(shape: Integers, kx: Real = 0.0, ky: Real = 0.0, *, center: Reals | None = None) -> Map:
@@ -171,6 +214,6 @@ def shear(shape: Integers, kx: Real = 0.0, ky: Real = 0.0, *, center: Reals | No
     >>> ik.maps.shear((3, 3), kx=0.5)([2, 1])
     array([2. , 1.5])
     """
-    point = _map.center_of(shape, center)
-    matrix = [[1, checks.number("ky", ky)], [checks.number("kx", kx), 1]]
-    return _through(matrix, point, point)
+    point = _map.center_of(shape, center).tolist()
+    linear = [[1, checks.number("ky", ky)], [checks.number("kx", kx), 1]]
+    return _map.of_matrix(_through(linear, point, point))

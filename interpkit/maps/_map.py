@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from interpkit._base import checks, wrappers
 from interpkit._base.checks import Array, Integers, Reals
 from interpkit._method import matrices
-from interpkit.maps import _traits
+from interpkit.maps import _boxes, _traits
 from interpkit.maps._inverse import Solved
 
 MapLike: TypeAlias = Callable[[Array], ArrayLike] | ArrayLike
@@ -74,26 +74,101 @@ class Map:
         return function is None or traits.is_pure(*arguments)
 
     @property
+    def _kinks(self) -> Array | None:
+        """If a warp should interpolate the map, the output points where it is not smooth."""
+        if isinstance(self.function, Map):
+            return self.function._kinks
+        if isinstance(self.function, Solved) and isinstance(forward := self.function.forward, Map):
+            return None if (kinks := forward._kinks) is None else forward(kinks)
+        traits, arguments = _traits.of(self.function)
+        return traits.kinks(*arguments)
+
+    @property
     def inverse(self) -> Map:
         """The map that goes the other way: from where a point was, to where it lands.
 
-        It is exact for a matrix. Otherwise it is found by iteration to 1e-6 pixel, and gives NaN
-        where that fails. Where the map folds, it gives one of the places.
+        It is exact for a matrix, a swirl, a transverse wave, and chains of those. Otherwise it is
+        found by iteration to 1e-6 pixel, for each point on its own, and is NaN for a point that
+        lands nowhere. Where the map folds, it gives one of the places.
         """
-        shapes = self.source_shape, self.shape
+        if self.matrix is not None:
+            return Map(None, inverted(self.matrix), None, self.source_shape, self.shape)
+        traits, arguments = _traits.of(self.function)
+        function: Any
         if isinstance(self.function, Solved):
-            return Map(self.function.forward, None, self.ndim, *shapes)
-        if self.matrix is None:
-            return Map(Solved(self, self.shape or self.source_shape), None, self.ndim, *shapes)
-        try:
-            matrix = np.linalg.inv(self.matrix)
-        except np.linalg.LinAlgError:
+            function = self.function.forward
+        elif isinstance(self.function, Map):
+            function = self.function.inverse
+        elif traits.inverse is not None:
+            function = traits.inverse(*arguments)
+        else:
+            function = Solved(self, self.shape or self.source_shape)
+        if isinstance(function, Map) and function.function is not None:
+            function = function.function
+        return Map(function, None, self.ndim, self.source_shape, self.shape)
+
+    def move_points(self, xy: ArrayLike) -> Array:
+        """Say where points of the source land in the warped image.
+
+        Parameters
+        ----------
+        xy : array_like, shape (..., n_axes)
+            Rows of (x, y) or (x, y, z), where x counts along the last resampled axis. Pixel
+            centres are at integers.
+
+        Returns
+        -------
+        ndarray
+            The moved points, in the same form. One that lands nowhere is NaN.
+
+        Examples
+        --------
+        >>> ik.maps.shift((1, 20)).move_points([[0, 0], [5, 7]])
+        array([[20.,  1.],
+               [25.,  8.]])
+        """
+        points = _rows("xy", xy, self.ndim, "(x, y, z)" if self.ndim == 3 else "(x, y)")
+        landed = _boxes.land(self.inverse, points.reshape(-1, points.shape[-1]).T[::-1])
+        return np.ascontiguousarray(landed[::-1].T).reshape(points.shape)
+
+    def move_boxes(self, boxes: ArrayLike) -> Array:
+        """Say where boxes in the source land in the warped image.
+
+        Parameters
+        ----------
+        boxes : array_like, shape (..., 4)
+            Rows of (x0, y0, x1, y1), which count pixel edges as in torchvision: a whole image is
+            ``(0, 0, width, height)``.
+
+        Returns
+        -------
+        ndarray
+            The bounding box of each moved outline, in the same form and not clipped to the output.
+            Parts of an outline that land nowhere are left out. A box is NaN if no part is left,
+            or if a matrix's horizon crosses it.
+
+        Examples
+        --------
+        >>> halve = ik.plan(ik.resize, np.empty((40, 60)), (20, 30))
+        >>> halve.map.move_boxes([[10, 20, 60, 40]])
+        array([[ 5., 10., 30., 20.]])
+        """
+        if self.ndim not in (None, 2):
+            raise ValueError(f"boxes need a map of 2 axes, but this one has {self.ndim}")
+        edges = _rows("boxes", boxes, 4, "(x0, y0, x1, y1)")
+        rows = edges.reshape(-1, 4)
+        if len(reversed_boxes := rows[(rows[:, 2:] < rows[:, :2]).any(axis=1)]):
             raise ValueError(
-                f"the map has no inverse: {self.matrix.tolist()} is singular"
-            ) from None
-        if matrices.is_affine(self.matrix):
-            matrix[-1] = self.matrix[-1]
-        return Map(None, matrix + 0.0, None, *shapes)
+                f"boxes must have x0 <= x1 and y0 <= y1, got {reversed_boxes[0].tolist()}; for "
+                "rows of (x, y, width, height), first add x and y to the last two"
+            )
+        x0, y0, x1, y1 = np.where(np.isfinite(rows).all(axis=1), rows.T - 0.5, np.nan)
+        landing, low, high = self.inverse, np.stack([y0, x0]), np.stack([y1, x1])
+        if landing.matrix is None:
+            low, high = _boxes.along_outlines(landing, low, high)
+        else:
+            low, high = _boxes.through_matrix(landing.matrix, low, high)
+        return np.column_stack([*low[::-1], *high[::-1]]).reshape(edges.shape) + 0.5
 
     def __call__(self, coordinates: ArrayLike) -> Array:
         """The source coordinates of output coordinates of shape (n_axes, ...)."""
@@ -109,23 +184,62 @@ class Map:
         assert self.function is not None
         result = self.function(at)
         try:
-            found = wrappers.as_array("inverse_map's result", result)
+            source = wrappers.as_array("inverse_map's result", result)
         except ValueError:
-            found = np.array([None] * len(at))
-        if found.shape != at.shape:
+            source = np.array([None] * len(at))
+        if source.shape != at.shape:
             raise ValueError(
                 f"inverse_map must return coordinates in the shape that it is given, "
-                f"(n_axes, ...) = {at.shape}, but it returned {_described(result, found)}"
+                f"(n_axes, ...) = {at.shape}, but it returned {_described(result, source)}"
             )
-        return checks.real_array("inverse_map's result", found, holes=True).astype(
+        return checks.real_array("inverse_map's result", source, holes=True).astype(
             np.float64, copy=False
         )
 
 
-def _described(result: Any, found: Array) -> str:
-    if found.dtype != object:
-        return f"shape {found.shape}"
+def _described(result: Any, source: Array) -> str:
+    if source.dtype != object:
+        return f"shape {source.shape}"
     return "arrays of different shapes" if checks.is_sequence(result) else repr(result)
+
+
+def _rows(name: str, value: ArrayLike, length: int | None, form: str) -> Array:
+    """Check an array whose last axis has `length` entries, which `form` names."""
+    rows = checks.real_array(name, value, holes=True).astype(np.float64)
+    if rows.shape == (0,):
+        return rows.reshape(0, length or 2)
+    if rows.ndim == 0 or rows.shape[-1] not in ([length] if length else [1, 2, 3]):
+        raise ValueError(f"{name} must be rows of {form}, got shape {rows.shape}")
+    return rows
+
+
+def inverted(matrix: Array) -> Array:
+    """The inverse of a homogeneous matrix, unless it is singular to within its rounding."""
+    try:
+        inverse = np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        inverse = np.full(matrix.shape, np.nan)
+    is_affine = matrices.is_affine(matrix)
+    if is_affine:
+        inverse[-1] = matrix[-1]
+    # This is how much the determinant magnifies the entries' relative errors. Unlike the usual
+    # condition number, it does not grow with large offsets, or with axes in different units.
+    with np.errstate(all="ignore"):
+        sensitivity = np.abs(matrix * inverse.T).sum()
+    if not sensitivity < 1e14:
+        raise ValueError(f"the map has no inverse: {matrix.tolist()} is singular")
+    return np.asarray(inverse + 0.0)
+
+
+def without_noise(matrix: Array) -> Array:
+    """A computed affine matrix, with entries that are whole or half but for rounding made so.
+
+    Then a map that moves whole pixels copies them, and ties fall the same way everywhere.
+    """
+    halves, noise = np.rint(2 * matrix) / 2, np.full(matrix.shape, 1e-13)
+    noise[:-1, :-1] *= min(np.abs(matrix[:-1, :-1]).max(), 1)
+    noise[:-1, -1] = 1e-8
+    return np.where(np.abs(matrix - halves) < noise, halves, matrix) + 0.0
 
 
 def center_of(shape: Integers, center: Reals | None, ndim: int = 2) -> Array:
@@ -150,6 +264,19 @@ def checked(name: str, value: Any) -> Map:
     matrices.refuse_skimage(name, value)
     if callable(value):
         return Map(value)
-    if wrappers.as_array(name, value).dtype.kind not in "biuf":
+    return of_matrix(checked_matrix(name, value))
+
+
+def checked_matrix(name: str, value: Any) -> Array:
+    """Return a map that is not callable as a square homogeneous matrix."""
+    array = wrappers.as_array(name, value)
+    if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a function or a homogeneous matrix, got {value!r}")
-    return Map(matrix=matrices.checked(name, value))
+    return matrices.checked(name, array)
+
+
+def of_matrix(matrix: Array) -> Map:
+    """The map of a matrix that `matrices.checked` returned, without checking it again."""
+    mapping = object.__new__(Map)
+    vars(mapping).update(matrix=matrix, ndim=len(matrix) - 1)
+    return mapping

@@ -8,12 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
 from interpkit._base.checks import Array
 
 Function: TypeAlias = Callable[[Array], Array]
-F = TypeVar("F", bound=Callable[..., Array])
 
 
 class Traits(NamedTuple):
@@ -32,14 +31,9 @@ _KNOWN: dict[Callable[..., Array], Traits] = {}
 _UNKNOWN = Traits(is_pure=lambda *arguments: False)
 
 
-def declare(**traits: Any) -> Callable[[F], F]:
-    """A decorator that marks a function as interpkit's own, with these `Traits`."""
-
-    def register(function: F) -> F:
-        _KNOWN[function] = Traits(**traits)
-        return function
-
-    return register
+def declare(function: Callable[..., Array], **traits: Any) -> None:
+    """Mark a function as interpkit's own, with these `Traits`."""
+    _KNOWN[function] = Traits(**traits)
 
 
 def of(function: object) -> tuple[Traits, tuple[Any, ...]]:

@@ -30,8 +30,8 @@ def test_a_lens(count):
     terms = np.array([[-0.3, 0.1, 0.01, -0.02, 0.05, 0.1, -0.04, 0.02][:count]])
     x, y = cv2.initUndistortRectifyMap(camera, terms, None, camera, (70, 50), cv2.CV_32FC1)
     assert_allclose(ik.maps.lens(camera, terms)(np.indices((50, 70))), [y, x], atol=1e-5)
-    with pytest.raises(ValueError, match="4, 5 or 8"):
-        ik.maps.lens(camera, np.zeros(12))
+    with pytest.raises(ValueError, match="4, 5, 8, 12 or 14"):
+        ik.maps.lens(camera, np.zeros(6))
     with pytest.raises(ValueError, match="camera_matrix must be"):
         ik.maps.lens(camera.T, terms)
 

@@ -1,0 +1,99 @@
+"""Bounding boxes of boxes that a map has moved.
+
+Here `landing` takes source points [axis, point] to where they land, and a box is its least and
+greatest corner, with pixel centres at integers.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._method import matrices
+from interpkit.maps._traits import Function
+
+#: A curved side is followed a pixel at a time, in at least and at most this many steps.
+_STEPS = 16, 4096
+_POINTS_AT_ONCE = 2**18
+_INNER_POINTS = 4096
+#: How often the search for an extreme halves its window.
+_ZOOMS = 24
+
+
+def land(landing: Function, points: Array) -> Array:
+    """Where points [axis, point] land, with NaN on every axis for one that lands nowhere."""
+    # A user's function may count on an axis of points for each axis of the image.
+    shaped = points.reshape(len(points), *[1] * (len(points) - 1), points.shape[1])
+    with np.errstate(all="ignore"):
+        landed = landing(shaped.copy()).reshape(points.shape)
+    return np.where(np.isfinite(landed).all(axis=0), landed, np.nan)
+
+
+def through_matrix(matrix: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """The bounds [axis, box] of boxes moved by a matrix. One that a horizon crosses is NaN."""
+    picks = np.array(list(itertools.product([False, True], repeat=len(low)))).T
+    corners = list(np.where(picks[:, :, None], high[:, None], low[:, None]))
+    with np.errstate(all="ignore"):
+        depth, moved = matrices.partial_dot(matrix[-1], corners), matrices.apply(matrix, corners)
+    moved = np.where((depth > 0).all(axis=0) | (depth < 0).all(axis=0), moved, np.nan)
+    return moved.min(axis=1), moved.max(axis=1)
+
+
+def _outline(low: Array, high: Array) -> Array:
+    """Points [axis, point] along the sides of one 2-D box."""
+    counts = np.clip(np.nan_to_num(np.ceil(high - low)), *_STEPS).astype(int) + 1
+    rows, columns = map(np.linspace, low, high, counts)
+    sides = [np.meshgrid(rows, columns[[0, -1]]), np.meshgrid(rows[[0, -1]], columns)]
+    return np.concatenate([np.reshape(pair, (2, -1)) for pair in sides], axis=1)
+
+
+def along_outlines(landing: Function, low: Array, high: Array) -> tuple[Array, Array]:
+    """The bounds [axis, box] of as much of each 2-D box's outline as lands anywhere."""
+    least, greatest = np.empty(low.shape), np.empty(low.shape)
+    outlines: list[Array] = []
+    starts = [0]
+    for box in range(low.shape[1]):
+        outlines.append(_outline(low[:, box], high[:, box]))
+        starts.append(starts[-1] + outlines[-1].shape[1])
+        if starts[-1] >= _POINTS_AT_ONCE or box == low.shape[1] - 1:
+            landed = land(landing, np.concatenate(outlines, axis=1))
+            batch = slice(box + 1 - len(outlines), box + 1)
+            least[:, batch] = np.fmin.reduceat(landed, starts[:-1], axis=1)
+            greatest[:, batch] = np.fmax.reduceat(landed, starts[:-1], axis=1)
+            outlines, starts = [], [0]
+    return least, greatest
+
+
+def of_image(landing: Function, shape: Sequence[int]) -> tuple[Array, Array]:
+    """The bounds of all of an image that lands anywhere: infinite if none hold it, or NaN.
+
+    An extreme need not lie on the outline: it may be at a pole, or where the map's domain ends. So
+    the inside is sampled too, and a search closes in on the farthest point in each direction.
+    """
+    ndim = len(shape)
+    low, high = np.full(ndim, -0.5), np.array(shape) - 0.5
+    count = max(round(_INNER_POINTS ** (1 / ndim)), 2) + 1
+    points = np.reshape(np.meshgrid(*map(np.linspace, low, high, [count] * ndim)), (ndim, -1))
+    if ndim == 2:
+        points = np.concatenate([points, _outline(low, high)], axis=1)
+    directions = np.concatenate([-np.eye(ndim), np.eye(ndim)])
+    each = np.arange(len(directions))
+    reach = directions @ land(landing, points)
+    if np.isnan(reach).all():
+        return np.full(ndim, np.nan), np.full(ndim, np.nan)
+
+    best, farthest = points[:, np.nanargmax(reach, axis=1)], [np.nanmax(reach, axis=1)]
+    stencil = np.reshape(np.meshgrid(*[np.linspace(-1, 1, 5)] * ndim), (ndim, 1, -1))
+    window = stencil * ((high - low) / (count - 1))[:, None, None]
+    for zoom in range(_ZOOMS):
+        near = np.clip(best[..., None] + window / 2**zoom, -0.5, high[:, None, None])
+        landed = land(landing, near.reshape(ndim, -1)).reshape(near.shape)
+        reach = np.nan_to_num(np.einsum("da,adp->dp", directions, landed), nan=-np.inf)
+        best = near[:, each, reach.argmax(axis=1)]
+        farthest.append(np.maximum(farthest[-1], reach.max(axis=1)))
+    # By the last zooms the window is a tiny part of a pixel. Only a singularity still gains then.
+    ends = np.where(farthest[-1] - farthest[-9] > 1, np.inf, farthest[-1])
+    return -ends[:ndim], ends[ndim:]

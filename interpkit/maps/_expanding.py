@@ -1,0 +1,36 @@
+"""``expand=True``: moving a map so that its output is the bounding box of the mapped image."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from interpkit._method import matrices
+from interpkit.maps import _boxes, _linear
+from interpkit.maps._composed import chain
+from interpkit.maps._map import Map
+
+#: How far, in pixels, a bound may pass a whole number by the error of an inverse.
+_SLACK = 1e-6
+
+
+def expanded(inverse_map: Map, shape: tuple[int, ...]) -> Map:
+    """The map, centred on the smallest output that holds all of an image of `shape`."""
+    if inverse_map.matrix is not None and matrices.is_affine(inverse_map.matrix):
+        matrix, sides = _linear.expanded(inverse_map.matrix, shape)
+        return Map(None, matrix, None, sides, shape)
+    landing = inverse_map.inverse
+    if landing.matrix is None:
+        low, high = _boxes.of_image(landing, shape)
+        if np.isnan(low).any():
+            raise ValueError("expand=True has nothing to hold: no part of the image lands anywhere")
+    else:
+        corners = np.full((len(shape), 1), -0.5), np.array(shape)[:, None] - 0.5
+        low, high = (end[:, 0] for end in _boxes.through_matrix(landing.matrix, *corners))
+    if not np.isfinite(high - low).all():
+        raise ValueError(
+            "expand=True needs a finite bounding box, but the map sends part of the image to "
+            "infinity, as at a horizon; pass a shape instead"
+        )
+    lengths = np.maximum(np.ceil(high - low - _SLACK), 1)
+    moved = chain(inverse_map, _linear.shift((lengths - 1) / 2 - (low + high) / 2))
+    return Map(moved.function, moved.matrix, len(shape), tuple(map(int, lengths)), shape)

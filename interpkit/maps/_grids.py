@@ -1,0 +1,262 @@
+"""Where the pixels of other libraries' objects lie. None of those libraries is imported here."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from interpkit._base import checks, wrappers
+from interpkit._base.checks import Array
+from interpkit._method import matrices
+from interpkit.maps import _map
+
+_MILLIMETRES = {"meter": 1000.0, "mm": 1.0, "micron": 0.001}
+#: The names of a DataArray's coordinates that run east and north, and CF's standard names.
+_EAST = {"x", "xc", "lon", "longitude", "projection_x_coordinate", "grid_longitude"}
+_NORTH = {"y", "yc", "lat", "latitude", "projection_y_coordinate", "grid_latitude"}
+# GeoTIFF's keys (OGC 19-008r4), and EPSG's units of length in metres.
+_MODEL, _GEODETIC_CRS, _PROJECTED_CRS, _PROJECTION, _METHOD, _UNIT = (
+    1024,
+    2048,
+    3072,
+    3074,
+    3075,
+    3076,
+)
+_GEOGRAPHIC, _USER_DEFINED = 2, 32767
+_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
+
+
+class Grid(NamedTuple):
+    """Evenly spaced pixels in some world."""
+
+    #: The homogeneous matrix from array indices to world coordinates.
+    matrix: Array
+    shape: tuple[int, ...] | None = None
+    #: A scan's axes point right, anterior and superior, or left, posterior and superior. A
+    #: raster's point east and north. A bare matrix has None, and takes the other grid's world.
+    world: Literal["RAS", "LPS", "raster"] | None = None
+    #: A raster's CRS as text, as a dict of CF's attributes, or as GeoTIFF keys that spell it out.
+    crs: str | dict[str, Any] | tuple[Any, ...] | None = None
+    #: The world's unit, if it is stated: in millimetres for a scan, and in metres for a raster.
+    unit: float | None = None
+
+
+def is_from(value: object, package: str, *names: str) -> bool:
+    """Whether `value` is an instance of one of a package's classes."""
+    return any(
+        base.__name__ in names and base.__module__.partition(".")[0] == package
+        for base in type(value).__mro__
+    )
+
+
+def _of_nibabel(name: str, image: Any) -> Grid:
+    if image.affine is None:
+        raise ValueError(f"{name} has no affine, so its place is unknown")
+    unit = image.header.get_xyzt_units()[0] if hasattr(image.header, "get_xyzt_units") else ""
+    shape = (*image.shape, 1, 1)[:3]
+    return Grid(matrices.checked(name, image.affine), shape, "RAS", unit=_MILLIMETRES.get(unit))
+
+
+def _of_simpleitk(image: Any) -> Grid:
+    ndim = image.GetDimension()
+    matrix = np.eye(ndim + 1)
+    # Its NumPy arrays have the axes in reverse.
+    matrix[:-1, :-1] = (np.reshape(image.GetDirection(), (ndim, ndim)) * image.GetSpacing())[
+        :, ::-1
+    ]
+    matrix[:-1, -1] = image.GetOrigin()
+    return Grid(matrix, image.GetSize()[::-1], "LPS", unit=1.0)
+
+
+def _raster_matrix(name: str, transform: Any) -> Array:
+    """The matrix of a transform that takes (x, y), counted from the outer corner, to the world."""
+    a, b, c, d, e, f = checks.numbers(f"{name}'s transform", tuple(transform)[:6], 6)
+    return np.array([[b, a, c + (a + b) / 2], [e, d, f + (d + e) / 2], [0, 0, 1]])
+
+
+def _crs_text(crs: Any) -> str | None:
+    if is_from(crs, "rasterio", "CRS"):
+        # Its default, the first version of WKT, cannot spell every CRS.
+        return str(crs.to_wkt(version="WKT2_2019")) if crs else None
+    if hasattr(crs, "to_wkt"):
+        return str(crs.to_wkt())
+    if isinstance(crs, int | np.integer):
+        return f"EPSG:{crs}"
+    return str(crs) if crs else None
+
+
+def _of_profile(name: str, profile: Mapping[str, Any]) -> Grid:
+    if missing := sorted({"transform", "width", "height"} - profile.keys()):
+        raise ValueError(f"{name} is read as a rasterio profile, but it lacks {missing}")
+    shape = tuple(
+        checks.integer(f"{name}'s {side}", profile[side], 1) for side in ("height", "width")
+    )
+    matrix = _raster_matrix(name, profile["transform"])
+    return Grid(matrix, shape, "raster", _crs_text(profile.get("crs")))
+
+
+def _of_rasterio(name: str, dataset: Any) -> Grid:
+    # rasterio gives the identity for a file that has no transform.
+    if dataset.transform.is_identity and not dataset.crs:
+        raise ValueError(
+            f"{name} has no transform, so its place is unknown; if it has control points, fit "
+            "them with interpkit.maps.from_points"
+        )
+    matrix = _raster_matrix(name, dataset.transform)
+    return Grid(matrix, (dataset.height, dataset.width), "raster", _crs_text(dataset.crs))
+
+
+def _of_picture(name: str, picture: Any) -> Grid:
+    ground = picture.meaning.ground
+    if ground is None or not ground.transform:
+        raise ValueError(
+            f"{name} has no transform to a place on Earth; if it has control points, fit them "
+            "with interpkit.maps.from_points"
+        )
+    crs: str | tuple[Any, ...] | None = None
+    keys, unit = ground.geokeys, None
+    code = keys.get(_GEODETIC_CRS if keys.get(_MODEL) == _GEOGRAPHIC else _PROJECTED_CRS)
+    is_plain = not keys.keys() & {_PROJECTION, _METHOD} and keys.get(_UNIT, 9001) in _METRES
+    if code and code != _USER_DEFINED and is_plain:
+        crs, unit = f"EPSG:{code}", _METRES.get(keys.get(_UNIT))
+    elif keys.keys() & {_GEODETIC_CRS, _PROJECTED_CRS}:
+        # The keys below these say how to read the raster, and not what its world is.
+        crs = tuple(sorted(item for item in keys.items() if item[0] >= _GEODETIC_CRS))
+    shape = picture.frames[0].shape[:2]
+    return Grid(_raster_matrix(name, ground.transform), shape, "raster", crs, unit)
+
+
+def _grid_mapping(array: Any) -> Mapping[str, Any]:
+    """The attributes of the coordinate in which CF and rioxarray keep a DataArray's CRS."""
+    named = array.encoding.get("grid_mapping") or array.attrs.get("grid_mapping")
+    for name in (named, "spatial_ref", "crs"):
+        if name in array.coords:
+            return dict(array.coords[name].attrs)
+    return {}
+
+
+def _coordinate(name: str, array: Any, names: set[str], is_geographic: bool) -> Any:
+    """The coordinate of a DataArray that runs east, or north."""
+
+    def labels(coordinate: Any) -> set[str]:
+        axis, standard_name = (coordinate.attrs.get(key) for key in ("axis", "standard_name"))
+        return {str(label).lower() for label in (coordinate.name, axis, standard_name)}
+
+    # A projected raster may also carry the longitude and latitude of each of its pixels.
+    degrees = set() if is_geographic else {"lon", "longitude", "lat", "latitude"}
+    matches = [c for c in array.coords.values() if c.ndim in (1, 2) and labels(c) & names]
+    matches.sort(key=lambda c: (bool(labels(c) & degrees), c.ndim))
+    if not matches:
+        raise ValueError(
+            f"{name} must have a coordinate named one of {sorted(names)}, got {list(array.coords)}"
+        )
+    return matches[0]
+
+
+def _row_of(name: str, coordinate: Any, dims: Sequence[Any], fallback: float | None) -> Array:
+    """The row of a grid's matrix that gives a coordinate's values."""
+    values, row = np.asarray(coordinate, np.float64), np.zeros(3)
+    row[-1] = fitted = values.flat[0]
+    for axis, (dim, length) in enumerate(coordinate.sizes.items()):
+        if length > 1:
+            step = (values.take(-1, axis).flat[0] - row[-1]) / (length - 1)
+        elif fallback is not None:
+            step = fallback
+        else:
+            raise ValueError(f"{name} has one pixel along {dim!r}, so its spacing is unknown")
+        row[dims.index(dim)] = step
+        fitted = np.add.outer(fitted, step * np.arange(length))
+    precision = np.finfo(coordinate.dtype if coordinate.dtype.kind == "f" else float).eps
+    allowed = 0.01 * np.abs(row[:2]).max() + precision * np.abs(values).max()
+    if not np.abs(fitted - values).max() <= allowed:
+        raise ValueError(
+            f"{name}'s coordinate {coordinate.name!r} must be evenly spaced; first resample it "
+            "to one that is, with interpkit.xarray"
+        )
+    return row
+
+
+def _of_data_array(name: str, array: Any) -> Grid:
+    attributes = _grid_mapping(array)
+    stated = attributes.get("crs_wkt") or attributes.get("spatial_ref") or array.attrs.get("crs")
+    crs = _crs_text(stated) or (dict(attributes) if "grid_mapping_name" in attributes else None)
+    if crs is None:
+        raise ValueError(
+            f"{name} has no CRS; give it one with rioxarray's write_crs, or as attrs['crs']. For "
+            "plain coordinates, use interpkit.xarray.resample_like"
+        )
+    if not array.size:
+        raise ValueError(f"{name} has shape {array.shape}, so it has no pixels to place")
+    is_geographic = attributes.get("grid_mapping_name") == "latitude_longitude"
+    east, north = (_coordinate(name, array, names, is_geographic) for names in (_EAST, _NORTH))
+    dims = [dim for dim in array.dims if dim in east.dims or dim in north.dims]
+    if len(dims) != 2:
+        raise ValueError(f"{name}'s x and y must span two dimensions, got {dims}")
+    units = str(east.attrs.get("units", "")).lower()
+    is_km = units == "km" or units.startswith("kilomet")
+    if not (is_km or re.search(r"^m?$|deg|met(er|re)|f(oo|ee)?t|unknown", units)):
+        raise ValueError(f"{name}'s coordinates must be lengths or degrees, got units {units!r}")
+    # GDAL's transform goes stale when the array is sliced, so it is only the last resort.
+    steps = [float(term) for term in str(attributes.get("GeoTransform", "")).split()][1::4]
+    rows = [
+        _row_of(name, coordinate, dims, steps[axis] if len(steps) == 2 else None)
+        for axis, coordinate in enumerate([east, north])
+    ]
+    shape = tuple(array.sizes[dim] for dim in dims)
+    return Grid(np.array([*rows, [0, 0, 1]]), shape, "raster", crs, 1000.0 if is_km else None)
+
+
+def _of_matrix(name: str, value: Any) -> Grid:
+    if is_from(value, "affine", "Affine"):
+        return Grid(_raster_matrix(name, value))
+    is_array = isinstance(value, list | tuple | np.ndarray)
+    if not is_array or wrappers.as_array(name, value).dtype.kind not in "biuf":
+        raise TypeError(
+            f"{name} must be a homogeneous matrix, a nibabel or SimpleITK image, a rasterio "
+            f"dataset or profile, a Picture, a DataArray or an astropy WCS; got {type(value)}"
+        )
+    if np.ndim(value) != 2 or np.shape(value)[1] - len(value) not in (0, 1):
+        raise ValueError(
+            f"{name} must be a homogeneous matrix, got shape {np.shape(value)}; an array of pixels "
+            "does not say where it lies"
+        )
+    return Grid(matrices.checked(name, value))
+
+
+def of(name: str, value: Any) -> Grid:
+    """The grid of any object that `between` takes, other than a WCS."""
+    if is_from(value, "nibabel", "SpatialImage"):
+        return _of_nibabel(name, value)
+    if is_from(value, "SimpleITK", "Image"):
+        return _of_simpleitk(value)
+    if is_from(value, "rasterio", "DatasetBase"):
+        return _of_rasterio(name, value)
+    if is_from(value, "interpkit", "Picture"):
+        return _of_picture(name, value)
+    if is_from(value, "xarray", "DataArray"):
+        return _of_data_array(name, value)
+    if is_from(value, "xarray", "Dataset"):
+        raise TypeError(f"{name} is a Dataset; pass one of its variables")
+    if isinstance(value, Mapping):
+        return _of_profile(name, value)
+    is_pair = isinstance(value, list | tuple) and len(value) == 2
+    if is_pair and (is_from(value[1], "affine", "Affine") or np.ndim(value[1]) == 2):
+        grid = _of_matrix(name, value[1])
+        lengths = checks.per_axis(f"{name}'s shape", value[0], len(grid.matrix) - 1)
+        return grid._replace(shape=tuple(checks.integer(f"{name}'s shape", n, 1) for n in lengths))
+    return _of_matrix(name, value)
+
+
+def matrix_between(source: Array, target: Array) -> Array:
+    """The matrix from one grid's indices to another's, given theirs to a world that they share."""
+    if not (matrices.is_affine(source) and matrices.is_affine(target)):
+        return np.linalg.solve(source, target)
+    # Taking the origins apart first keeps the digits of coordinates in the millions.
+    relative = target.copy()
+    relative[:-1, -1] -= source[:-1, -1]
+    relative[:-1] = np.linalg.solve(source[:-1, :-1], relative[:-1])
+    return _map.without_noise(relative)

@@ -1,0 +1,124 @@
+"""Maps between sky images, by way of astropy's world coordinate systems."""
+
+from __future__ import annotations
+
+import os
+import threading
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interpkit._base.checks import Array
+from interpkit._method import matrices
+from interpkit.maps import _grids, _inverse, _traits
+from interpkit.maps._map import Map
+
+# A WCS writes to itself while it works, so two threads must not use one at once.
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
+
+
+class Sky(NamedTuple):
+    """Copies of a WCS, with and without its distortion of the focal plane."""
+
+    whole: Any
+    undistorted: Any
+
+
+def _sky(wcs: Any) -> Sky:
+    whole, undistorted = wcs.deepcopy(), wcs.deepcopy()
+    for part in ("sip", "cpdis1", "cpdis2", "det2im1", "det2im2"):
+        setattr(undistorted, part, None)
+    undistorted.pixel_bounds = None
+    undistorted.wcs.set()
+    return Sky(whole, undistorted)
+
+
+def _focal(wcs: Any, xy: Array) -> Array:
+    """Where pixels [axis, ...] would lie without the distortion."""
+    points = xy.reshape(len(xy), -1)
+    focal, known = np.full(points.shape, np.nan), np.isfinite(points).all(axis=0)
+    if known.any():
+        focal[:, known] = wcs.pix2foc(points[:, known].T, 0).T
+    return focal.reshape(xy.shape)
+
+
+def _kinks(source: Sky, target: Sky) -> Array | None:
+    """A table of distortions has a crease at each of its rows and columns."""
+    parts = "cpdis1", "cpdis2", "det2im1", "det2im2"
+    has_table = any(getattr(sky.whole, part) for sky in (source, target) for part in parts)
+    return None if has_table else np.empty((target.whole.naxis, 0))
+
+
+def _resky(source: Sky, target: Sky, at: Array) -> Array:
+    """From the target's pixels to the source's."""
+    from astropy.wcs.utils import pixel_to_pixel
+
+    if not at.size:
+        return at
+    with _lock, np.errstate(all="ignore"):
+        xy = np.where(np.isfinite(at), at, np.nan).reshape(len(at), -1)[::-1]
+        if target.whole.has_distortion:
+            xy = _focal(target.whole, xy)
+        xy = np.reshape(pixel_to_pixel(target.undistorted, source.undistorted, *xy), xy.shape)
+        if source.whole.has_distortion:
+            # astropy's own iteration goes on until all the points agree, and warns if one fails.
+            xy = _inverse.newton(partial(_focal, source.whole), xy, xy)
+    return np.where(np.isfinite(xy).all(axis=0), xy, np.nan)[::-1].reshape(at.shape)
+
+
+_traits.declare(
+    _resky, inverse=lambda source, target: partial(_resky, target, source), kinks=_kinks
+)
+
+
+def _to_plane(wcs: Any) -> Array:
+    """The matrix from array indices to the plane of the projection."""
+    linear = wcs.wcs.get_cdelt()[:, None] * wcs.wcs.get_pc()
+    matrix = np.eye(wcs.naxis + 1)
+    matrix[:-1, :-1], matrix[:-1, -1] = linear[:, ::-1], linear @ (1 - wcs.wcs.crpix)
+    return matrix
+
+
+def _as_matrix(source: Sky, target: Sky, mapping: Map) -> Array | None:
+    """The map's matrix, if both images lie in one plane of one projection."""
+    old, new = source.undistorted, target.undistorted
+    if source.whole.has_distortion or target.whole.has_distortion:
+        return None
+    if list(old.wcs.ctype) != list(new.wcs.ctype) or (old.wcs.crval != new.wcs.crval).any():
+        return None
+    matrix = _grids.matrix_between(_to_plane(old), _to_plane(new))
+    # The frame, the pole or the projection's parameters may still differ, and that would show.
+    sides = mapping.shape or np.maximum(2 * np.abs(new.wcs.crpix[::-1]), 1000)
+    probes = np.stack(np.meshgrid(*(np.linspace(0, n, 5) for n in sides)))
+    misses = np.abs(mapping(probes) - matrices.apply(matrix, list(probes)))
+    return matrix if (misses < 1e-6).all() else None
+
+
+def _shape(wcs: Any) -> tuple[int, ...] | None:
+    shape = tuple(map(int, wcs.array_shape or ()))
+    return shape if len(shape) == wcs.naxis and all(shape) else None
+
+
+def between(source: Any, target: Any) -> Map:
+    """The map between two of astropy's WCSs."""
+    from astropy.coordinates import ConvertError
+
+    if source.naxis != target.naxis or source.has_celestial != target.has_celestial:
+        raise ValueError(
+            f"source and target share no world: their axes are {list(source.wcs.ctype)} and "
+            f"{list(target.wcs.ctype)}; for the sky's axes alone, pass wcs.celestial"
+        )
+    old, new = _sky(source), _sky(target)
+    known = source.naxis, _shape(target), _shape(source)
+    mapping = Map(partial(_resky, old, new), None, *known)
+    try:
+        mapping(target.wcs.crpix[::-1] - 1)
+    except (ConvertError, TypeError, ValueError) as error:
+        raise ValueError(f"source and target share no world that astropy knows: {error}") from None
+    matrix = _as_matrix(old, new, mapping)
+    return mapping if matrix is None else Map(None, matrix, *known)
