@@ -168,7 +168,8 @@ class Map:
             low, high = _boxes.along_outlines(landing, low, high)
         else:
             low, high = _boxes.through_matrix(landing.matrix, low, high)
-        return np.column_stack([*low[::-1], *high[::-1]]).reshape(edges.shape) + 0.5
+        moved: Array = np.column_stack([*low[::-1], *high[::-1]]) + 0.5
+        return moved.reshape(edges.shape)
 
     def __call__(self, coordinates: ArrayLike) -> Array:
         """The source coordinates of output coordinates of shape (n_axes, ...)."""
@@ -228,7 +229,7 @@ def inverted(matrix: Array) -> Array:
         sensitivity = np.abs(matrix * inverse.T).sum()
     if not sensitivity < 1e14:
         raise ValueError(f"the map has no inverse: {matrix.tolist()} is singular")
-    return np.asarray(inverse + 0.0)
+    return inverse + 0.0
 
 
 def without_noise(matrix: Array) -> Array:

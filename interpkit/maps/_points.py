@@ -86,9 +86,11 @@ def _normalised(points: Array) -> tuple[Array, Array]:
 def _rotation(source: Array, target: Array) -> Array:
     """The rotation that best takes centred points to others, by Kabsch's method."""
     left, strengths, right = np.linalg.svd(target @ source.T)
-    if strengths[-2] <= _NOISE * np.linalg.norm(source) * np.linalg.norm(target):
+    handedness = np.sign(np.linalg.det(left @ right))
+    margin = strengths[-2] + handedness * strengths[-1]
+    if margin <= _NOISE * np.linalg.norm(source) * np.linalg.norm(target):
         raise ValueError("no rotation fits these points better than another; check their order")
-    left[:, -1] *= np.sign(np.linalg.det(left @ right))
+    left[:, -1] *= handedness
     return np.asarray(left @ right)
 
 
@@ -229,7 +231,7 @@ def from_points(
     forward = _affine(before, after, kind)
     fitted = forward[:-1, :-1] @ (before - before.mean(axis=1, keepdims=True))
     spreads = np.linalg.svd(fitted, compute_uv=False)
-    if spreads[-1 if kind == "affine" else 0] <= _NOISE * after.std(axis=1).max():
+    if kind == "affine" and spreads[-1] <= _NOISE * after.std(axis=1).max():
         raise ValueError(
             "the best fit flattens the image, so it cannot be inverted; check that source and "
             "target list their points in the same order"

@@ -31,7 +31,7 @@ class Spline(NamedTuple):
     weights: Array
     #: The homogeneous matrix of the part that does not bend.
     affine: Array
-    #: The matrix that best takes source to output, from which the search for an inverse starts.
+    #: The affine matrix that best takes the source to the output.
     rough_inverse: Array
 
 
@@ -47,9 +47,28 @@ def _radial(points: Array, landmarks: Array) -> Array:
     return radial
 
 
+def _landmarks(spline: Spline) -> Array:
+    """The landmarks in the output, indexed [axis, landmark]."""
+    return np.asarray((spline.landmarks * spline.scale + spline.middle).T)
+
+
+def _guess(spline: Spline, points: Array) -> Array:
+    """About where source points [axis, point] land, going by the nearest landmark.
+
+    Starting from there, a landmark lands on its own target even if the spline folds.
+    """
+    from scipy.spatial import KDTree
+
+    targets = _landmarks(spline)
+    sources = _bend(spline, targets)
+    nearest = KDTree(sources.T).query(np.clip(points, -1e100, 1e100).T)[1]
+    misses = targets - matrices.apply(spline.rough_inverse, list(sources))
+    return np.asarray(matrices.apply(spline.rough_inverse, list(points)) + misses[:, nearest])
+
+
 def _invert(spline: Spline) -> Solved:
     forward = Map(partial(_bend, spline), ndim=len(spline.middle))
-    return Solved(forward, None, Map(matrix=spline.rough_inverse))
+    return Solved(forward, None, partial(_guess, spline))
 
 
 def _bend(spline: Spline, at: Array) -> Array:
@@ -63,9 +82,7 @@ def _bend(spline: Spline, at: Array) -> Array:
     return source.reshape(at.shape)
 
 
-_traits.declare(
-    _bend, inverse=_invert, kinks=lambda spline: (spline.landmarks * spline.scale + spline.middle).T
-)
+_traits.declare(_bend, inverse=_invert, kinks=_landmarks)
 
 
 def fit(source: Array, target: Array, smoothing: float, rough_inverse: Array) -> Map:

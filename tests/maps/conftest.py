@@ -1,0 +1,18 @@
+import pytest
+
+
+@pytest.fixture(scope="session")
+def pyproj():
+    """pyproj, which must not fetch grids of datum shifts."""
+    module = pytest.importorskip("pyproj")
+    module.network.set_network_enabled(False)
+    return module
+
+
+@pytest.fixture
+def astropy_offline():
+    """Keep astropy from fetching tables of the Earth's rotation."""
+    from astropy.utils import data, iers
+
+    with iers.conf.set_temp("auto_download", False), data.conf.set_temp("allow_internet", False):
+        yield
