@@ -14,6 +14,8 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
+import numpy as np
+
 from interpkit._base import options
 from interpkit.cli import _frames, _inputs, _schedule
 from interpkit.cli._messages import FileError, UsageError, concerning, say
@@ -97,13 +99,16 @@ def _convert(
             vet, args.labels, numbers, args.axes, partial(args.operation.may_reduce, args)
         )
         picture, found = _inputs.load(name, reading)
+        target = target or found
+        if target.bits in (8, 16) and not (target.any_maximum or numbers or np.any(args.cval)):
+            # The format would stretch them anyway, but only after they had been rounded.
+            picture = _frames.stretched(picture)
         # On NumPy, an adaptive pixel costs as much as 200 of a kernel's.
         weight = 200 if getattr(args, "adaptive", False) else 1
         pixels //= reading.draft.factor**2 if reading.draft else 1
         with _inputs.engine_for(weight * pixels * len(args.inputs)):
             picture = _frames.transform(args, picture, reading.draft)
     with concerning(output, tell):
-        target = target or found
         if args.reduce == "sum" and target.name == "TIFF":
             picture = _frames.sums_for_imagej(picture)
         _files.save(output, picture, target, args.quality)

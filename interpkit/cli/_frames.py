@@ -121,9 +121,21 @@ def transform(args: Namespace, picture: Picture, draft: Draft | None = None) -> 
     return _picture.resampled(picture, moved)
 
 
+def stretched(picture: Picture) -> Picture:
+    """The picture with samples of under 8 bits at full scale, so that their mixtures survive."""
+    frames, meanings = list(picture.frames), list(_picture.meanings_of(picture))
+    for number, meaning in enumerate(meanings):
+        top = meaning.maximum
+        if top and top < 255 and meaning.nodata is None and picture._palette is None:
+            frames[number] = _picture.to_full_scale(frames[number], top)
+            meanings[number] = replace(meaning, maximum=None)
+    return replace(picture, frames=frames, meanings=meanings)
+
+
 def sums_for_imagej(picture: Picture) -> Picture:
     """The picture in float32 if it is ImageJ's, which cannot open the float64 of a sum."""
     description = picture._description
+    description = description and (description.imagej or description)
     if not description or description.kind != "ImageJ" or description.dtype == "float64":
         return picture
     frames = [f.astype(np.float32) if f.dtype == np.float64 else f for f in picture.frames]

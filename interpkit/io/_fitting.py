@@ -126,13 +126,13 @@ def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]
 
 def _lost_meaning(picture: Picture, target: Format) -> set[str]:
     """What only a TIFF could hold."""
-    names = set()
+    names, shown = set(), target.bits in (8, 16)
     for frame, one in zip(picture.frames, picture.meanings, strict=False):
         found = {
             "the nodata value": one.nodata is not None and not np.isnan(one.nodata),
             "the scale and offset": any(s != 1 for s in one.scales) or any(one.offsets),
             "GDAL's metadata": one._items,
-            "that zero is white": one._inverted and not _can_invert(frame, one, target),
+            "that zero is white": one._inverted and shown and not _can_invert(frame, one, target),
         }
         names |= {name for name, present in found.items() if present}
         names |= {f"the {name}" for name in _meaning.calibrations(one)}

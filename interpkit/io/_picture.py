@@ -53,6 +53,8 @@ class Description(NamedTuple):
     calibrated: bool = False
     #: The dtype of the samples that it was written for.
     dtype: str = ""
+    #: ImageJ's table of 256 colours for showing deeper samples, as TIFF stores it.
+    tint: bytes = b""
     #: ImageJ's description, where a file has it beside OME's, as Micro-Manager's do.
     imagej: Description | None = None
 

@@ -165,6 +165,8 @@ def test_one_bit(run):
     assert run(HALVE) == []
     with rasterio.open("b.tif") as out:
         assert (out.read(1).tolist(), out.tags(1, "IMAGE_STRUCTURE")["NBITS"]) == ([[0, 1]], "1")
+    run("resize a.tif -o b.png --size 1x1 -k area")
+    assert ik.io.read("b.png").pixels == 128
 
 
 def test_items_about_geometry_do_not_outlive_it(run):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import tifffile
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import interpkit as ik
 from interpkit.io._tiff import writer
@@ -55,6 +55,30 @@ def test_an_imagej_stack_whose_pages_differ_is_compressed(run):
     with tifffile.TiffFile("b.tif") as out:
         assert [(page.compression, page.nodata) for page in out.pages] == [(8, 1), (8, 2)]
         assert_array_equal(out.asarray(), stack)
+
+
+@pytest.mark.parametrize("options", [{"imagej": True}, {}])
+def test_imagej_has_no_predictor_for_deflate(run, options):
+    tifffile.imwrite("a.tif", numbered(5), compression="lzw", predictor=True, **options)
+    assert run(HALVE) == []
+    with tifffile.TiffFile("b.tif") as out:
+        assert {(page.compression, page.predictor) for page in out.pages} == {(8, 1)}
+
+
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+def test_the_tint_of_deep_samples(run, dtype):
+    green = np.outer([0, 257, 0], np.arange(256)).astype("u2")
+    tags = [(320, "H", 768, green.tobytes(), True)]
+    tifffile.imwrite("a.tif", stack := numbered(30, dtype=dtype), imagej=True, extratags=tags)
+    assert run(HALVE) == run("resize a.tif -o b.npy --scale 0.5") == []
+    with tifffile.TiffFile("b.tif") as out:
+        assert_array_equal(out.pages[0].colormap, green)
+    assert_allclose(as_imagej_reads("b.tif"), stack[:, :4, :5], rtol=1e-6)
+
+
+def test_sums_of_colours_are_beyond_imagej(run):
+    tifffile.imwrite("a.tif", np.zeros((8, 8, 3), "u1"), imagej=True)
+    assert "ImageJ cannot open 3 channels" in run(f"{HALVE} --reduce sum")[0]
 
 
 def test_a_stack_keeps_its_axes_beside_a_caption(run):

@@ -48,8 +48,10 @@ def saved(image, name, **options):
 def test_both_ways_with_pillow(ending, count, shape):
     pixels = noise((*shape, count)[: 2 + (count > 1)], "u1") | 1
     io.write(f"a.{ending}", pixels)
-    with Image.open(f"a.{ending}") as image:
-        assert_array_equal(image, pixels, strict=True)
+    # Older Pillows misread the narrowest PCX files in colour.
+    if (ending, count) != ("pcx", 3) or shape[1] not in (1, 3):
+        with Image.open(f"a.{ending}") as image:
+            assert_array_equal(image, pixels, strict=True)
     picture = io.read(f"a.{ending}")
     assert_array_equal(picture.pixels, pixels, strict=True)
     assert picture.alpha == (count in (2, 4))
@@ -99,6 +101,12 @@ def test_palettes(ending):
     assert io.read(f"a.{ending}").pixels.tolist() == [[255, 0]]
 
 
+def test_the_rows_of_a_pcx_are_padded(tmp_path):
+    pixels = np.arange(1, 10, dtype="u1").reshape(1, 3, 3)
+    io.write("a.pcx", pixels)
+    assert (tmp_path / "a.pcx").read_bytes()[128:] == bytes([1, 4, 7, 0, 2, 5, 8, 0, 3, 6, 9, 0])
+
+
 def tga(kind, depth, flags, samples, colour_map=b""):
     listed = (0, len(colour_map) // 4, 32 * bool(colour_map))
     header = struct.pack("<3B2HB4H2B", 0, bool(colour_map), kind, *listed, 0, 0, 2, 1, depth, flags)
@@ -115,6 +123,7 @@ def tga(kind, depth, flags, samples, colour_map=b""):
         (tga(10, 24, 0x10, b"\1\3\2\1\6\5\4"), [[4, 5, 6], [1, 2, 3]]),
         (tga(1, 8, 0, b"\1\0", b"\3\2\1\xff\6\5\4\7"), [[4, 5, 6, 7], [1, 2, 3, 255]]),
     ],
+    ids=["padded", "alpha", "15 bits", "16 bits", "mirrored runs", "palette with alpha"],
 )
 def test_tga_as_old_programs_write_it(data, expected):
     assert read_bytes(data).pixels.tolist() == [expected]

@@ -6,7 +6,8 @@ from dataclasses import replace
 from io import BytesIO
 from typing import BinaryIO
 
-from PIL import TgaImagePlugin
+import numpy as np
+from PIL import ImagePalette, TgaImagePlugin
 
 from interpkit.io._codecs import by_imageio
 from interpkit.io._picture import Picture
@@ -26,7 +27,13 @@ def _attributes_type(data: bytes) -> bytes:
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read the only frame."""
     data = stream.read()
-    picture = by_imageio.read(TgaImagePlugin.TgaImageFile(BytesIO(data)), reading)
+    image = TgaImagePlugin.TgaImageFile(BytesIO(data))
+    if image.palette and image.palette.rawmode == "BGRA":
+        # Older Pillows cannot unpack a palette in this order.
+        colours = np.frombuffer(bytes(image.palette.palette), np.uint8).reshape(-1, 4)
+        image.palette = ImagePalette.raw("RGBA", colours[:, [2, 1, 0, 3]].tobytes())
+        image.palette.mode = "RGBA"
+    picture = by_imageio.read(image, reading)
     frame, attributes = picture.frames[0], _attributes_type(data)
     if not picture.alpha or frame.shape[2] != 4:
         return picture

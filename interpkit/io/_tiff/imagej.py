@@ -11,15 +11,17 @@ from typing import Any
 
 import numpy as np
 
+from interpkit._base.checks import Array
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning, Pair
-from interpkit.io._picture import Description, Picture, lost, with_frames
+from interpkit.io._picture import Description, Picture, channels, lost, with_frames
 
-COUNTS, EXTRAS = 50838, 50839
+COLOUR_MAP, COUNTS, EXTRAS = 320, 50838, 50839
 #: The extras that do not depend on where pixels are, and the size of their numbers.
 _LASTING = {b"info": 2, b"labl": 2, b"prop": 2, b"rang": 8, b"luts": 1}
 
 _DTYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32")
+_COLOUR_DTYPES = ("uint8", "uint16")
 #: The keys that hold only for the dtype they were written for: a function of values, and a range.
 _OF_VALUES = re.compile(r"^(cf|c\d+|vunit|zeroclip|min|max)=.*\n?", re.MULTILINE)
 
@@ -40,23 +42,42 @@ def is_calibrated(text: str) -> bool:
     return bool(fields(text).keys() & {"spacing", "finterval", "cf"})
 
 
-def fitted(picture: Picture) -> Picture:
-    """An ImageJ picture in a dtype that ImageJ opens, without what told of another dtype."""
-    description, dtype = picture._description, picture.frames[0].dtype
-    if not description or description.kind != "ImageJ" or dtype.name == description.dtype:
-        return picture
+def can_open(frame: Array) -> bool:
+    """Whether ImageJ reads frames of this dtype and these channels."""
+    return frame.dtype.name in (_DTYPES if channels(frame) == 1 else _COLOUR_DTYPES)
+
+
+def _for_dtype(description: Description, dtype: str) -> Description:
+    """The description without what told of the values in another dtype."""
+    if dtype == description.dtype:
+        return description
     if "cf" in fields(description.text):
-        lost(f"ImageJ's calibration of values is left out, as they are now {dtype.name}")
+        lost(f"ImageJ's calibration of values is left out, as they are now {dtype}")
     others = tuple(extra for extra in description.extras if extra[0] != b"rang")
-    description = description._replace(text=_OF_VALUES.sub("", description.text), extras=others)
-    picture = replace(picture, _description=description)
-    if dtype.name in _DTYPES or dtype.kind in "bc":
+    return description._replace(text=_OF_VALUES.sub("", description.text), extras=others)
+
+
+def fitted(picture: Picture) -> Picture:
+    """A picture that ImageJ described, in a dtype that ImageJ opens."""
+    description, first = picture._description, picture.frames[0]
+    dtype = first.dtype.name
+    if description and description.imagej:
+        # OME's description allows any dtype, so the second one gives way.
+        beside = _for_dtype(description.imagej, dtype) if can_open(first) else None
+        return replace(picture, _description=description._replace(imagej=beside))
+    if not description or description.kind != "ImageJ" or dtype == description.dtype:
+        return picture
+    picture = replace(picture, _description=_for_dtype(description, dtype))
+    if can_open(first):
+        return picture
+    if channels(first) > 1 or first.dtype.kind == "c":
+        lost(f"ImageJ cannot open {channels(first)} channels of {dtype} in one frame")
         return picture
     with np.errstate(over="ignore"):
         frames = [frame.astype(np.float32) for frame in picture.frames]
     pairs = zip(frames, picture.frames, strict=True)
     if not all(np.array_equal(new, old, equal_nan=True) for new, old in pairs):
-        lost(f"ImageJ cannot open {dtype.name}; the values are rounded to float32")
+        lost(f"ImageJ cannot open {dtype}; the values are rounded to float32")
     return with_frames(picture, frames)
 
 
@@ -117,9 +138,11 @@ def written(text: str, meaning: Meaning) -> str:
 
 
 def tags(description: Description) -> list[tuple[Any, ...]]:
-    """The tags of the extras, as tifffile takes them."""
+    """The tags of the tint and the extras, as tifffile takes them."""
+    tint = description.tint
+    colour_map = [(COLOUR_MAP, "H", len(tint) // 2, tint)] if tint else []
     if not description.extras:
-        return []
+        return colour_map
     grouped: dict[bytes, list[bytes]] = {}
     for kind, part in description.extras:
         grouped.setdefault(kind, []).append(part)
@@ -129,6 +152,7 @@ def tags(description: Description) -> list[tuple[Any, ...]]:
     parts = [b"JIJI" + header, *(part for all_ in grouped.values() for part in all_)]
     data = b"".join(parts)
     return [
+        *colour_map,
         (COUNTS, "I", len(parts), [len(part) for part in parts]),
         (EXTRAS, "B", len(data), data),
     ]

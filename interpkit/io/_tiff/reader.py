@@ -218,13 +218,19 @@ def _frames(
         yield frame, _exif.upright_meaning(meaning, frame.shape, orientation)
 
 
-def _left_out(file: Any, first: Any, palette: Array | None) -> list[str]:
+def _left_out(file: Any, first: Any, palette_kept: bool) -> list[str]:
     """The names of the metadata that is not read."""
     makers = _MAKERS | _OTHERS
     names = [f"{makers[flag]} metadata" for flag in sorted(file.flags & makers.keys())]
-    if palette is None and first.photometric != samples.PALETTE and first.colormap is not None:
+    if not palette_kept and first.photometric != samples.PALETTE and first.colormap is not None:
         names.append("palette, which only labels keep,")
     return names + [name for tag, name in _UNREAD.items() if tag in first.tags]
+
+
+def _has_tint(page: Any) -> bool:
+    """Whether a page has 256 colours that deeper samples are spread over, and do not index."""
+    deep = page.dtype is not None and page.dtype.itemsize > 1
+    return deep and page.photometric != samples.PALETTE and np.shape(page.colormap) == (3, 256)
 
 
 def _has_own_primaries(entries: Mapping[int, Entry]) -> bool:
@@ -248,7 +254,11 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         # A microscope's palette, or its flag that zero is white, only tints its measurements.
         microscope = "ImageJ" in texts or "OME" in texts
         numbers = reading.numbers or (microscope and first.bitspersample != 1)
-        palette = _shared_palette(pages) if reading.labels or microscope else None
+        tinted = "ImageJ" in texts and _has_tint(first)
+        if tinted:
+            tint = _ifd.Entry(_ifd.SHORT, first.colormap.astype("<u2").tobytes())
+            entries = entries | {imagej.COLOUR_MAP: tint}
+        palette = _shared_palette(pages) if (reading.labels or microscope) and not tinted else None
         if reading.labels and palette is None and first.photometric == samples.PALETTE:
             lost(
                 "its palette has alpha beside it or differs by page, so the classes become colours"
@@ -272,7 +282,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             profile if isinstance(profile, bytes) else None,
             _block(source, entries, caption),
             meanings=meanings,
-            _left_out=_left_out(file, first, palette),
+            _left_out=_left_out(file, first, tinted or palette is not None),
             _stack=stack,
             _palette=palette,
             _compressed=first.compression != 1,

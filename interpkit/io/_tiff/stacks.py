@@ -80,13 +80,19 @@ def _with_imagej(picture: Picture, text: str, entries: Mapping[int, Entry]) -> P
         replace(meaning, resolution=resolution, unit=unit, _measured=measured, _origin=origin)
         for meaning in meanings_of(picture)
     ]
-    extras = imagej.extras(entries, left_out)
+    description = Description(
+        "ImageJ",
+        text,
+        count,
+        extras=imagej.extras(entries, left_out),
+        calibrated=imagej.is_calibrated(text),
+        dtype=picture.frames[0].dtype.name,
+        tint=entries[imagej.COLOUR_MAP].data if imagej.COLOUR_MAP in entries else b"",
+    )
     return replace(
         picture,
         meanings=meanings,
-        _description=Description(
-            "ImageJ", text, count, extras, imagej.is_calibrated(text), picture.frames[0].dtype.name
-        ),
+        _description=description,
         _stack=stack * (len(stack) > 1),
         _left_out=left_out,
     )
@@ -129,7 +135,7 @@ def written(picture: Picture, alike: bool) -> dict[str, str]:
         description = None
     if description and description.kind == "OME":
         texts = {"OME": ome.written(description.text, picture.frames, meanings_of(picture))}
-        if description.imagej and alike and frame.dtype.name == description.imagej.dtype:
+        if description.imagej and alike:
             texts["ImageJ"] = imagej.written(description.imagej.text, picture.meaning)
         return texts
     if description and description.kind == "ImageJ":

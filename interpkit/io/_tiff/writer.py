@@ -98,8 +98,10 @@ def _page(frame: Array, meaning: Meaning, picture: Picture) -> tuple[dict[str, A
     if bits:
         page |= _packed(frame, bits)
     elif picture._compressed:
-        # Not every reader has a predictor for floats or for 64 bits.
-        predictor = frame.dtype.kind in "iu" and frame.itemsize < 8 and picture._palette is None
+        # ImageJ ignores Deflate's predictor and shows the differences, so only maps get one. Not
+        # every reader of those has a predictor for floats or for 64 bits.
+        whole = frame.dtype.kind in "iu" and frame.itemsize < 8 and picture._palette is None
+        predictor = whole and meaning.ground is not None
         page |= {"compression": "zlib", "predictor": predictor}
     return page, bits
 
