@@ -39,8 +39,10 @@ def run():
             "vipsthumbnail": ["vipsthumbnail", *files, "-s", "256", "-o", "v%s.jpg[Q=95]"],
         }
         times = race({k: lambda c=c: subprocess.run(c, check=True) for k, c in commands.items()}, 5)
-        made = [ik.io.read(folder / one).pixels for one in ("quick/0.jpg", "exact/0.jpg", "v0.jpg")]
-    scores = [ik.evaluation.psnr(made[1], one) for one in made]
+        thumbnails = [
+            ik.io.read(folder / image).pixels for image in ("quick/0.jpg", "exact/0.jpg", "v0.jpg")
+        ]
+    scores = [ik.evaluation.psnr(thumbnails[1], image) for image in thumbnails]
     if min(scores) < 30:
         raise SystemExit(f"the thumbnails differ: {scores}")
     rows = [

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from interpkit.cli import _parser
-from interpkit.cli._messages import UsageError, listening, say
+from interpkit.cli._messages import UsageError, capturing_warnings, say
 
 __all__ = ["main"]
 
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     try:
         args = _parser.build().parse_args(argv)
-        with listening():
+        with capturing_warnings():
             status: int = args.run(args)
         sys.stdout.flush()
     except UsageError as error:

@@ -18,18 +18,18 @@ import numpy as np
 
 from interpkit._base import options
 from interpkit.cli import _frames, _inputs, _schedule
-from interpkit.cli._messages import FileError, UsageError, concerning, say
+from interpkit.cli._messages import FileError, UsageError, reporting_on, say
 from interpkit.io import _files, _formats
 from interpkit.io._reading import Reading, RefusedError, Shapes, check_size
 
 T = TypeVar("T")
-Tell: TypeAlias = Callable[[str, str], object]
+Report: TypeAlias = Callable[[str, str], object]
 #: The most pixels, of inputs and outputs, that several files may have in memory together.
 _SHARED_PIXELS = 200_000_000
 
 
 def _identity(path: str | Path) -> object:
-    """What two names share if they lead to one file, whether or not it exists yet."""
+    """A key that is equal for two names of one file, whether or not the file exists yet."""
     with suppress(OSError, ValueError):
         # Some file systems, on Windows and over networks, give every file the number 0.
         if (status := os.stat(path)).st_ino:
@@ -55,6 +55,7 @@ def check_writable(path: Path) -> None:
 
 
 def _outputs(args: Namespace, folder: bool) -> list[Path]:
+    """The output path of each input. Two that clash, or one that is an input, are refused."""
     if not folder and len(args.inputs) > 1:
         raise UsageError(
             f"{args.output}: with several inputs, the output must be a folder; end it with /"
@@ -71,11 +72,17 @@ def _outputs(args: Namespace, folder: bool) -> list[Path]:
 
 
 def _convert(
-    args: Namespace, name: str, output: Path, folder: bool, hold: Callable[[int], None], tell: Tell
+    args: Namespace,
+    name: str,
+    output: Path,
+    folder: bool,
+    hold: Callable[[int], None],
+    report: Report,
 ) -> None:
+    """Read, resample and write one file. `hold` waits for room for its pixels in memory."""
     pixels = 0
 
-    def vet(shapes: Shapes) -> None:
+    def check_shapes(shapes: Shapes) -> None:
         nonlocal pixels
         pixels = check_size("it", shapes, args.max_pixels, "--max-pixels")
         results = Counter[tuple[int, int]]()
@@ -84,22 +91,22 @@ def _convert(
                 results[args.operation.shape(args, shape)] += count
         except ValueError as error:
             raise RefusedError(error) from error
-        made = check_size("the output", results, args.max_pixels, "--max-pixels")
+        output_pixels = check_size("the output", results, args.max_pixels, "--max-pixels")
         # A file's size tells of the depth and the bands that its pixels do not.
-        hold(max(pixels, os.path.getsize(name) // 4 if os.path.isfile(name) else 0) + made)
-        pixels = max(pixels, made)
+        hold(max(pixels, os.path.getsize(name) // 4 if os.path.isfile(name) else 0) + output_pixels)
+        pixels = max(pixels, output_pixels)
 
-    with concerning(output, tell):
+    with reporting_on(output, report):
         # In a folder, a file with no known extension keeps its format.
         target = None if folder and not _formats.is_named(output) else _formats.of_name(output)
         check_writable(output)
-    with concerning(name, tell):
+    with reporting_on(name, report):
         numbers = args.labels or args.nodata is not None or args.reduce == "sum"
         reading = Reading(
-            vet, args.labels, numbers, args.axes, partial(args.operation.may_reduce, args)
+            check_shapes, args.labels, numbers, args.axes, partial(args.operation.may_reduce, args)
         )
-        picture, found = _inputs.load(name, reading)
-        target = target or found
+        picture, source_format = _inputs.load(name, reading)
+        target = target or source_format
         if target.bits in (8, 16) and not (target.any_maximum or numbers or np.any(args.cval)):
             # The format would stretch them anyway, but only after they had been rounded.
             picture = _frames.stretched(picture)
@@ -108,7 +115,7 @@ def _convert(
         pixels //= reading.draft.factor**2 if reading.draft else 1
         with _inputs.engine_for(weight * pixels * len(args.inputs)):
             picture = _frames.transform(args, picture, reading.draft)
-    with concerning(output, tell):
+    with reporting_on(output, report):
         if args.reduce == "sum" and target.name == "TIFF":
             picture = _frames.sums_for_imagej(picture)
         _files.save(output, picture, target, args.quality)
@@ -135,7 +142,7 @@ def run(args: Namespace) -> int:
     threads, budget = _threads(jobs), _schedule.Budget(_SHARED_PIXELS)
     if folder:
         try:
-            with concerning(args.output):
+            with reporting_on(args.output):
                 os.makedirs(args.output, exist_ok=True)
                 check_writable(Path(args.output, "file"))
         except FileError:
@@ -157,6 +164,7 @@ def run(args: Namespace) -> int:
 
 
 def _with_progress(results: Iterable[T], count: int) -> Iterable[T]:
+    """The results, with a progress bar if there are several and a terminal to draw on."""
     if count < 2 or not sys.stderr.isatty():
         return results
     from tqdm import tqdm

@@ -13,7 +13,7 @@ import numpy as np
 from interpkit._base import atomic
 from interpkit._base.checks import Array
 from interpkit.cli import _batch, _inputs, _values
-from interpkit.cli._messages import FileError, UsageError, concerning, printable
+from interpkit.cli._messages import FileError, UsageError, printable, reporting_on
 from interpkit.io._picture import to_full_scale
 from interpkit.io._reading import Reading, check_size
 
@@ -27,10 +27,10 @@ def labelled(text: str) -> tuple[str, Any]:
     return text, "adaptive" if text.lower() == "adaptive" else _values.kernel(text)
 
 
-def _subject(args: Namespace) -> Array:
+def _image_to_score(args: Namespace) -> Array:
     """The middle of the first frame, without alpha."""
-    vet = partial(check_size, "it", limit=args.max_pixels, option="--max-pixels")
-    picture, _ = _inputs.load(args.input, Reading(vet))
+    check_shapes = partial(check_size, "it", limit=args.max_pixels, option="--max-pixels")
+    picture, _ = _inputs.load(args.input, Reading(check_shapes))
     frame, top = picture.frames[0], picture.meaning.maximum
     frame = to_full_scale(frame, top) if top and top < 65536 else frame
     image = frame[
@@ -46,29 +46,30 @@ def _subject(args: Namespace) -> Array:
 
 
 def _compare(args: Namespace) -> None:
+    """Score the kernels on the input, print the table, and write the CSV and the sheet."""
     from interpkit.evaluation import _compare as scoring
 
     kernels = dict(args.kernels or map(labelled, scoring.DEFAULT_KERNELS))
     for output in filter(None, [args.output, args.csv]):
-        with concerning(output):
+        with reporting_on(output):
             _batch.check_writable(Path(output))
-    with concerning(args.input), _inputs.engine_for(0):
-        image = _subject(args)
+    with reporting_on(args.input), _inputs.engine_for(0):
+        image = _image_to_score(args)
         # Floats that do not run from 0 to 1 have no range but their own.
-        own = image.dtype.kind == "f" and (image.min() < 0 or image.max() > 1)
-        data_range = float(np.ptp(image)) or None if own else None
+        unbounded = image.dtype.kind == "f" and (image.min() < 0 or image.max() > 1)
+        data_range = float(np.ptp(image)) or None if unbounded else None
         table = scoring.compare(
             image, kernels, scale=args.scale, repeats=args.repeats, data_range=data_range
         )
     print(table)
     if args.csv:
-        with concerning(args.csv):
+        with reporting_on(args.csv):
             table.to_csv(args.csv)
     if args.output:
         from interpkit.evaluation import _sheet
 
         with (
-            concerning(args.output),
+            reporting_on(args.output),
             _inputs.engine_for(0),
             atomic.replacing(args.output) as stream,
         ):

@@ -16,7 +16,7 @@ from interpkit._base.checks import choice
 from interpkit._pixels import dtypes
 from interpkit.io import _files, _formats
 from interpkit.io._formats import Format
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 _CHART = "data:"
@@ -32,32 +32,37 @@ def load(name: str, reading: Reading) -> tuple[Picture, Format]:
     if name.startswith(_CHART):
         chart = choice("the chart", name.removeprefix(_CHART).replace("-", "_"), data.__all__)
         pixels = dtypes.converted(255 * getattr(data, chart)(), np.dtype(np.uint8))
-        reading.vet({pixels.shape[:2]: 1})
+        reading.check_shapes({pixels.shape[:2]: 1})
         return Picture([pixels]), _formats.of_name(Path(file_name(name)))
     if re.match(r"\w\w+://", name) and not os.path.exists(name):
         raise ValueError("an input must be a local file, not a URL")
-    picture, found = _files.load(name, reading)
-    if found.name == "NPY" and not reading.axes and picture._stack and picture.frames[0].ndim == 2:
+    picture, file_format = _files.load(name, reading)
+    if (
+        file_format.name == "NPY"
+        and not reading.axes
+        and picture._stack
+        and picture.frames[0].ndim == 2
+    ):
         depth, (height, width) = picture._stack[-1], picture.frames[0].shape
         if 2 * width <= min(depth, height) or depth == height != width:
             last = len(picture._stack)
-            lost(
+            warn_of_loss(
                 f"shape {(*picture._stack, height, width)} is taken as frames of {width}x{height}; "
                 f"if its last axis is bands, pass --axes {last - 1},{last}, "
                 f"or else --axes {last},{last + 1}"
             )
-    return picture, found
+    return picture, file_format
 
 
 def expanded(names: list[str]) -> list[str]:
     """The names, with any patterns expanded that the shell left, as Windows's always does."""
-    found = []
+    paths = []
     for name in names:
         pattern = re.search(r"[*?]", name) and not os.path.lexists(name)
         # Brackets are common in names, and Windows does not take them for a pattern.
         matches = glob.glob(name.replace("[", "[[]")) if pattern else []
-        found += sorted(matches) or [name]
-    return found
+        paths += sorted(matches) or [name]
+    return paths
 
 
 def engine_for(pixels: int) -> AbstractContextManager[None]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_heard: ContextVar[list[str]] = ContextVar("interpkit_warnings")
+_warnings: ContextVar[list[str]] = ContextVar("interpkit_warnings")
 
 
 class UsageError(Exception):
@@ -35,13 +35,13 @@ def say(kind: str, text: str) -> None:
 
 
 @contextmanager
-def listening() -> Iterator[None]:
-    """Send each thread's warnings to its own `concerning`. Enter it once, around all threads."""
+def capturing_warnings() -> Iterator[None]:
+    """Send each thread's warnings to its own `reporting_on`. Enter it once, around all threads."""
     # tifffile logs what `io` finds and reports itself, and Python would print that raw.
     logger, quiet = logging.getLogger("tifffile"), logging.NullHandler()
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: _heard.get([]).append(str(message))
+        warnings.showwarning = lambda message, *_, **__: _warnings.get([]).append(str(message))
         logger.addHandler(quiet)
         try:
             yield
@@ -50,6 +50,7 @@ def listening() -> Iterator[None]:
 
 
 def _cause(error: Exception) -> str:
+    """An error as the user should read it. Only an unexpected one shows its type."""
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
     if isinstance(error, MemoryError):
@@ -59,16 +60,16 @@ def _cause(error: Exception) -> str:
 
 
 @contextmanager
-def concerning(name: object, tell: Callable[[str, str], object] = say) -> Iterator[None]:
+def reporting_on(name: object, report: Callable[[str, str], object] = say) -> Iterator[None]:
     """Report the block's warnings, or its failure, as being about one file."""
-    heard: list[str] = []
-    token = _heard.set(heard)
+    messages: list[str] = []
+    token = _warnings.set(messages)
     try:
         yield
     except Exception as error:
-        tell("error", f"{name}: {_cause(error)}")
+        report("error", f"{name}: {_cause(error)}")
         raise FileError from error
     finally:
-        _heard.reset(token)
-    for message in dict.fromkeys(heard):
-        tell("warning", f"{name}: {message}")
+        _warnings.reset(token)
+    for message in dict.fromkeys(messages):
+        report("warning", f"{name}: {message}")

@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from interpkit import kernels
-from interpkit._api import effects, resizes
-from interpkit._api.enlargement import enlarge
+import interpkit
+from interpkit import Plan, enlarge, kernels, plan, rescale, resize
 from interpkit._api.keywords import ENLARGING
-from interpkit._api.plans import Plan, plan
 from interpkit._base.checks import Array
 from interpkit._method import grids
 from interpkit.cli._messages import UsageError
@@ -21,6 +19,7 @@ from interpkit.io._reading import Draft
 
 
 def _like(shape: tuple[int, int]) -> SimpleNamespace:
+    """A stand-in for a frame of this shape, from which a plan can be made."""
     return SimpleNamespace(shape=shape, dtype=np.dtype(float))
 
 
@@ -36,10 +35,10 @@ class Operation:
             if args.reduce != "mean" and given:
                 raise UsageError(f"{name} cannot go with --reduce {args.reduce}")
 
-    def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+    def plan(self, args: Namespace, frame: Any, **keywords: Any) -> Plan:
         """The command's plan for frames like `frame`."""
-        own = {key: getattr(args, key) for key in self.keywords}
-        return plan(getattr(effects, self.name), frame, **own, **how)
+        options = {key: getattr(args, key) for key in self.keywords}
+        return plan(getattr(interpkit, self.name), frame, **options, **keywords)
 
     def shape(self, args: Namespace, source: tuple[int, int]) -> tuple[int, ...]:
         """The shape that a frame of shape `source` gets."""
@@ -51,23 +50,23 @@ class Operation:
         return np.asarray(~self.plan(args, inside, kernel="nearest", antialias=False)(inside))
 
     def may_reduce(self, args: Namespace, source: tuple[int, int]) -> float:
-        """The greatest factor by which a decoder may reduce the frame, unseen."""
+        """The greatest factor by which a decoder may shrink the frame with no visible effect."""
         return 1
 
 
 class Resize(Operation):
     """``interpkit resize``."""
 
-    def plan(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+    def plan(self, args: Namespace, frame: Any, **keywords: Any) -> Plan:
         if not args.adaptive:
-            return self._by_kernel(args, frame, **how)
+            return self._by_kernel(args, frame, **keywords)
         sizes = zip(self._by_kernel(args, frame, axes=(0, 1)).shape[:2], frame.shape, strict=False)
         scales = [m / n for m, n in sizes]
-        if "nodata" in how:
+        if "nodata" in keywords:
             raise ValueError("--adaptive cannot leave out its nodata; use a kernel")
         if min(scales) < 1:
             raise ValueError("--adaptive only enlarges, and this would shrink it; leave it out")
-        return plan(enlarge, frame, scales, **{k: v for k, v in how.items() if k in ENLARGING})
+        return plan(enlarge, frame, scales, **{k: v for k, v in keywords.items() if k in ENLARGING})
 
     def check(self, args: Namespace) -> None:
         super().check(args)
@@ -101,7 +100,7 @@ class Resize(Operation):
         return 1 if matrix is None else float(matrix.diagonal()[:2].min()) / 3
 
     def from_draft(
-        self, args: Namespace, frame: Array, draft: Draft, **how: Any
+        self, args: Namespace, frame: Array, draft: Draft, **keywords: Any
     ) -> tuple[Array, Any]:
         """The result from a reduced frame, and the matrix that the whole one would have."""
         whole = self.plan(args, _like(draft.shape))
@@ -111,16 +110,17 @@ class Resize(Operation):
             edges = matrix[axis, axis] * (np.array([0, whole.shape[axis]]) - 0.5) + matrix[axis, 2]
             edges = (edges + 0.5) / draft.factor + draft.start[axis]
             box.append(np.clip(edges, 0, frame.shape[axis]).tolist())
-        return resizes.resize(frame, whole.shape, box=box, **how), matrix
+        return resize(frame, whole.shape, box=box, **keywords), matrix
 
-    def _by_kernel(self, args: Namespace, frame: Any, **how: Any) -> Plan:
+    def _by_kernel(self, args: Namespace, frame: Any, **keywords: Any) -> Plan:
+        """The plan for whichever of --scale, --cover, --fit and --size was given."""
         if args.scale:
-            return plan(resizes.rescale, frame, args.scale, grid=args.grid, **how)
+            return plan(rescale, frame, args.scale, grid=args.grid, **keywords)
         if args.cover:
-            return plan(resizes.resize, frame, args.cover, fit="cover", grid=args.grid, **how)
+            return plan(resize, frame, args.cover, fit="cover", grid=args.grid, **keywords)
         shape = args.size
         if args.fit:
             sides = zip(args.fit, frame.shape, strict=False)
             m, n = min(((m, n) for m, n in sides if m), key=lambda pair: pair[0] / pair[1])
             shape = [grids.in_proportion(length, m, n) for length in frame.shape[:2]]
-        return plan(resizes.resize, frame, shape, grid=args.grid, **how)
+        return plan(resize, frame, shape, grid=args.grid, **keywords)

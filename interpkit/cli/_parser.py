@@ -71,6 +71,7 @@ def _add_limit(add: Callable[..., object]) -> None:
 def _add_shared(
     parser: argparse.ArgumentParser, operation: _operations.Operation, mode: str
 ) -> None:
+    """Add the options of every command that resamples. `mode` is the default of --mode."""
     parser.set_defaults(run=_batch.run, operation=operation)
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help=_INPUT_HELP)
     add = parser.add_argument_group("resampling").add_argument
@@ -84,7 +85,7 @@ def _add_shared(
     )
     add(
         "--mode",
-        choices=[one.name.lower() for one in Mode],
+        choices=[boundary.name.lower() for boundary in Mode],
         default=mode,
         metavar="MODE",
         help="what lies outside the image: %(choices)s (default: %(default)s)",

@@ -113,18 +113,18 @@ def kernel(text: str) -> Kernel:
     name, _, settings = text.lower().partition(":")
     try:
         known_as = {"keys": "cubic", "spline": "spline3"}.get(name, name)
-        found: Any = kernels.get(known_as)
+        preset: Any = kernels.get(known_as)
         if not settings:
-            return kernels.get(found)
+            return kernels.get(preset)
         adjustable = kernels._NAMED[kernels._ALIASES.get(known_as, known_as)].adjustable
-        known = [field.name for field in dataclasses.fields(found)] if adjustable else []
+        known = [field.name for field in dataclasses.fields(preset)] if adjustable else []
         changes: dict[str, float] = {}
         for setting in settings.split(","):
             key, _, value = setting.partition("=")
             if key.strip() not in known:
-                allowed = ", ".join(f"{one}=VALUE" for one in known) or "no parameters"
+                allowed = ", ".join(f"{parameter}=VALUE" for parameter in known) or "no parameters"
                 raise ValueError(f"{name} takes {allowed}; got {setting!r}")
             changes[key.strip()] = int(parsed) if (parsed := number(value)).is_integer() else parsed
-        return kernels.get(dataclasses.replace(found, **changes))
+        return kernels.get(dataclasses.replace(preset, **changes))
     except (ValueError, TypeError) as error:
         raise ArgumentTypeError(str(error).partition(" (a Kernel")[0]) from None

@@ -14,7 +14,7 @@ from interpkit._base.checks import Array
 from interpkit.io import _ifd, _meaning
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, lost, meanings_of
+from interpkit.io._picture import Picture, meanings_of, warn_of_loss
 
 PREFIX = b"Exif\0\0"
 DESCRIPTION, ORIENTATION, SOFTWARE = 270, 274, 305
@@ -42,7 +42,7 @@ class Tags:
     inner: dict[int, Tags] = field(default_factory=dict)
 
     def packed(self, start: int, order: str, big: bool = False) -> bytes:
-        """All of it, to be stored at the even offset `start`."""
+        """The directory and those below it as bytes, to be stored at the even offset `start`."""
         entries = self.entries | dict.fromkeys(self.inner, pointer(0, big))
         end, rest = start + len(_ifd.packed(entries, start, order, big)), b""
         for tag, inner in self.inner.items():
@@ -58,7 +58,7 @@ def pointer(offset: int, big: bool) -> Entry:
 
 @dataclass
 class Exif:
-    """A block, taken apart."""
+    """A parsed EXIF block."""
 
     tags: Tags = field(default_factory=Tags)
     # A maker's note is opaque, and may be in the block's byte order.
@@ -82,8 +82,8 @@ class Exif:
 
 def orientation_of(entries: Mapping[int, Entry]) -> int:
     """A directory's orientation, from 1 to 8."""
-    found = _ifd.number(entries, ORIENTATION, 1)
-    return int(found) if found in range(1, 9) else 1
+    orientation = _ifd.number(entries, ORIENTATION, 1)
+    return int(orientation) if orientation in range(1, 9) else 1
 
 
 def resolution_of(entries: Mapping[int, Entry]) -> Meaning:
@@ -94,7 +94,8 @@ def resolution_of(entries: Mapping[int, Entry]) -> Meaning:
 
 
 def _followed(source: _ifd.Source, entries: dict[int, Entry], inner: tuple[int, ...]) -> Tags:
-    tags = Tags({tag: one for tag, one in entries.items() if tag not in _STALE})
+    """A directory's lasting entries, with the directories that its `inner` tags point to."""
+    tags = Tags({tag: entry for tag, entry in entries.items() if tag not in _STALE})
     for tag in (PHOTO, GPS, _INTEROPERABILITY):
         entry = tags.entries.pop(tag, None)
         if entry is None or tag not in inner:
@@ -108,7 +109,7 @@ def _followed(source: _ifd.Source, entries: dict[int, Entry], inner: tuple[int, 
             deeper = (_INTEROPERABILITY,) * (tag == PHOTO)
             tags.inner[tag] = _followed(source, directory.entries, deeper)
         if damaged and tag in _VALUED:
-            lost("the EXIF block is damaged, and part of it is left out")
+            warn_of_loss("the EXIF block is damaged, and part of it is left out")
     return tags
 
 
@@ -120,22 +121,22 @@ def of_directory(source: _ifd.Source, entries: Mapping[int, Entry]) -> Exif:
 
 
 def parse(block: bytes | None, xmp: bytes = b"") -> Exif:
-    """Take a block apart. Damage gives a warning."""
+    """Parse an EXIF block. XMP can supply the orientation. Damage gives a warning."""
     exif, entries = Exif(), dict[int, Entry]()
     if block:
         try:
             source = _ifd.Source(BytesIO(block.removeprefix(PREFIX).removeprefix(PREFIX)))
             entries, broken, *_ = source.directory(source.first)
         except ValueError:
-            lost("the EXIF block is damaged, and is left out")
+            warn_of_loss("the EXIF block is damaged, and is left out")
         else:
             if ORIENTATION in broken or _VALUED.intersection(broken):
-                lost("the EXIF block is damaged, and part of it is left out")
+                warn_of_loss("the EXIF block is damaged, and part of it is left out")
             exif = of_directory(source, entries)
     if ORIENTATION not in entries and (
-        found := re.search(rb'tiff:Orientation(?:="|>)([1-8])', xmp)
+        in_xmp := re.search(rb'tiff:Orientation(?:="|>)([1-8])', xmp)
     ):
-        exif.orientation = int(found[1])
+        exif.orientation = int(in_xmp[1])
     return exif
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from interpkit._base import atomic, checks
 from interpkit.io import _fitting, _formats, _picture, _sidecars
 from interpkit.io._formats import Format
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading, RefusedError, check_size
 
 MAX_PIXELS = 1_000_000_000
@@ -23,17 +23,17 @@ MAX_PIXELS = 1_000_000_000
 def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Format]:
     """Read a file by its contents, whatever its name. Errors do not name the file."""
     with Path(path).open("rb") as stream:
-        found = _formats.of_contents(stream.read(64))
+        file_format = _formats.of_contents(stream.read(64))
         stream.seek(0)
         try:
-            picture: Picture = found.codec().read(stream, reading)
+            picture: Picture = file_format.codec().read(stream, reading)
         except (RefusedError, MemoryError, Warning):
             raise
         except Exception as error:
             # Decoders meet damage with every kind of exception.
             cause = str(error) or type(error).__name__
-            raise ValueError(f"cannot be read as {found.name}: {cause}") from error
-    return replace(picture, _sidecars=_sidecars.beside(Path(path), only_valuable=True)), found
+            raise ValueError(f"cannot be read as {file_format.name}: {cause}") from error
+    return replace(picture, _sidecars=_sidecars.beside(Path(path), only_valuable=True)), file_format
 
 
 def save(
@@ -44,10 +44,10 @@ def save(
     picture = _fitting.fitted(picture, target)
     stale = _sidecars.beside(Path(path))
     if left_out := [sidecar.name for sidecar in picture._sidecars if sidecar not in stale]:
-        lost(f"the metadata in {', '.join(left_out)} is left out")
+        warn_of_loss(f"the metadata in {', '.join(left_out)} is left out")
     if stale:
         # They are the user's files, and may hold the only copy of something.
-        lost(
+        warn_of_loss(
             f"GIS programs will apply the stale {', '.join(sidecar.name for sidecar in stale)} "
             f"to the new pixels; delete or update {'them' if stale[1:] else 'it'}"
         )
@@ -57,6 +57,7 @@ def save(
 
 @contextmanager
 def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name before the message of any ValueError in the block."""
     try:
         yield
     except ValueError as error:
@@ -106,8 +107,8 @@ def read(
     """
     limit = checks.number("max_pixels", max_pixels, positive=True)
     with _naming(path):
-        vet = partial(check_size, "it", limit=limit, option="max_pixels")
-        picture = load(path, Reading(vet, labels=labels, numbers=labels))[0]
+        check_shapes = partial(check_size, "it", limit=limit, option="max_pixels")
+        picture = load(path, Reading(check_shapes, labels=labels, numbers=labels))[0]
     if not labels:
         return picture
     return replace(
@@ -123,7 +124,7 @@ def write(
     Parameters
     ----------
     path : str or path-like
-        Its extension decides the format.
+        Its extension decides the format. ``.ome.tif`` asks for OME-TIFF.
     picture : Picture or array_like
         In an array, a last axis of up to 4 is colour, and any leading axes are frames.
     quality : int, optional
@@ -138,7 +139,8 @@ def write(
     Warns
     -----
     LossWarning
-        If the format loses depth, transparency or metadata.
+        If the format loses depth, transparency or metadata that would be missed, or if a file
+        beside it, such as a world file, describes the pixels that it replaces.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Fitting a picture to a format, aloud."""
+"""Converting a picture to what a format can hold, with a warning for each loss."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from interpkit._pixels import dtypes
 from interpkit.io import _colour, _exif, _meaning
 from interpkit.io._formats import Format
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_scale
+from interpkit.io._picture import Picture, channels, meanings_of, to_full_scale, warn_of_loss
 
 _INSTEAD = "write .tif or .npy instead"
 
@@ -49,6 +49,7 @@ def _unsigned(frame: Array, target: Format, bits: int, notes: set[str]) -> Array
 
 
 def _fitted_frame(frame: Array, target: Format, bits: int, notes: set[str]) -> Array:
+    """The frame in the format's depth and channels. What that loses is added to `notes`."""
     if channels(frame) > 4:
         raise ValueError(f"{target.name} cannot hold {channels(frame)} channels; {_INSTEAD}")
     if max(frame.shape[:2]) > target.longest:
@@ -77,6 +78,18 @@ def _fitted_frame(frame: Array, target: Format, bits: int, notes: set[str]) -> A
         colour = np.broadcast_to(colour, (*frame.shape[:2], 3))
     frame = np.dstack([colour, alpha]) if alpha.size else np.ascontiguousarray(colour)
     return frame[..., 0] if channels(frame) == 1 else frame
+
+
+def _in_one_depth(frames: list[Array], source: Picture) -> list[Array]:
+    """Fitted frames all in 16 bits if any is, since an animation has one depth."""
+    if not any(frame.dtype == np.uint16 for frame in frames):
+        return frames
+    deep = []
+    for frame, original, meaning in zip(frames, source.frames, meanings_of(source), strict=True):
+        # Brightness is stretched. Classes, and wider integers that fitted in 8 bits, are numbers.
+        brightness = original.dtype in (np.uint8, bool) and not meaning._labels
+        deep.append(frame * np.uint16(257 if brightness else 1))
+    return deep
 
 
 def _as_floats(frame: Array, target: Format, notes: set[str]) -> Array:
@@ -125,18 +138,20 @@ def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]
 
 
 def _lost_meaning(picture: Picture, target: Format) -> set[str]:
-    """What only a TIFF could hold."""
+    """The names of the metadata that only a TIFF could hold."""
     names, shown = set(), target.bits in (8, 16)
-    for frame, one in zip(picture.frames, picture.meanings, strict=False):
-        found = {
-            "the nodata value": one.nodata is not None and not np.isnan(one.nodata),
-            "the scale and offset": any(s != 1 for s in one.scales) or any(one.offsets),
-            "GDAL's metadata": one._items,
-            "that zero is white": one._inverted and shown and not _can_invert(frame, one, target),
+    for frame, meaning in zip(picture.frames, picture.meanings, strict=False):
+        parts = {
+            "the nodata value": meaning.nodata is not None and not np.isnan(meaning.nodata),
+            "the scale and offset": any(s != 1 for s in meaning.scales) or any(meaning.offsets),
+            "GDAL's metadata": meaning._items,
+            "that zero is white": meaning._inverted
+            and shown
+            and not _can_invert(frame, meaning, target),
         }
-        names |= {name for name, present in found.items() if present}
-        names |= {f"the {name}" for name in _meaning.calibrations(one)}
-        if target.resolution and one.unit and not picture._description:
+        names |= {name for name, present in parts.items() if present}
+        names |= {f"the {name}" for name in _meaning.calibrations(meaning)}
+        if target.resolution and meaning.unit and not picture._description:
             names.discard("the physical size")
     if picture._description and picture._description.calibrated:
         names.add(f"the {picture._description.kind} metadata")
@@ -179,12 +194,13 @@ def _in_colours(picture: Picture, target: Format, notes: set[str]) -> Picture:
         picture,
         frames=[palette[frame] for frame in picture.frames],
         alpha=palette.shape[1] == 4,
-        meanings=[replace(one, maximum=None, _roles=()) for one in picture.meanings],
+        meanings=[replace(meaning, maximum=None, _roles=()) for meaning in picture.meanings],
         _palette=None,
     )
 
 
 def _check_frames(picture: Picture, target: Format) -> None:
+    """Refuse frames that are too many for the format, or too unlike each other."""
     count = len(picture.frames)
     if count > 1 and not target.frames:
         raise ValueError(
@@ -219,10 +235,10 @@ def fitted(picture: Picture, target: Format) -> Picture:
                 frames.append(_as_floats(frame, target, notes))
             else:
                 frames.append(_fitted_frame(frame, target, target.bits, notes))
-        if any(frame.dtype == np.uint16 for frame in frames):
-            # An animation has one depth.
-            frames = [f * np.uint16(257) if f.dtype == np.uint8 else f for f in frames]
-        picture = replace(picture, frames=frames, alpha=channels(frames[0]) in (2, 4), _origin=None)
+        frames = _in_one_depth(frames, picture)
+        picture = replace(
+            picture, frames=frames, alpha=channels(frames[0]) in (2, 4), _described_frames=None
+        )
     if target.lossy and picture.meaning._labels:
         notes.add(f"{target.name} changes values slightly, so the labels are not exact")
     if picture.icc_profile and (not target.metadata or (grey and target.colours == 3)):
@@ -238,5 +254,5 @@ def fitted(picture: Picture, target: Format) -> Picture:
     if picture.durations and target.bits is None:
         notes.add(f"{target.name} cannot hold the animation's timing")
     for note in sorted(notes):
-        lost(note)
+        warn_of_loss(note)
     return picture

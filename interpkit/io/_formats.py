@@ -16,19 +16,24 @@ class Format:
 
     name: str
     extensions: tuple[str, ...]
+    #: A regular expression for a file's first bytes.
     signature: bytes
     #: The module that has its ``read`` and ``write``.
     module: str
     #: 8 or 16 for integers, 32 for floats, or None for any dtype and any number of channels.
     bits: int | None = 8
     alpha: bool = False
+    #: Whether it holds more than one frame.
     frames: bool = False
+    #: Whether it holds an ICC profile and an EXIF block.
     metadata: bool = False
     resolution: bool = False
     palette: bool = False
+    #: Whether writing always changes the values a little.
     lossy: bool = False
     #: Whether white may be any number.
     any_maximum: bool = False
+    #: The most pixels along a side.
     longest: float = 2**31 - 1
     #: The number of colour channels, if it allows only one.
     colours: int | None = None
@@ -38,7 +43,7 @@ class Format:
     writer: str = "write"
 
     def codec(self) -> ModuleType:
-        """Its module. Each is loaded only when it is needed, as its library is slow to import."""
+        """Import the format's module. That waits until it is needed, as codecs are slow to load."""
         return importlib.import_module(f"interpkit.io.{self.module}")
 
 
@@ -137,6 +142,6 @@ def of_name(path: Path) -> Format:
     for candidate in FORMATS:
         if path.suffix.lower() in candidate.extensions:
             return candidate
-    known = ", ".join(one.extensions[0] for one in FORMATS)
+    known = ", ".join(entry.extensions[0] for entry in FORMATS)
     problem = f"unknown extension {path.suffix!r}" if path.suffix else "no extension"
     raise ValueError(f"{problem}; use one of {known}")

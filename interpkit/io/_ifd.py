@@ -38,10 +38,10 @@ class Entry(NamedTuple):
     def numbers(self) -> list[float]:
         """The values. A ratio over zero gives 0."""
         dtype, parts = _TYPES[self.kind]
-        found: list[float] = np.frombuffer(self.data, f"<{dtype}").tolist()
+        values: list[float] = np.frombuffer(self.data, f"<{dtype}").tolist()
         if parts == 1:
-            return found
-        return [a / b if b else 0.0 for a, b in zip(found[::2], found[1::2], strict=True)]
+            return values
+        return [a / b if b else 0.0 for a, b in zip(values[::2], values[1::2], strict=True)]
 
     def text(self) -> str:
         """The value as text: UTF-8, or else Latin-1."""
@@ -58,13 +58,14 @@ class Entry(NamedTuple):
 
 
 class Directory(NamedTuple):
-    """One directory."""
+    """One image file directory (IFD): the tags of a page."""
 
     entries: dict[int, Entry]
     #: The tags whose values lie outside the file.
     broken: list[int]
     #: Where each tag's record is.
     places: dict[int, int]
+    #: The offset of the next directory, or 0.
     following: int
 
 
@@ -95,26 +96,26 @@ class Source:
         # Some writers leave out the last pointer.
         last = end + self._offset.size > self.size
         following = 0 if last else self._offset.unpack(self._read(end, self._offset.size))[0]
-        found = Directory({}, [], {}, following)
+        directory = Directory({}, [], {}, following)
         # Many tags may point at the same bytes, which must not multiply them.
         allowance = 2 * self.size
         for number, (tag, kind, length, value) in enumerate(record.iter_unpack(records)):
             if kind not in _TYPES:
-                found.broken.append(tag)
+                directory.broken.append(tag)
                 continue
             size = length * int(_TYPES[kind][0][1]) * _TYPES[kind][1]
             at = self._offset.unpack(value)[0] if size > len(value) else None
             if at is not None and not (
                 2 * len(value) <= at <= self.size - size and size <= allowance
             ):
-                found.broken.append(tag)
-            elif tag not in found.places:
-                found.places[tag] = start + number * record.size
+                directory.broken.append(tag)
+            elif tag not in directory.places:
+                directory.places[tag] = start + number * record.size
                 if wanted is None or tag in wanted:
                     allowance -= size
                     data = value[:size] if at is None else self._read(at, size)
-                    found.entries[tag] = Entry(kind, Entry(kind, data).ordered(self.order))
-        return found
+                    directory.entries[tag] = Entry(kind, Entry(kind, data).ordered(self.order))
+        return directory
 
     def chain(self, wanted: Container[int] | None = None) -> Iterator[Directory]:
         """The directory of every page."""
@@ -123,8 +124,8 @@ class Source:
             if start in seen:
                 raise ValueError("its pages form a loop")
             seen.add(start)
-            yield (found := self.directory(start, wanted))
-            start = found.following
+            yield (directory := self.directory(start, wanted))
+            start = directory.following
 
 
 def number(entries: Mapping[int, Entry], tag: int, default: float) -> float:

@@ -133,6 +133,7 @@ def states_geometry(text: str) -> bool:
 
 
 def _is_geometric(item: tuple[dict[str, str], str]) -> bool:
+    """Whether one of GDAL's items would be false once the pixels have moved."""
     attributes, text = item
     setting = f"{attributes.get('name', '')}={text}"
     return attributes.get("domain") in _GEOMETRIC_DOMAINS or (
@@ -147,13 +148,13 @@ def calibrations(meaning: Meaning) -> list[str]:
     A print resolution is not among them: nearly every file has one, and few mean it.
     """
     sized = meaning.pixel_size or meaning._origin or (meaning._measured and meaning.resolution)
-    found = {
+    parts = {
         "place on Earth": meaning.ground,
         "physical size": sized,
         "mask": meaning.mask is not None,
         "description of the geometry": meaning._record or any(map(_is_geometric, meaning._items)),
     }
-    return [name for name, present in found.items() if present]
+    return [name for name, present in parts.items() if present]
 
 
 def _sides(size: Pair, matrix: Array) -> Pair | None:
@@ -164,6 +165,7 @@ def _sides(size: Pair, matrix: Array) -> Pair | None:
 
 
 def _resolution(meaning: Meaning, matrix: Array) -> Pair | None:
+    """The resolution after a matrix from new pixels to old, if it still has one."""
     if not meaning.resolution:
         return None
     down, across = meaning.resolution
@@ -177,6 +179,7 @@ def _resolution(meaning: Meaning, matrix: Array) -> Pair | None:
 
 
 def _ground(ground: Ground, corners: Array) -> Ground:
+    """The place after `corners`, a matrix from new (x, y) to old, from the image's corner."""
     transform = ground.transform
     if transform:
         transform = tuple((np.reshape(transform, (2, 3)) @ corners + 0.0).ravel().tolist())
@@ -238,8 +241,8 @@ def per_metre(down: float, across: float) -> Meaning:
 
 def whole_density(meaning: Meaning, inches: float, most: int) -> tuple[int, int] | None:
     """Whole pixels across and down in a length of so many inches; or their ratio, with no unit."""
-    if not (found := per_inch(meaning)):
+    if not (resolution := per_inch(meaning)):
         return None
-    factor = inches if meaning.unit else 10_000 / max(found)
-    down, across = (min(max(round(value * factor), 1), most) for value in found)
+    factor = inches if meaning.unit else 10_000 / max(resolution)
+    down, across = (min(max(round(value * factor), 1), most) for value in resolution)
     return across, down

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._api.plans import Plan
+from interpkit import Plan
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io import _meaning
@@ -34,8 +34,8 @@ class LossWarning(UserWarning):
     """
 
 
-def lost(message: str) -> None:
-    """Tell the user what was not kept."""
+def warn_of_loss(message: str) -> None:
+    """Give a `LossWarning` that tells the user what was not kept."""
     warnings.warn(message, LossWarning, stacklevel=2)
 
 
@@ -124,20 +124,22 @@ class Picture:
     #: Whether the EXIF block states primary colours other than sRGB's, which only TIFF obeys.
     _own_primaries: bool = field(default=False, repr=False, kw_only=True)
     #: The frames that `meanings` were made for, and those meanings.
-    _origin: tuple[tuple[Array, ...], object] | None = field(default=None, repr=False, kw_only=True)
+    _described_frames: tuple[tuple[Array, ...], object] | None = field(
+        default=None, repr=False, kw_only=True
+    )
 
     def __post_init__(self) -> None:
         if self.meanings and isinstance(self.frames, np.ndarray):
             object.__setattr__(self, "frames", list(self.frames))
-        frames, meanings = self._origin or ((), None)
+        frames, meanings = self._described_frames or ((), None)
         same = len(frames) == len(self.frames) and all(map(operator.is_, frames, self.frames))
         if self.meanings and self.meanings is meanings and not same:
             # The frames were replaced, in a way that nothing records.
             pairs = list(zip(self.meanings, frames, strict=True))
             pairs = pairs if len(pairs) == len(self.frames) else pairs[:1] * len(self.frames)
             after = [
-                replace(_meaning.moved(one, None, old.shape[:2] == new.shape[:2]), mask=None)
-                for (one, old), new in zip(pairs, self.frames, strict=True)
+                replace(_meaning.moved(meaning, None, old.shape[:2] == new.shape[:2]), mask=None)
+                for (meaning, old), new in zip(pairs, self.frames, strict=True)
             ]
             object.__setattr__(self, "_left_out", _dropped(self, after))
             object.__setattr__(self, "meanings", after)
@@ -147,7 +149,7 @@ class Picture:
                 f"got {len(self.meanings)}"
             )
         origin = (tuple(self.frames), self.meanings) if self.meanings else None
-        object.__setattr__(self, "_origin", origin)
+        object.__setattr__(self, "_described_frames", origin)
 
     @property
     def meaning(self) -> Meaning:
@@ -177,7 +179,7 @@ class Picture:
             ``nodata``, if there is one.
         inverse_map : Map or (3, 3) array_like, optional
             For any other function, the map from new pixels to old: ``np.eye(3)`` if none
-            moves. Without it the calibration is dropped, and `write` says so.
+            moves. Without it the place and the physical size are dropped, and `write` says so.
 
         Returns
         -------
@@ -202,25 +204,26 @@ class Picture:
                 raise ValueError(f"inverse_map must be 3 x 3, got shape {np.shape(matrix)}")
             still = matrix is not None and np.array_equal(matrix, np.eye(3))
             return resampled(
-                self, lambda frame, one: (function(frame), matrix, one.mask if still else None)
+                self,
+                lambda frame, meaning: (function(frame), matrix, meaning.mask if still else None),
             )
 
-        def planned(frame: Array, meaning: Meaning) -> Moved:
+        def planned(frame: Array, meaning: Meaning) -> MovedFrame:
             pixels = function._plan.settings.pixels
             unaware = pixels.nodata is None and not function._plan.method.copies
             if unaware and meaning.nodata is not None and (frame == meaning.nodata).any():
-                lost(
+                warn_of_loss(
                     f"the plan lacks nodata={meaning.nodata}, so that value is mixed with the rest"
                 )
             result = function(masked(frame, meaning))
-            mask = None if meaning.mask is None else missing(result)
+            mask = None if meaning.mask is None else missing_pixels(result)
             return np.asarray(result), matrix_of(function), mask
 
         return resampled(self, planned)
 
 
 #: A new frame, the matrix from its pixels to the old ones if there is one, and its mask.
-Moved = tuple[Array, Any, Array | None]
+MovedFrame = tuple[Array, Any, Array | None]
 
 
 def masked(frame: Array, meaning: Meaning) -> Array:
@@ -231,24 +234,24 @@ def masked(frame: Array, meaning: Meaning) -> Array:
     return np.ma.MaskedArray(frame, np.broadcast_to(mask, frame.shape))
 
 
-def missing(frame: Array) -> Array:
+def missing_pixels(frame: Array) -> Array:
     """Where no channel of a masked frame is valid."""
     return np.asarray(np.atleast_3d(np.ma.getmaskarray(frame)).all(axis=2))
 
 
 def matrix_of(plan: Plan) -> Array | None:
     """A plan's matrix over rows and columns, if it has one and moves no other axis."""
-    found, axes = plan.map, list(plan._plan.request.settings.layout.axes)
-    if found is None or found.matrix is None or max(axes) > 1:
+    inverse_map, axes = plan.map, list(plan._plan.request.settings.layout.axes)
+    if inverse_map is None or inverse_map.matrix is None or max(axes) > 1:
         return None
     whole = np.eye(3)
-    whole[np.ix_([*axes, 2], [*axes, 2])] = found.matrix
+    whole[np.ix_([*axes, 2], [*axes, 2])] = inverse_map.matrix
     return whole
 
 
 def with_frames(picture: Picture, frames: Sequence[Array]) -> Picture:
     """The picture with other values in the same places, so that its meanings still hold."""
-    return replace(picture, frames=frames, _origin=None)
+    return replace(picture, frames=frames, _described_frames=None)
 
 
 def meanings_of(picture: Picture) -> Sequence[Meaning]:
@@ -257,15 +260,15 @@ def meanings_of(picture: Picture) -> Sequence[Meaning]:
 
 
 def _dropped(picture: Picture, after: Sequence[Meaning]) -> list[str]:
-    """All that the picture has lost, once its meanings are `after`."""
+    """The names of the metadata that is left out, once the picture's meanings are `after`."""
     had, has = (
-        {name for one in meanings for name in _meaning.calibrations(one)}
+        {name for meaning in meanings for name in _meaning.calibrations(meaning)}
         for meanings in (picture.meanings, after)
     )
     return [*picture._left_out, *(f"{name} of the moved pixels" for name in sorted(had - has))]
 
 
-def resampled(picture: Picture, function: Callable[[Array, Meaning], Moved]) -> Picture:
+def resampled(picture: Picture, function: Callable[[Array, Meaning], MovedFrame]) -> Picture:
     """The picture with every frame moved, and its meaning with it."""
     # A copy notices frames that were changed in their list.
     picture, frames, meanings = replace(picture), [], []
@@ -283,20 +286,23 @@ def channels(frame: Array) -> int:
 
 
 def split_shape(
-    shape: tuple[int, ...], own: int | None = None
+    shape: tuple[int, ...], frame_ndim: int | None = None
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """An array's axes of frames, and a frame's own. A last axis of up to 4 is colour."""
+    """Split a shape into that of the stack and that of a frame.
+
+    Without `frame_ndim`, a last axis of up to 4 is colour.
+    """
     if len(shape) < 2 or 0 in shape:
         raise ValueError(f"a picture needs a height and a width, got shape {shape}")
-    own = own or (3 if len(shape) > 2 and shape[-1] <= 4 else 2)
-    return shape[:-own], shape[-own:]
+    frame_ndim = frame_ndim or (3 if len(shape) > 2 and shape[-1] <= 4 else 2)
+    return shape[:-frame_ndim], shape[-frame_ndim:]
 
 
-def of_array(pixels: ArrayLike, own: int | None = None) -> Picture:
-    """Take an array as a picture, whose frames have `own` axes if that is known."""
+def of_array(pixels: ArrayLike, frame_ndim: int | None = None) -> Picture:
+    """Take an array as a picture, whose frames have `frame_ndim` axes if that is known."""
     array = np.asarray(pixels)
     dtypes.checked("the pixels", array.dtype)
-    stack, frame = split_shape(array.shape, own)
+    stack, frame = split_shape(array.shape, frame_ndim)
     frames = list(array.reshape(-1, *frame))
     # In other dtypes, two or four channels are as likely to be vectors or bands.
     alpha = channels(frames[0]) in (2, 4) and array.dtype.kind == "u" and array.itemsize <= 2

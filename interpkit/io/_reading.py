@@ -15,8 +15,9 @@ class RefusedError(ValueError):
 
 
 class Draft(NamedTuple):
-    """How a frame that was decoded at a reduced size stands to the whole one."""
+    """How a frame that was decoded at a reduced size relates to the full-size frame."""
 
+    #: The height and width at full size.
     shape: tuple[int, int]
     factor: int
     #: Where the image begins, in reduced pixels: a part block comes first on a mirrored axis.
@@ -28,7 +29,7 @@ class Reading:
     """One request to read a file."""
 
     #: Called once the header is read; it raises to refuse the file.
-    vet: Callable[[Shapes], object]
+    check_shapes: Callable[[Shapes], object]
     #: Keep a palette's indices.
     labels: bool = False
     #: Leave samples of few bits as they are, and do not stretch them over the dtype.
@@ -37,7 +38,7 @@ class Reading:
     axes: tuple[int, int] | None = None
     #: For a shape, the greatest factor by which a decoder may reduce it.
     may_reduce: Callable[[tuple[int, int]], float] | None = None
-    #: Set by a decoder that did so.
+    #: Set by a decoder that reduced the frame.
     draft: Draft | None = None
 
 

@@ -71,6 +71,7 @@ def _spellings(name: str, stem: str, listing: dict[str, str] | None) -> list[str
 
 
 def _contains(path: Path, pattern: bytes) -> bool:
+    """Whether a file's start matches a pattern. One that cannot be read is taken to."""
     if not pattern:
         return True
     try:

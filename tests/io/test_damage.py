@@ -50,7 +50,7 @@ def check_sound(folder, name, pixels):
         picture = io.read(folder / name)
         assert_array_equal(np.sort(picture.pixels, None), np.sort(pixels, None))
         picture = picture.map(ik.plan(ik.rescale, picture.frames[0], 0.5))
-        for other in ("out.png", "out.tif"):
+        for other in ("out.png", "out.tif", "out.ome.tif"):
             io.write(folder / other, picture)
     with tifffile.TiffFile(folder / "out.tif", is_ome=False, is_imagej=False) as file:
         assert_array_equal([page.asarray() for page in file.pages], picture.frames)
@@ -97,12 +97,16 @@ def test_tiff_metadata(folder, tags):
     check_sound(folder, "a.tif", PIXELS)
 
 
-@pytest.mark.parametrize("name", ["a.tif", "a.png", "a.gif", "a.webp", "a.jpg", "a.pfm"])
+ANIMATED = ["tif", "png", "gif", "webp"]
+STILL = ["jpg", "pfm", "tga", "jp2", "ico", "qoi", "sgi", "pcx", "dds", "fits"]
+
+
+@pytest.mark.parametrize("ending", ANIMATED + STILL)
 @fuzz
 @given(st.data())
-def test_damaged_files_give_pixels_or_an_error(folder, name, data):
-    pixels = PIXELS.astype("u1")
-    io.write(folder / name, pixels[0] if name[2:] in ("jpg", "pfm") else pixels)
+def test_damaged_files_give_pixels_or_an_error(folder, ending, data):
+    name, pixels = f"a.{ending}", PIXELS.astype("u1")
+    io.write(folder / name, pixels[0] if ending in STILL else pixels)
     (folder / name).write_bytes(data.draw(damaged((folder / name).read_bytes())))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

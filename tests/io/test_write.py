@@ -38,6 +38,12 @@ def test_round_trips(tmp_path, extension, shape, dtype):
     assert os.listdir(tmp_path) == [path.name]
 
 
+def test_small_numbers_beside_large_ones_are_not_stretched(tmp_path):
+    with pytest.warns(io.LossWarning, match="int16"):
+        io.write(tmp_path / "a.png", np.int16([5, 300]).repeat(25).reshape(2, 5, 5))
+    assert io.read(tmp_path / "a.png").pixels[:, 0, 0].tolist() == [5, 300]
+
+
 def test_others_read_our_deep_files(tmp_path):
     pixels = noise((5, 6, 4), "u2")
     io.write(tmp_path / "a.png", pixels)

@@ -11,7 +11,7 @@ from PIL import AvifImagePlugin
 
 from interpkit.io import _colour, _exif
 from interpkit.io._codecs import animation, pillow
-from interpkit.io._picture import Picture, channels, lost, to_full_scale
+from interpkit.io._picture import Picture, channels, to_full_scale, warn_of_loss
 from interpkit.io._reading import Reading
 
 if not AvifImagePlugin.SUPPORTED:
@@ -23,14 +23,16 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     data = stream.read()
     image = AvifImagePlugin.AvifImageFile(BytesIO(data))
     exif, count = _exif.parse(image.info.get("exif")), image.n_frames
-    reading.vet({_exif.upright_shape(image.height, image.width, exif.orientation): count})
+    reading.check_shapes({_exif.upright_shape(image.height, image.width, exif.orientation): count})
     # The codec's configuration has a flag for 10 bits, and another for 12.
-    found = re.search(rb"av1C\x81.(.)", data, re.DOTALL)
-    bits = 8 if not found or not found[1][0] & 64 else 12 if found[1][0] & 32 else 10
-    if found := re.search(rb"colrnclx\0(.)\0(.)", data, re.DOTALL):
-        like_srgb = _colour.is_like_srgb(found[1][0], found[2][0])
+    match = re.search(rb"av1C\x81.(.)", data, re.DOTALL)
+    bits = 8 if not match or not match[1][0] & 64 else 12 if match[1][0] & 32 else 10
+    if match := re.search(rb"colrnclx\0(.)\0(.)", data, re.DOTALL):
+        like_srgb = _colour.is_like_srgb(match[1][0], match[2][0])
         if not like_srgb and not image.info.get("icc_profile"):
-            lost("its colour space is not sRGB and is left out, so colours may look different")
+            warn_of_loss(
+                "its colour space is not sRGB and is left out, so colours may look different"
+            )
     frames, durations = [], []
     for number in range(count if count > 1 or bits == 8 else 0):
         image.seek(number)
@@ -55,7 +57,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write a picture that has been fitted to AVIF."""
     quality, moving = quality or 95, len(picture.frames) > 1
     if moving and picture.plays:
-        lost("the number of plays is left out of an AVIF file, so it plays for ever")
+        warn_of_loss("the number of plays is left out of an AVIF file, so it plays for ever")
     pillow.save(
         stream,
         picture.frames,

@@ -11,7 +11,7 @@ from PIL import BmpImagePlugin
 
 from interpkit.io import _meaning
 from interpkit.io._codecs import pillow
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 # Pillow's own factor from pixels per inch to pixels per metre.
@@ -35,14 +35,14 @@ def _profile(stream: BinaryIO) -> bytes | None:
     # Many writers leave the whole description zero, which calibrates nothing.
     calibrated = space == bytes(4) and any(header[60:96]) and any(header[96:108])
     if calibrated or (space in (b"MBED", b"LINK") and not profile):
-        lost("its colour space is left out, so colours may look different")
+        warn_of_loss("its colour space is left out, so colours may look different")
     return profile
 
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read the only frame."""
     image = BmpImagePlugin.BmpImageFile(stream)
-    reading.vet({(image.height, image.width): 1})
+    reading.check_shapes({(image.height, image.width): 1})
     across, down = image.info.get("dpi", (0, 0))
     meanings = [_meaning.per_metre(round(down * _INCHES), round(across * _INCHES))]
     palette = None
@@ -58,7 +58,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write one frame."""
     frame, palette = picture.frames[0], picture._palette
     if palette is not None and palette[:, 3:].min(initial=255) < 255:
-        lost("BMP cannot hold the palette's transparency")
+        warn_of_loss("BMP cannot hold the palette's transparency")
     across, down = _meaning.whole_density(picture.meaning, 1 / 0.0254, 2**31 - 1) or (0, 0)
     image = frame if palette is None else pillow.indexed(frame, palette)
     pillow.save(stream, [image], "BMP", dpi=(across / _INCHES, down / _INCHES))

@@ -18,7 +18,7 @@ from PIL import ImageFile
 
 from interpkit._base.checks import Array
 from interpkit.io._codecs import pillow
-from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._picture import Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 
 
@@ -43,7 +43,7 @@ def decoded(image: ImageFile.ImageFile, mode: str | None = None) -> Array:
 
 def read(image: ImageFile.ImageFile, reading: Reading) -> Picture:
     """The only frame of an opened image of up to 8 bits, after a check of its size."""
-    reading.vet({(image.height, image.width): 1})
+    reading.check_shapes({(image.height, image.width): 1})
     if image.mode != "P":
         frame = decoded(image, "L" if image.mode == "1" else None)
         return Picture([frame], alpha=channels(frame) in (2, 4))
@@ -70,6 +70,6 @@ def write_with_palette(stream: BinaryIO, picture: Picture, name: str) -> None:
         stream.write(encoded(frame, f".{name.lower()}"))
         return
     if palette[:, 3:].min(initial=255) < 255:
-        lost(f"the palette's transparency is left out of a {name} file")
+        warn_of_loss(f"the palette's transparency is left out of a {name} file")
     # imageio has no way to pass a palette.
     pillow.save(stream, [pillow.indexed(frame, palette)], name)

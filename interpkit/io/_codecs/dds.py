@@ -9,7 +9,7 @@ from typing import BinaryIO
 from PIL import DdsImagePlugin
 
 from interpkit.io._codecs import by_imageio
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 _HEADER, _DX10_HEADER = 128, 148
@@ -28,7 +28,7 @@ def _check_one_surface(data: bytes) -> None:
         if alpha_mode & 7 == _PREMULTIPLIED:
             raise ValueError("its alpha is premultiplied, which is not supported")
         if kind in _HALF_FLOATS:
-            lost("BC6H is read in 8 bits, so the texture loses its high dynamic range")
+            warn_of_loss("BC6H is read in 8 bits, so the texture loses its high dynamic range")
     if several:
         raise ValueError("cube maps, volumes and arrays of textures are not supported")
 
@@ -40,14 +40,14 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         raise ValueError("it is cut short")
     _check_one_surface(data)
     image = DdsImagePlugin.DdsImageFile(BytesIO(data))
-    reading.vet({(image.height, image.width): 1})
+    reading.check_shapes({(image.height, image.width): 1})
     flags, _, bits, *masks = struct.unpack_from("<7I", data, 80)
     if flags & _RGB:
         # Pillow would read on past the end, and find black there.
         if bits < 8 or len(data) < _HEADER + image.height * image.width * (bits // 8):
             raise ValueError("it is cut short")
         if (depth := max(mask.bit_count() for mask in masks)) > 8:
-            lost(f"its channels of {depth} bits are read in 8")
+            warn_of_loss(f"its channels of {depth} bits are read in 8")
     return by_imageio.read(image, reading)
 
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import FitsImage, Picture, channels, lost
+from interpkit.io._picture import FitsImage, Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 
 try:
@@ -42,6 +42,7 @@ _COORDINATES = re.compile(r"(CRPIX|CRVAL|CDELT|CTYPE|CD|PC)\d")
 
 
 def _is_image(header: Any) -> bool:
+    """Whether a unit holds an image, plain or compressed, and not a table."""
     plain = header.get("XTENSION", "IMAGE") == "IMAGE" and not header.get("GROUPS")
     return bool(plain or header.get("ZIMAGE"))
 
@@ -103,7 +104,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             left_out.add("FITS table or spectrum")
     if not numbers:
         raise ValueError("it holds no image")
-    reading.vet(shapes)
+    reading.check_shapes(shapes)
     stream.seek(0)
     data, frames, images = stream.read(), list[Array](), []
     # Some programs leave out the padding of the last block.
@@ -152,7 +153,7 @@ def _grouping(picture: Picture) -> list[FitsImage]:
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write the frames as one image, or as several if they were, or if their shapes differ."""
     if picture.alpha:
-        lost("FITS cannot hold transparency; alpha is stored as one more plane")
+        warn_of_loss("FITS cannot hold transparency; alpha is stored as one more plane")
     frames, units = map(_planes, picture.frames), fits.HDUList()
     for stack, cards in _grouping(picture):
         planes = np.stack(list(itertools.islice(frames, math.prod(stack))))

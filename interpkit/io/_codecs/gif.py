@@ -11,7 +11,7 @@ from PIL import GifImagePlugin, Image
 
 from interpkit._base.checks import Array
 from interpkit.io._codecs import animation, pillow
-from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._picture import Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 
 _GREYS = np.repeat(np.arange(256, dtype=np.uint8), 3).tobytes()
@@ -29,11 +29,13 @@ class _Frame(NamedTuple):
     control: tuple[int, ...]
 
     def indices(self) -> Array:
+        """Decode the frame's palette indices, as a GIF file of its own."""
         size = struct.pack("<2H", self.width, self.height)
         alone = b"GIF89a%b\0\0\0,\0\0\0\0%b%c%b;" % (size, size, self.interlaced, self.data)
         return np.array(GifImagePlugin.GifImageFile(BytesIO(alone)))
 
     def palette(self) -> Array:
+        """The frame's colours as RGBA, with its transparent index clear."""
         colours = np.frombuffer(self.colours, np.uint8).reshape(-1, 3)
         clear = self.control[2] if self.control[0] & 1 else -1
         colours = np.pad(colours, ((0, max(clear + 1 - len(colours), 0)), (0, 0)))
@@ -62,13 +64,13 @@ def _frames(data: bytes) -> tuple[list[_Frame], int]:
                 repeats = int.from_bytes(data[at + 16 : at + 18], "little")
                 plays = repeats and repeats + 1
             elif data[at + 1 : at + 14] == b"\xff\x0bICCRGBG1012":
-                lost("a GIF's ICC profile is left out, so colours may look different")
+                warn_of_loss("a GIF's ICC profile is left out, so colours may look different")
             at = after_blocks(at + 2)
         elif data[at] == ord(","):
             left, top, width, height, flags = struct.unpack_from("<4HB", data, at + 1)
-            own = table(flags, at + 10)
-            start = at + 10 + len(own)
-            at, colours = after_blocks(start + 1), own or shared or _GREYS
+            local = table(flags, at + 10)
+            start = at + 10 + len(local)
+            at, colours = after_blocks(start + 1), local or shared or _GREYS
             frames.append(
                 _Frame(left, top, width, height, flags & 64, colours, data[start:at], control)
             )
@@ -91,11 +93,11 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     shape = max(height, first.top + first.height), max(width, first.left + first.width)
     bottom = max(shape[0], *(part.top + part.height for part in parts))
     right = max(shape[1], *(part.left + part.width for part in parts))
-    reading.vet({(bottom, right): len(parts)})
+    reading.check_shapes({(bottom, right): len(parts)})
     if any(part.top >= shape[0] or part.left >= shape[1] for part in parts):
         raise ValueError("a frame lies outside its canvas")
     if (bottom, right) != shape:
-        lost("a frame reaches outside the canvas, and is cut to it")
+        warn_of_loss("a frame reaches outside the canvas, and is cut to it")
     if reading.labels and len(parts) == 1 and (first.height, first.width) == shape:
         palette = first.palette()[:, : 3 + first.control[0] % 2]
         return Picture([first.indices()], _palette=palette)
@@ -129,7 +131,7 @@ def _indexed(frame: Array, alpha: bool) -> Image.Image:
     colours, indices = np.unique(shown @ np.array([1 << 16, 1 << 8, 1]), return_inverse=True)
     palette = (colours[:, None] >> np.array([16, 8, 0])).astype(np.uint8)
     if len(colours) > room:
-        lost("GIF cannot hold more than 256 colours in a frame; the nearest are used")
+        warn_of_loss("GIF cannot hold more than 256 colours in a frame; the nearest are used")
         fewer = Image.fromarray(np.ascontiguousarray(shown[None])).quantize(room)
         indices, palette = np.array(fewer)[0], np.array(fewer.getpalette(), np.uint8).reshape(-1, 3)
     whole = np.zeros(opaque.shape, np.uint8)
@@ -147,12 +149,14 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
         if len(faint := np.flatnonzero(palette[:, 3:] < 255)):
             clear = int(palette[:, 3].argmin()) if palette[:, 3].min() < 128 else None
             if len(faint) > 1 or palette[faint[0], 3]:
-                lost("GIF cannot hold partial transparency, or more than one clear class")
+                warn_of_loss("GIF cannot hold partial transparency, or more than one clear class")
     options: dict[str, object] = {}
     if len(images) > 1:
         times = animation.ticks(picture, 10)
         if picture.plays > 65536 or max(times) > 655_350:
-            lost("GIF cannot play more than 65,536 times, or show a frame for over 655 seconds")
+            warn_of_loss(
+                "GIF cannot play more than 65,536 times, or show a frame for over 655 seconds"
+            )
         options["duration"] = [min(time, 655_350) for time in times]
         options["loop"] = None if picture.plays == 1 else min(max(picture.plays - 1, 0), 65535)
         options["disposal"] = None if clear is None else 2

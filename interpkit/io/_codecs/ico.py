@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 from PIL import IcoImagePlugin
 
 from interpkit.io._codecs import by_imageio, png
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 _ENTRY = struct.Struct("<2B2x2xH2I")
@@ -22,6 +22,7 @@ class _Entry(NamedTuple):
 
 
 def _entries(data: bytes) -> list[_Entry]:
+    """The images that an icon's directory lists."""
     count, entries = int.from_bytes(data[4:6], "little"), []
     listed = data[6 : 6 + count * _ENTRY.size]
     if len(listed) < count * _ENTRY.size:
@@ -41,7 +42,7 @@ def _bitmap(data: bytes, reading: Reading) -> Picture:
     height = with_mask // 2
     if header_size < 40 or not (0 < width <= 256 and 0 < height <= 256):
         raise ValueError("the header of its bitmap is damaged")
-    reading.vet({(height, width): 1})
+    reading.check_shapes({(height, width): 1})
     entry = _ENTRY.pack(width % 256, height % 256, bits, len(data), 6 + _ENTRY.size)
     alone = BytesIO(b"\0\0\1\0\1\0" + entry + data)
     return by_imageio.read(IcoImagePlugin.IcoImageFile(alone), reading)
@@ -54,7 +55,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     is_png = data.startswith(b"\x89PNG")
     picture = png.read(BytesIO(data), reading) if is_png else _bitmap(data, reading)
     if (sizes := len({entry.area for entry in entries})) > 1:
-        lost(f"only the largest of the icon's {sizes} sizes is read")
+        warn_of_loss(f"only the largest of the icon's {sizes} sizes is read")
     return picture
 
 

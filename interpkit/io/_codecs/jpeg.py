@@ -12,7 +12,7 @@ from PIL import JpegImagePlugin
 from interpkit.io import _exif, _ifd, _meaning
 from interpkit.io._codecs import pillow
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Draft, Reading
 
 _MARKER = re.compile(rb"\xff([\xc0-\xcf\xda-\xfe])(..)", re.DOTALL)
@@ -26,43 +26,45 @@ _IMAGE_LIST = 0xB002
 
 
 def _split(data: bytes) -> tuple[bytes, dict[str, bytes]]:
-    """The file without the segments that are read here, and those."""
-    kept, found, at, begin = [], dict[str, bytes](), 2, 0
+    """Split a file into what Pillow decodes and the metadata segments that are parsed here."""
+    kept, segments, at, begin = [], dict[str, bytes](), 2, 0
     while (marker := _MARKER.search(data, at)) and marker[1] != b"\xda":
         at = marker.start(2) + max(int.from_bytes(marker[2]), 2)
         for name, prefix in _NAMES.items():
             if marker[1] in b"\xe1\xe2" and data.startswith(prefix, marker.end(), at):
-                found[name] = found.get(name, b"") + data[marker.end() + len(prefix) : at]
+                segments[name] = segments.get(name, b"") + data[marker.end() + len(prefix) : at]
                 kept.append(data[begin : marker.start()])
                 begin = at
-    return b"".join([*kept, data[begin:]]), found
+    return b"".join([*kept, data[begin:]]), segments
 
 
-def _tell_other_images(segments: dict[str, bytes]) -> None:
+def _warn_of_other_images(segments: dict[str, bytes]) -> None:
+    """Warn of a gain map or further images, which are not read. Previews do not count."""
     if "gain" in segments or re.search(rb"hdrgm:|HDRGainMap|GainMap", segments.get("xmp", b"")):
-        lost("the gain map is left out, so the picture loses its high dynamic range")
+        warn_of_loss("the gain map is left out, so the picture loses its high dynamic range")
     elif "images" in segments:
         try:
             source = _ifd.Source(BytesIO(segments["images"]))
             listed = source.directory(source.first).entries[_IMAGE_LIST].data
             attributes = np.frombuffer(listed, f"{source.order}u4")[4::4]
         except (ValueError, KeyError):
-            lost("the list of further images is damaged; only the first is read")
+            warn_of_loss("the list of further images is damaged; only the first is read")
             return
         # Class 1 is a preview, which holds nothing of its own.
         if others := np.count_nonzero(attributes >> 16 & 255 != 1):
-            lost(
+            warn_of_loss(
                 f"only the first of {others + 1} images is read; "
                 "the rest may be another view, a depth map or a gain map"
             )
 
 
 def _resolution(image: JpegImagePlugin.JpegImageFile, exif: _exif.Exif) -> Meaning:
+    """The print resolution, from the JFIF segment or the EXIF block."""
     (across, down), unit = image.info.get("jfif_density", (0, 0)), image.info.get("jfif_unit")
-    found = _meaning.printed(down, across, "inch" if unit == 1 else "cm" if unit == 2 else None)
-    whole, exact = _meaning.per_inch(found), _meaning.per_inch(exif.meaning)
+    jfif = _meaning.printed(down, across, "inch" if unit == 1 else "cm" if unit == 2 else None)
+    whole, exact = _meaning.per_inch(jfif), _meaning.per_inch(exif.meaning)
     # JFIF has only whole numbers. EXIF's are used where they round to the same.
-    return exif.meaning if whole and exact and np.allclose(whole, exact, 0, 1) else found
+    return exif.meaning if whole and exact and np.allclose(whole, exact, 0, 1) else jfif
 
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
@@ -71,12 +73,12 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     image = JpegImagePlugin.JpegImageFile(BytesIO(data))
     exif = _exif.parse(segments.get("exif"), segments.get("xmp", b""))
     shape = _exif.upright_shape(image.height, image.width, exif.orientation)
-    reading.vet({shape: 1})
-    _tell_other_images(segments)
+    reading.check_shapes({shape: 1})
+    _warn_of_other_images(segments)
     allowed, width = reading.may_reduce(shape) if reading.may_reduce else 1, image.width
     factor = next((n for n in (8, 4, 2) if n <= allowed), 1)
-    if factor > 1 and (made := image.draft(None, (width // factor, image.height // factor))):
-        factor, flips = round(width / made[1][2]), _exif.flips(exif.orientation)
+    if factor > 1 and (reduced := image.draft(None, (width // factor, image.height // factor))):
+        factor, flips = round(width / reduced[1][2]), _exif.flips(exif.orientation)
         top, left = (-n % factor / factor * flip for n, flip in zip(shape, flips, strict=True))
         reading.draft = Draft(shape, factor, (top, left))
     profile = image.info.get("icc_profile") or None

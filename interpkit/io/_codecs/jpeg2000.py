@@ -13,7 +13,7 @@ from PIL import Image, Jpeg2KImagePlugin
 from interpkit._base.checks import Array
 from interpkit.io._codecs import boxes, by_imageio, pillow
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._picture import Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 
 _START, _END = b"\xff\x4f\xff\x51", b"\xff\xd9"
@@ -27,14 +27,14 @@ _UNREAD = {
 }
 
 
-class _Size(NamedTuple):
+class _CodedSize(NamedTuple):
     shape: tuple[int, int]
     components: int
     #: The bits less one, and `_SIGNED`.
     depth: int
 
 
-def _size(codestream: bytes) -> _Size:
+def _size(codestream: bytes) -> _CodedSize:
     """What the codestream's first segment says."""
     if not codestream.startswith(_START) or len(codestream) < 45:
         raise ValueError("it is cut short or damaged")
@@ -44,7 +44,7 @@ def _size(codestream: bytes) -> _Size:
         raise ValueError("the header is damaged")
     if len(depths) > 1:
         raise ValueError("channels of different depths are not supported")
-    return _Size((bottom - top, right - left), count, depths.pop())
+    return _CodedSize((bottom - top, right - left), count, depths.pop())
 
 
 def _colour_space(header: dict[bytes, bytes]) -> tuple[int | None, bytes | None]:
@@ -66,7 +66,8 @@ def _roles(header: dict[bytes, bytes], count: int, space: int | None) -> tuple[s
     return ("colour",) * colours + ("spare",) * (count - colours - alpha) + ("alpha",) * alpha
 
 
-def _samples(data: bytes, size: _Size, header: dict[bytes, bytes]) -> Array:
+def _samples(data: bytes, size: _CodedSize, header: dict[bytes, bytes]) -> Array:
+    """Decode the samples, with any palette applied."""
     if size.depth == 7 and size.components <= 4 and b"pclr" not in header:
         return by_imageio.decoded(Jpeg2KImagePlugin.Jpeg2KImageFile(BytesIO(data)))
     import imagecodecs
@@ -80,12 +81,12 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     parts = [(b"jp2c", data)] if data.startswith(_START) else list(boxes.each(data))
     codestreams = [contents for kind, contents in parts if kind == b"jp2c"]
     size = _size(codestreams[0] if codestreams else b"")
-    reading.vet({size.shape: 1})
+    reading.check_shapes({size.shape: 1})
     # The decoder would give a blurred picture from as much as there is.
     if _END not in codestreams[0][-4096:]:
         raise ValueError("it is cut short")
     if len(codestreams) > 1:
-        lost(f"only the first of {len(codestreams)} images is read")
+        warn_of_loss(f"only the first of {len(codestreams)} images is read")
     header = boxes.by_kind(dict(parts).get(b"jp2h", b""))
     if b"ihdr" in header and struct.unpack_from(">2I", header[b"ihdr"]) != size.shape:
         raise ValueError("its two headers give different sizes")
@@ -93,7 +94,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     if space == _CMYK and frame.dtype == np.uint8 and channels(frame) == 4:
         frame = pillow.as_rgb(Image.frombytes("CMYK", size.shape[::-1], frame.tobytes()), None)
     elif space not in (None, _SRGB, _GREY, _SYCC):
-        lost("its colour space is not sRGB and is left out, so colours may look different")
+        warn_of_loss("its colour space is not sRGB and is left out, so colours may look different")
     meaning = Meaning(_roles=_roles(header, channels(frame), space))
     if size.depth < _SIGNED and size.depth + 1 < 8 * frame.itemsize and b"pclr" not in header:
         meaning = replace(meaning, maximum=2 ** (size.depth + 1) - 1)

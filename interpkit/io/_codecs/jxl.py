@@ -11,7 +11,7 @@ import numpy as np
 from interpkit._pixels import dtypes
 from interpkit.io import _exif
 from interpkit.io._codecs import boxes
-from interpkit.io._picture import Picture, channels, lost, to_full_scale
+from interpkit.io._picture import Picture, channels, to_full_scale, warn_of_loss
 from interpkit.io._reading import Reading
 
 if not imagecodecs.JPEGXL.available:
@@ -37,6 +37,7 @@ class _Bits:
         return self(count) + offset
 
     def shape(self) -> tuple[int, int]:
+        """Read a SizeHeader, as (height, width)."""
         small = self()
 
         def side() -> int:
@@ -46,6 +47,7 @@ class _Bits:
         return height, height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side()
 
     def depth(self) -> int:
+        """Read a BitDepth, as bits per sample."""
         if self():
             bits = self.choice((0, 32), (0, 16), (0, 24), (6, 1))
             self(4)
@@ -89,6 +91,7 @@ def _transfer(bits: _Bits) -> int | None:
 
 
 def _header(code: bytes) -> _Header:
+    """Parse the start of a codestream, as far as its description of colour."""
     bits = _Bits(code[2:])
     shape, orientation, animated = bits.shape(), 1, False
     if bits():
@@ -138,19 +141,19 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     data = stream.read()
     header, named = _header(_code(data)), boxes.by_kind(data) if data[0] == 0 else {}
     shape = _exif.upright_shape(*header.shape, header.orientation)
-    reading.vet({shape: _count(data) if header.animated else 1})
+    reading.check_shapes({shape: _count(data) if header.animated else 1})
     pixels = np.asarray(imagecodecs.jpegxl_decode(data))
     if pixels.dtype.kind == "u" and header.depth <= 16:
         pixels = to_full_scale(pixels, 2**header.depth - 1)
     frames = list(pixels) if header.animated and pixels.shape[1:3] == shape else [pixels]
     if len(frames) > 1:
-        lost("the timing of a JPEG XL animation cannot be read")
+        warn_of_loss("the timing of a JPEG XL animation cannot be read")
     linear = header.transfer == _LINEAR and frames[0].dtype.kind == "f"
     if header.transfer != _SRGB and not linear:
-        lost("its colour space is not sRGB and is left out, so colours may look different")
+        warn_of_loss("its colour space is not sRGB and is left out, so colours may look different")
     block = named.get(b"Exif", b"")
     if named.get(b"brob", b"").startswith(b"Exif"):
-        lost("the EXIF block is compressed, and is left out")
+        warn_of_loss("the EXIF block is compressed, and is left out")
     exif = _exif.parse(block[4 + int.from_bytes(block[:4]) :])
     # The decoder has applied the codestream's orientation, which overrules EXIF's.
     exif.orientation = 1
@@ -161,7 +164,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write one frame, without loss unless a quality is given."""
     frame = picture.frames[0]
     if frame.itemsize == 2 and quality is not None:
-        lost("with a quality, JPEG XL is written in 8 bits, not 16")
+        warn_of_loss("with a quality, JPEG XL is written in 8 bits, not 16")
         frame = dtypes.converted(frame / np.float32(257), np.dtype(np.uint8))
     data = bytes(imagecodecs.jpegxl_encode(frame, quality, lossless=quality is None))
     if (header := _header(code := _code(data))).transfer != _SRGB:

@@ -29,7 +29,7 @@ def _as_plain_text(stream: BinaryIO) -> BinaryIO:
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read any of the Netpbm formats, at its full depth."""
     with netpbmfile.NetpbmFile(_as_plain_text(stream)) as file:
-        reading.vet({(file.height, file.width): max(file.frames, 1)})
+        reading.check_shapes({(file.height, file.width): max(file.frames, 1)})
         try:
             samples = file.asarray()
         except ValueError as error:

@@ -32,13 +32,13 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     )
     if dtype.hasobject:
         raise ValueError("it holds pickled Python objects, which are never loaded")
-    moved, own = _arranged(shape, reading.axes) if reading.axes else ((), None)
+    moved, frame_ndim = _arranged(shape, reading.axes) if reading.axes else ((), None)
     order = [*(axis for axis in range(len(shape)) if axis not in moved), *moved]
-    stack, frame = split_shape(tuple(shape[axis] for axis in order), own)
-    reading.vet({(frame[0], frame[1]): math.prod(stack)})
+    stack, frame = split_shape(tuple(shape[axis] for axis in order), frame_ndim)
+    reading.check_shapes({(frame[0], frame[1]): math.prod(stack)})
     stream.seek(0)
     array = np.load(stream, allow_pickle=False).transpose(order)
-    return replace(of_array(array, own), _axes=moved)
+    return replace(of_array(array, frame_ndim), _axes=moved)
 
 
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import PcxImagePlugin
 
 from interpkit.io._codecs import by_imageio
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 #: Lengths in bytes.
@@ -33,14 +33,14 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     image = PcxImagePlugin.PcxImageFile(BytesIO(data))
     if planes == 3 and row_bytes > image.width:
         # Pillow guesses at the padding of rows, so that is read as pixels and then cut off.
-        reading.vet({(image.height, image.width): 1})
+        reading.check_shapes({(image.height, image.width): 1})
         if row_bytes > image.width + _MOST_PADDING:
             raise ValueError("the header is damaged")
         padded = PcxImagePlugin.PcxImageFile(BytesIO(_with_width(data, row_bytes)))
         return Picture([by_imageio.decoded(padded)[:, : image.width].copy()])
     picture = by_imageio.read(image, reading)
     if (bits, planes) == (8, 1) and data[_HEADER:][-_PALETTE:][:1] != b"\x0c":
-        lost("its palette is missing or cut short, so it is read as grey")
+        warn_of_loss("its palette is missing or cut short, so it is read as grey")
     return picture
 
 

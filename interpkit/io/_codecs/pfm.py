@@ -17,12 +17,12 @@ _HEADER = re.compile(rb"P([Ff])%b(\d+)%b(\d+)%b([-+.\deE]+)[ \t]*(?:\r\n|\s)" % 
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read the only frame. Its numbers are left as they are stored."""
-    found = _HEADER.match(stream.read(4096))
-    if not found or not int(found[2]) * int(found[3]) or not 0 < abs(float(found[4])) < np.inf:
+    header = _HEADER.match(stream.read(4096))
+    if not header or not int(header[2]) * int(header[3]) or not 0 < abs(float(header[4])) < np.inf:
         raise ValueError("the header is damaged")
-    shape, scale = (int(found[3]), int(found[2]), 3 if found[1] == b"F" else 1), float(found[4])
-    reading.vet({shape[:2]: 1})
-    stream.seek(found.end())
+    shape, scale = (int(header[3]), int(header[2]), 3 if header[1] == b"F" else 1), float(header[4])
+    reading.check_shapes({shape[:2]: 1})
+    stream.seek(header.end())
     data = stream.read()
     if len(data) < 4 * (count := shape[0] * shape[1] * shape[2]):
         raise ValueError("it is cut short")

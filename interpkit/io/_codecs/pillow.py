@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 
 from interpkit._base.checks import Array
-from interpkit.io._picture import lost
+from interpkit.io._picture import warn_of_loss
 
 
 def as_rgb(image: Image.Image, profile: bytes | None) -> Array:
@@ -28,7 +28,9 @@ def as_rgb(image: Image.Image, profile: bytes | None) -> Array:
                 ImageCms.profileToProfile(image, BytesIO(profile), target, outputMode="RGB")
             )
         except ImageCms.PyCMSError:
-            lost(f"the {image.mode} colour profile cannot be used, so the colours are approximate")
+            warn_of_loss(
+                f"the {image.mode} colour profile cannot be used, so the colours are approximate"
+            )
     return np.array(image.convert("RGB"))
 
 

@@ -17,7 +17,7 @@ from interpkit._base.checks import Array
 from interpkit.io import _exif, _meaning
 from interpkit.io._codecs import animation
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._picture import Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 
 Chunk: TypeAlias = tuple[bytes, bytes]
@@ -30,6 +30,7 @@ _MOST_INFLATED = 2**26
 
 
 def _chunks(data: bytes) -> Iterator[Chunk]:
+    """The name and contents of each chunk whose checksum is right."""
     if not data.startswith(_SIGNATURE):
         raise ValueError("the header is damaged")
     at, name = len(_SIGNATURE), b""
@@ -42,11 +43,12 @@ def _chunks(data: bytes) -> Iterator[Chunk]:
         elif name in _PIXEL_CHUNKS or not name[:1].islower():
             raise ValueError(f"the checksum of its {name.decode('latin-1')!a} chunk is wrong")
         elif name in (*_COLOUR_CHUNKS, b"iCCP", b"eXIf"):
-            lost(f"the {name.decode('latin-1')!a} chunk is damaged, and is left out")
+            warn_of_loss(f"the {name.decode('latin-1')!a} chunk is damaged, and is left out")
         at = end + 4
 
 
 def _joined(chunks: Iterable[Chunk]) -> Iterator[bytes]:
+    """The pieces of a file that holds these chunks."""
     yield _SIGNATURE
     for name, data in (*chunks, (b"IEND", b"")):
         yield len(data).to_bytes(4) + name
@@ -55,6 +57,7 @@ def _joined(chunks: Iterable[Chunk]) -> Iterator[bytes]:
 
 
 def _inflated(data: bytes) -> bytes:
+    """Decompress a chunk's contents, up to `_MOST_INFLATED` bytes."""
     inflater = zlib.decompressobj()
     result = inflater.decompress(data, _MOST_INFLATED)
     if not inflater.eof:
@@ -63,27 +66,27 @@ def _inflated(data: bytes) -> bytes:
 
 
 def _embedded(chunks: list[Chunk]) -> dict[str, bytes]:
-    """The ICC profile, the EXIF block and the XMP, of those that it has."""
-    found = {}
+    """The file's ICC profile, EXIF block and XMP by name, as far as it has them."""
+    blocks = {}
     for name, data in chunks:
         if name == b"eXIf":
-            found["EXIF block"] = data
+            blocks["EXIF block"] = data
         if name not in (b"iCCP", b"tEXt", b"zTXt", b"iTXt"):
             continue
         key, _, rest = data.partition(b"\0")
         try:
             if name == b"iCCP":
-                found["ICC profile"] = _inflated(rest[1:])
+                blocks["ICC profile"] = _inflated(rest[1:])
             elif key == b"XML:com.adobe.xmp":
-                found["XMP"] = rest
+                blocks["XMP"] = rest
             elif key == b"Raw profile type exif":
                 # ImageMagick's form: a name, a length, and lines of hexadecimal.
                 lines = (_inflated(rest[1:]) if name == b"zTXt" else rest).split(b"\n")
-                found.setdefault("EXIF block", bytes.fromhex(b"".join(lines[3:]).decode()))
+                blocks.setdefault("EXIF block", bytes.fromhex(b"".join(lines[3:]).decode()))
         except (ValueError, zlib.error):
             what = "ICC profile" if name == b"iCCP" else "EXIF block"
-            lost(f"the {what} is damaged or over 64 MiB, and is left out")
-    return found
+            warn_of_loss(f"the {what} is damaged or over 64 MiB, and is left out")
+    return blocks
 
 
 def _samples(header: bytes, size: bytes, data: list[bytes]) -> Array:
@@ -110,6 +113,7 @@ def _samples(header: bytes, size: bytes, data: list[bytes]) -> Array:
 
 
 def _palette(named: dict[bytes, bytes]) -> Array:
+    """The palette as RGB, or as RGBA if the file gives it transparency."""
     if b"PLTE" not in named:
         raise ValueError("its palette is missing")
     colours = np.frombuffer(named[b"PLTE"], np.uint8).reshape(-1, 3)
@@ -120,6 +124,7 @@ def _palette(named: dict[bytes, bytes]) -> Array:
 
 
 def _shown(samples: Array, named: dict[bytes, bytes], stretch: bool) -> Array:
+    """Apply the palette and transparency. With `stretch`, few bits fill the dtype."""
     depth, kind = named[b"IHDR"][8:10]
     if kind == _PALETTE:
         return _palette(named).take(samples, axis=0, mode="clip")
@@ -155,7 +160,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     count, plays = struct.unpack(">2I", named[b"acTL"]) if parts else (0, 0)
     if count != len(parts):
         raise ValueError(f"it has {len(parts)} of its {count} frames")
-    reading.vet({_exif.upright_shape(height, width, exif.orientation): count or 1})
+    reading.check_shapes({_exif.upright_shape(height, width, exif.orientation): count or 1})
     palette = _palette(named) if kind == _PALETTE and reading.labels else None
     # Indices cannot be blended.
     if palette is not None and palette.shape[1] == 4 and any(part[25] for part, _ in parts[1:]):
@@ -217,14 +222,16 @@ def _encoded(frame: Array) -> tuple[bytes, list[bytes]]:
 
 
 def _delay(milliseconds: float) -> tuple[int, int]:
+    """A frame's time in seconds, as a ratio of two 16-bit numbers."""
     if milliseconds > 65_535_000:
-        lost("PNG cannot show a frame for more than 65,535 seconds")
+        warn_of_loss("PNG cannot show a frame for more than 65,535 seconds")
     seconds = min(Fraction(milliseconds) / 1000, Fraction(65535))
     near = seconds.limit_denominator(int(65535 / max(seconds, Fraction(1))))
     return near.numerator, near.denominator
 
 
 def _metadata(picture: Picture) -> Iterator[Chunk]:
+    """The chunks that go between the header and the pixels."""
     yield from picture._colour_chunks
     if picture.icc_profile:
         yield b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.icc_profile)

@@ -18,7 +18,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read the only frame."""
     data = stream.read()
     image = QoiImagePlugin.QoiImageFile(BytesIO(data))
-    reading.vet({(image.height, image.width): 1})
+    reading.check_shapes({(image.height, image.width): 1})
     if _END not in data[14:]:
         raise ValueError("it is cut short")
     return by_imageio.read(image, reading)

@@ -56,7 +56,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     image, bytes_per_sample = _opened(data), data[3]
     if bytes_per_sample == 1:
         return by_imageio.read(image, reading)
-    reading.vet({(image.height, image.width): 1})
+    reading.check_shapes({(image.height, image.width): 1})
     return Picture([_in_16_bits(data)], alpha=count == 4)
 
 

@@ -10,15 +10,17 @@ import numpy as np
 from interpkit._base.checks import Array
 from interpkit.io import _exif
 from interpkit.io._codecs import animation, pillow
-from interpkit.io._picture import Picture, lost
+from interpkit.io._picture import Picture, warn_of_loss
 from interpkit.io._reading import Reading
 
 
 def _number(data: bytes, at: int, size: int = 3) -> int:
+    """The little-endian number of `size` bytes at an offset."""
     return int.from_bytes(data[at : at + size], "little")
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The name and contents of each RIFF chunk."""
     at = 0
     while at + 8 <= len(data):
         size = _number(data, at + 4, 4)
@@ -29,6 +31,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _coded_shape(named: dict[bytes, bytes]) -> tuple[int, int]:
+    """The height and width that an image's bitstream states."""
     if b"VP8L" in named:
         bits = _number(named[b"VP8L"], 1, 4)
         return (bits >> 14 & 16383) + 1, (bits & 16383) + 1
@@ -63,13 +66,19 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     exif = _exif.parse(named.get(b"EXIF"), named.get(b"XMP ", b""))
     header = named.get(b"VP8X", bytes(10))
     shape = (_number(header, 7) + 1, _number(header, 4) + 1) if parts else _coded_shape(named)
-    reading.vet({_exif.upright_shape(*shape, exif.orientation): len(parts) or 1})
+    reading.check_shapes({_exif.upright_shape(*shape, exif.orientation): len(parts) or 1})
 
     def patch(part: bytes) -> animation.Patch:
-        own, left, top = dict(_chunks(part[16:])), 2 * _number(part, 0), 2 * _number(part, 3)
-        if (np.add(_coded_shape(own), (top, left)) > shape).any():
+        frame_chunks, left, top = (
+            dict(_chunks(part[16:])),
+            2 * _number(part, 0),
+            2 * _number(part, 3),
+        )
+        if (np.add(_coded_shape(frame_chunks), (top, left)) > shape).any():
             raise ValueError("a frame lies outside its canvas")
-        return animation.Patch(_decoded(own, True), top, left, not part[15] & 2, part[15] & 1)
+        return animation.Patch(
+            _decoded(frame_chunks, True), top, left, not part[15] & 2, part[15] & 1
+        )
 
     frames = animation.composed(shape, map(patch, parts)) if parts else [_decoded(named, None)]
     if parts and not header[0] & 16:
@@ -89,7 +98,7 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     options: dict[str, object] = {}
     if len(picture.frames) > 1:
         if picture.plays > 65535:
-            lost(f"WebP cannot play {picture.plays:,} times; it plays 65,535 times")
+            warn_of_loss(f"WebP cannot play {picture.plays:,} times; it plays 65,535 times")
         options = {"duration": animation.ticks(picture, 1), "loop": min(picture.plays, 65535)}
     pillow.save(
         stream,

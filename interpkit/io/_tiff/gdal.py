@@ -77,16 +77,16 @@ def _element(attributes: dict[str, str], text: str) -> str:
 
 def tags(meaning: Meaning) -> list[tuple[Any, ...]]:
     """The tags of a meaning, as tifffile takes them."""
-    items, found = list(meaning._items), []
+    items, extratags = list(meaning._items), []
     for role, values in (("offset", meaning.offsets), ("scale", meaning.scales)):
         for band, value in enumerate(values):
             attributes = {"name": role.upper(), "sample": str(band), "role": role}
             items.append((attributes, repr(float(value))))
     if items:
         lines = [_element(attributes, text) for attributes, text in items]
-        found.append(
+        extratags.append(
             (ITEMS, "s", 0, "\n".join(["<GDALMetadata>", *lines, "</GDALMetadata>"]).encode())
         )
     if meaning.nodata is not None:
-        found.append((NODATA, "s", 0, str(np.asarray(meaning.nodata).item()).encode()))
-    return found
+        extratags.append((NODATA, "s", 0, str(np.asarray(meaning.nodata).item()).encode()))
+    return extratags

@@ -22,6 +22,7 @@ def _shift(keys: tuple[int, ...]) -> float:
 
 
 def _keys(entries: Mapping[int, Entry]) -> tuple[tuple[int, ...], tuple[float, ...], bytes]:
+    """The key directory, and the doubles and text that it points into. Damage raises."""
     keys = tuple(entries[_KEYS].numbers()) if _KEYS in entries else ()
     doubles = tuple(entries[_DOUBLES].numbers()) if _DOUBLES in entries else ()
     text = entries[_TEXT].data if _TEXT in entries else b""
@@ -104,9 +105,9 @@ def tags(meaning: Meaning) -> list[tuple[Any, ...]]:
     else:
         points = [(x - shift, y - shift, 0, *rest) for x, y, *rest in ground.control_points]
         numbers[_TIES] = tuple(value for point in points for value in point)
-    found: list[tuple[Any, ...]] = [(tag, "d", len(v), v) for tag, v in numbers.items() if v]
+    extratags: list[tuple[Any, ...]] = [(tag, "d", len(v), v) for tag, v in numbers.items() if v]
     if keys:
-        found.append((_KEYS, "H", len(keys), keys))
+        extratags.append((_KEYS, "H", len(keys), keys))
     if text:
-        found.append((_TEXT, "s", 0, text))
-    return found
+        extratags.append((_TEXT, "s", 0, text))
+    return extratags

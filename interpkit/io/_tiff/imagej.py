@@ -14,7 +14,7 @@ import numpy as np
 from interpkit._base.checks import Array
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning, Pair
-from interpkit.io._picture import Description, Picture, channels, lost, with_frames
+from interpkit.io._picture import Description, Picture, channels, warn_of_loss, with_frames
 
 COLOUR_MAP, COUNTS, EXTRAS = 320, 50838, 50839
 #: The extras that do not depend on where pixels are, and the size of their numbers.
@@ -26,7 +26,7 @@ _COLOUR_DTYPES = ("uint8", "uint16")
 _OF_VALUES = re.compile(r"^(cf|c\d+|vunit|zeroclip|min|max)=.*\n?", re.MULTILINE)
 
 
-def is_one(text: str) -> bool:
+def is_description(text: str) -> bool:
     """Whether a description is ImageJ's."""
     return text.startswith(("ImageJ=", "SCIFIO="))
 
@@ -52,7 +52,7 @@ def _for_dtype(description: Description, dtype: str) -> Description:
     if dtype == description.dtype:
         return description
     if "cf" in fields(description.text):
-        lost(f"ImageJ's calibration of values is left out, as they are now {dtype}")
+        warn_of_loss(f"ImageJ's calibration of values is left out, as they are now {dtype}")
     others = tuple(extra for extra in description.extras if extra[0] != b"rang")
     return description._replace(text=_OF_VALUES.sub("", description.text), extras=others)
 
@@ -71,13 +71,13 @@ def fitted(picture: Picture) -> Picture:
     if can_open(first):
         return picture
     if channels(first) > 1 or first.dtype.kind == "c":
-        lost(f"ImageJ cannot open {channels(first)} channels of {dtype} in one frame")
+        warn_of_loss(f"ImageJ cannot open {channels(first)} channels of {dtype} in one frame")
         return picture
     with np.errstate(over="ignore"):
         frames = [frame.astype(np.float32) for frame in picture.frames]
     pairs = zip(frames, picture.frames, strict=True)
     if not all(np.array_equal(new, old, equal_nan=True) for new, old in pairs):
-        lost(f"ImageJ cannot open {dtype}; the values are rounded to float32")
+        warn_of_loss(f"ImageJ cannot open {dtype}; the values are rounded to float32")
     return with_frames(picture, frames)
 
 
@@ -101,6 +101,7 @@ def origin(text: str) -> Pair | None:
 
 
 def _swapped(data: bytes, size: int) -> bytes:
+    """Numbers of `size` bytes each, in the other byte order."""
     return b"".join(data[at : at + size][::-1] for at in range(0, len(data), size))
 
 
@@ -115,16 +116,16 @@ def extras(entries: Mapping[int, Entry], left_out: list[str]) -> tuple[tuple[byt
     if not whole or data[:4] not in (b"IJIJ", b"JIJI") or counts[0] % 8 != 4:
         left_out.append("damaged list of ImageJ's labels and colours")
         return ()
-    big, at, kinds, found = data[:4] == b"IJIJ", int(counts[0]), list[bytes](), []
+    big, at, kinds, kept = data[:4] == b"IJIJ", int(counts[0]), list[bytes](), []
     for kind, count in struct.iter_unpack(">4sI" if big else "<4sI", data[4:at]):
         kinds += [kind if big else kind[::-1]] * min(count, len(counts) - len(kinds))
     for kind, size in zip(kinds, map(int, counts[1:]), strict=False):
         part, at = data[at : at + size], at + size
         if kind in _LASTING:
-            found.append((kind, _swapped(part, _LASTING[kind]) if big else part))
+            kept.append((kind, _swapped(part, _LASTING[kind]) if big else part))
         else:
             left_out.append("ImageJ selection, overlay or plot")
-    return tuple(found)
+    return tuple(kept)
 
 
 def written(text: str, meaning: Meaning) -> str:
@@ -147,9 +148,9 @@ def tags(description: Description) -> list[tuple[Any, ...]]:
     for kind, part in description.extras:
         grouped.setdefault(kind, []).append(part)
     header = b"".join(
-        kind[::-1] + len(all_).to_bytes(4, "little") for kind, all_ in grouped.items()
+        kind[::-1] + len(group).to_bytes(4, "little") for kind, group in grouped.items()
     )
-    parts = [b"JIJI" + header, *(part for all_ in grouped.values() for part in all_)]
+    parts = [b"JIJI" + header, *(part for group in grouped.values() for part in group)]
     data = b"".join(parts)
     return [
         *colour_map,

@@ -26,7 +26,7 @@ _TYPES = {
 }  # fmt: skip
 
 
-def is_one(text: str) -> bool:
+def is_description(text: str) -> bool:
     """Whether a description is meant as OME-XML."""
     return text.lstrip("\ufeff \t\r\n").startswith("<") and bool(re.search(r"<(\w+:)?OME\b", text))
 
@@ -40,22 +40,24 @@ def _images(root: Element, pages: int) -> Iterator[tuple[Element, list[int]]]:
     """Each image's Pixels, and the pages that hold its planes."""
     start = 0
     for pixels in markup.named(root, "Pixels"):
-        samples = [one.getAttribute("SamplesPerPixel") for one in markup.named(pixels, "Channel")]
+        samples = [
+            channel.getAttribute("SamplesPerPixel") for channel in markup.named(pixels, "Channel")
+        ]
         planes = math.prod(int(pixels.getAttribute(f"Size{axis}")) for axis in "CZT")
         planes //= max(int(samples[0] or 1) if samples else 1, 1)
-        own: list[int] = []
+        own_pages: list[int] = []
         for run in markup.named(pixels, "TiffData"):
             first, count = run.getAttribute("IFD"), run.getAttribute("PlaneCount")
             begin = int(first or 0)
             length = int(count or run.getAttribute("NumPlanes") or (1 if first else planes))
-            if begin < 0 or begin + length > pages or len(own) + length > pages:
+            if begin < 0 or begin + length > pages or len(own_pages) + length > pages:
                 raise ValueError("it describes more planes than the file has")
-            own += range(begin, begin + length)
-        if not own and not 0 < planes <= pages - start:
+            own_pages += range(begin, begin + length)
+        if not own_pages and not 0 < planes <= pages - start:
             raise ValueError("it describes more planes than the file has")
-        own = own or list(range(start, start + planes))
-        start = max(own) + 1
-        yield pixels, own
+        own_pages = own_pages or list(range(start, start + planes))
+        start = max(own_pages) + 1
+        yield pixels, own_pages
 
 
 def stack(text: str, pages: int) -> tuple[int, ...]:
@@ -93,12 +95,12 @@ def read(text: str, frames: Sequence[Array], meanings: list[Meaning], left_out: 
     """The XML that can be kept. The pixels' sizes go into `meanings`."""
     root, sizes = markup.parse(text), dict[int, Pair | None]()
     names = markup.named(root, "UUID")
-    own = root.getAttribute("UUID")
-    if len({markup.text_of(one).strip() for one in names} | ({own} - {""})) > 1:
+    own_name = root.getAttribute("UUID")
+    if len({markup.text_of(item).strip() for item in names} | ({own_name} - {""})) > 1:
         raise ValueError("its planes are spread over several files")
     # The new file is another file, so what named this one must go.
-    for one in names:
-        markup.remove(one)
+    for item in names:
+        markup.remove(item)
     if root.hasAttribute("UUID"):
         root.removeAttribute("UUID")
     for pixels, pages in _images(root, len(frames)):
@@ -106,16 +108,18 @@ def read(text: str, frames: Sequence[Array], meanings: list[Meaning], left_out: 
         if any(frames[page].shape[:2] != shape for page in pages):
             raise ValueError("it describes an image of another size")
         stated = [pixels.getAttribute(f"PhysicalSize{axis}") for axis in "YX"]
-        found = [float(one) * _unit(pixels, a) for one, a in zip(stated, "YX", strict=True) if one]
-        if not all(0 < one < math.inf for one in found):
+        lengths = [
+            float(item) * _unit(pixels, a) for item, a in zip(stated, "YX", strict=True) if item
+        ]
+        if not all(0 < item < math.inf for item in lengths):
             raise ValueError("its pixel size is not a positive number")
-        sizes |= dict.fromkeys(pages, (found[0], found[-1]) if found else None)
+        sizes |= dict.fromkeys(pages, (lengths[0], lengths[-1]) if lengths else None)
     if not sizes:
         raise ValueError("it describes no image")
     if regions := markup.named(root, "ROI"):
         left_out.append("OME list of regions of interest")
-    for one in regions + markup.named(root, "ROIRef"):
-        markup.remove(one)
+    for item in regions + markup.named(root, "ROIRef"):
+        markup.remove(item)
     for page, size in sizes.items():
         meanings[page] = replace(meanings[page], pixel_size=size, _measured=True)
     return root.toxml()

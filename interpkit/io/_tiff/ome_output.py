@@ -11,7 +11,7 @@ import tifffile
 
 from interpkit.io import _exif
 from interpkit.io._meaning import Meaning, Pair
-from interpkit.io._picture import Description, Picture, channels, lost, meanings_of
+from interpkit.io._picture import Description, Picture, channels, meanings_of, warn_of_loss
 from interpkit.io._tiff import imagej, ome, writer
 
 _SPELLINGS = {
@@ -34,7 +34,7 @@ def _pixel_size(meaning: Meaning, stated: dict[str, str]) -> Pair | None:
     unit = stated.get("unit", meaning.unit)
     down, across = _micrometres(stated.get("yunit", unit)), _micrometres(unit)
     if not (down and across):
-        lost(f"the physical size is left out, as OME lacks the unit {unit!r}")
+        warn_of_loss(f"the physical size is left out, as OME lacks the unit {unit!r}")
         return None
     return down / meaning.resolution[0], across / meaning.resolution[1]
 
@@ -55,9 +55,9 @@ def _steps(stated: dict[str, str]) -> dict[str, Any]:
         if 0 < step < math.inf:
             steps[attribute] = step
         else:
-            lost(f"ImageJ's {key} is left out, as its value or unit is not one of OME's")
+            warn_of_loss(f"ImageJ's {key} is left out, as its value or unit is not one of OME's")
     if "cf" in stated:
-        lost("OME cannot hold ImageJ's calibration of values")
+        warn_of_loss("OME cannot hold ImageJ's calibration of values")
     return steps
 
 
@@ -110,11 +110,13 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     description, frames = picture._description, picture.frames
     if not (description and description.kind == "OME" and description.frames == len(frames)):
         if unknown := [frame.dtype.name for frame in frames if frame.dtype.name in _NO_TYPE]:
-            lost(f"OME has no type for {unknown[0]}, so this is a plain TIFF")
+            warn_of_loss(f"OME has no type for {unknown[0]}, so this is a plain TIFF")
         elif any(meaning.mask is not None for meaning in picture.meanings):
-            lost("OME has no masks, so this is a plain TIFF")
+            warn_of_loss("OME has no masks, so this is a plain TIFF")
         else:
             if description and description.calibrated and description.frames != len(frames):
-                lost(f"the {description.kind} metadata is left out, as it describes other frames")
+                warn_of_loss(
+                    f"the {description.kind} metadata is left out, as it describes other frames"
+                )
             picture = _described(picture)
     writer.write(stream, picture, quality)

@@ -16,7 +16,7 @@ from interpkit._base.checks import Array
 from interpkit.io import _colour, _exif, _ifd, _meaning, _nodata
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, lost
+from interpkit.io._picture import Picture, channels, warn_of_loss
 from interpkit.io._reading import Reading
 from interpkit.io._tiff import gdal, geo, imagej, samples, segments, stacks
 
@@ -36,7 +36,7 @@ _UNREAD = {
 }  # fmt: skip
 #: Microscopes whose stacks only tifffile knows how to lay out.
 _MAKERS = {"stk": "MetaMorph", "lsm": "Zeiss LSM", "fluoview": "FluoView", "nih": "NIH Image"}
-#: And those whose calibration is not read.
+#: Microscopes whose pages are read as usual, but whose calibration is not.
 _OTHERS = {"sis": "Olympus SIS", "fei": "FEI", "sem": "Zeiss SEM", "svs": "Aperio", "ndpi": "NDPI"}
 
 
@@ -53,7 +53,7 @@ def _optional(what: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        lost(f"the {what} is damaged, and is left out: {error}")
+        warn_of_loss(f"the {what} is damaged, and is left out: {error}")
 
 
 def _check(page: Any, directory: _ifd.Directory, size: int) -> None:
@@ -63,7 +63,7 @@ def _check(page: Any, directory: _ifd.Directory, size: int) -> None:
             f"it is cut short or damaged: tag {min(directory.broken)} lies past its end"
         )
     if missed := (_WANTED | {_ICC}).intersection(directory.broken):
-        lost(f"tag {min(missed)} is damaged, and is left out")
+        warn_of_loss(f"tag {min(missed)} is damaged, and is left out")
     offsets, counts = page.dataoffsets, page.databytecounts
     if not math.prod(page.shaped):
         raise ValueError(f"page {page.index + 1} has no pixels")
@@ -109,6 +109,7 @@ def _pages(file: Any, source: _ifd.Source, directories: list[_ifd.Directory]) ->
 
 
 def _stated_meaning(stream: BinaryIO, part: _Page) -> Meaning:
+    """The resolution, place, nodata, scales and mask that a page's tags state."""
     page, entries, mask = part
     meaning = _exif.resolution_of(entries)
     across = _ifd.number(entries, _exif.X_RESOLUTION, 1)
@@ -153,19 +154,23 @@ def _stored(
     if file.flags & _MAKERS.keys() and (series := file.series[0]).keyframe.index == first.index:
         count, stack = series.size // first.size, series.shape[: -len(first.shape)]
         if count >= len(pages):
-            reading.vet({shape: count})
+            reading.check_shapes({shape: count})
             return [(pages[0], series.asarray())], stack * (len(stack) > 1)
-    if len(pages) == 1 and first.is_final and (count := stacks.promised(text, first.size)) > 1:
+    if (
+        len(pages) == 1
+        and first.is_final
+        and (count := stacks.claimed_frames(text, first.size)) > 1
+    ):
         held = (file.filehandle.size - first.dataoffsets[0]) // first.nbytes
         if held >= count:
-            reading.vet({shape: count})
+            reading.check_shapes({shape: count})
             return [(pages[0], _following(stream, first, count))], ()
         if held > 1:
             raise ValueError(f"it is cut short: it has {held} of its {count} images")
     shapes = Counter[tuple[int, int]]()
     for part in pages:
         shapes[_upright_shape(part)] += part.page.imagedepth
-    reading.vet(shapes)
+    reading.check_shapes(shapes)
     return [(part, None) for part in pages], ()
 
 
@@ -181,6 +186,7 @@ def _descriptions(first: Any, entries: Mapping[int, Entry]) -> tuple[dict[str, s
 def _block(
     source: _ifd.Source, entries: Mapping[int, Entry], caption: Entry | None
 ) -> bytes | None:
+    """The first page's descriptive tags and caption, as an EXIF block."""
     others = {tag: entry for tag, entry in entries.items() if tag != _exif.DESCRIPTION}
     exif = _exif.of_directory(source, others | ({_exif.DESCRIPTION: caption} if caption else {}))
     # Nearly every TIFF names its software, which is not worth a warning when it is lost.
@@ -234,6 +240,7 @@ def _has_tint(page: Any) -> bool:
 
 
 def _has_own_primaries(entries: Mapping[int, Entry]) -> bool:
+    """Whether the tags state a white point and primary colours other than sRGB's."""
     if not entries.keys() >= {_WHITE_POINT, _PRIMARIES}:
         return False
     stated = entries[_WHITE_POINT].numbers() + entries[_PRIMARIES].numbers()
@@ -260,7 +267,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             entries = entries | {imagej.COLOUR_MAP: tint}
         palette = _shared_palette(pages) if (reading.labels or microscope) and not tinted else None
         if reading.labels and palette is None and first.photometric == samples.PALETTE:
-            lost(
+            warn_of_loss(
                 "its palette has alpha beside it or differs by page, so the classes become colours"
             )
         counting = texts.get("ImageJ") or texts.get("axes", "")

@@ -12,7 +12,7 @@ from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io import _exif, _nodata
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import lost, to_full_scale
+from interpkit.io._picture import to_full_scale, warn_of_loss
 from interpkit.io._tiff import segments
 
 WHITE_IS_ZERO, GREY, RGB, PALETTE, MASK, CMYK, YCBCR, _, LAB = range(9)
@@ -23,7 +23,10 @@ ROLES = {0: "spare", 1: "premultiplied", 2: "alpha"}
 
 
 def _by_libtiff(stream: BinaryIO, page: Any) -> Array:
-    """The kinds that tifffile does not decode. libtiff gives them as shown, and mirrored."""
+    """Decode a page that tifffile cannot: fax, old JPEG, or YCbCr without JPEG.
+
+    libtiff gives the page as a viewer shows it, so its mirroring and inversion are undone here.
+    """
     if page.is_subifd:
         raise ValueError("a picture with this compression cannot be read from a SubIFD")
     stream.seek(0)
@@ -89,8 +92,9 @@ def palette(page: Any) -> Array:
 
 
 def _roles(page: Any, count: int) -> tuple[str, ...]:
+    """The part of each of a page's channels: colour, alpha, premultiplied or spare."""
     colours = min(1 if page.photometric in (WHITE_IS_ZERO, GREY, PALETTE) else 3, count)
-    extra = [ROLES.get(one, "spare") for one in page.extrasamples] + ["spare"] * count
+    extra = [ROLES.get(code, "spare") for code in page.extrasamples] + ["spare"] * count
     return ("colour",) * colours + tuple(extra[: count - colours])
 
 
@@ -106,7 +110,7 @@ def _converted(frame: Array, page: Any) -> Array:
             raise ValueError(
                 f"{mode} in {frame.shape[2]} samples of {frame.dtype} is not supported"
             )
-        lost("CMYK is converted to RGB in 8 bits, not 16")
+        warn_of_loss("CMYK is converted to RGB in 8 bits, not 16")
         frame = dtypes.converted(frame / np.float32(257), np.dtype(np.uint8))
     image = Image.frombytes(mode, frame.shape[1::-1], frame[..., : len(mode)].tobytes())
     colours = pillow.as_rgb(image, page.tags.valueof("InterColorProfile"))
@@ -117,7 +121,7 @@ def _in_colours(frame: Array, page: Any, meaning: Meaning) -> tuple[Array, Meani
     """A palette's colours. The class of missing pixels becomes clear."""
     colours, indices, others = palette(page), frame[..., 0], frame[..., 1:]
     if meaning.ground or meaning.nodata is not None:
-        lost("the palette's class numbers become colours; to keep them, ask for labels")
+        warn_of_loss("the palette's class numbers become colours; to keep them, ask for labels")
     others = to_full_scale(others, 2**page.bitspersample - 1).astype(colours.dtype)
     others = others * colours.dtype.type(257 if colours.itemsize > frame.itemsize else 1)
     roles = ("colour", "colour", *meaning._roles)

@@ -46,6 +46,7 @@ def _jpeg_bands(data: bytes, page: Any) -> Array:
 
 
 def _decoder(page: Any) -> Callable[[bytes, Any], Array] | None:
+    """The function for one strip or tile of the page, or None if tifffile's will do."""
     if page.imagedepth > 1:
         return None
     if page.compression == _LERC and page.predictor == 1:

@@ -10,15 +10,15 @@ from dataclasses import replace
 from functools import partial
 
 from interpkit.io._ifd import Entry
-from interpkit.io._picture import Description, Picture, lost, meanings_of
+from interpkit.io._picture import Description, Picture, meanings_of, warn_of_loss
 from interpkit.io._tiff import imagej, ome
 
 
 def kind_of(text: str) -> str | None:
     """Which kind of description this is, or None for a caption."""
-    if ome.is_one(text):
+    if ome.is_description(text):
         return "OME"
-    if imagej.is_one(text):
+    if imagej.is_description(text):
         return "ImageJ"
     return "axes" if re.match(r'shape=\(|\{.*"shape":', text, re.DOTALL) else None
 
@@ -32,13 +32,13 @@ def _shape(text: str) -> tuple[tuple[int, ...], dict[str, object]]:
         raise ValueError("its shape is not a list of numbers") from None
 
 
-def promised(text: str, samples: int) -> int:
+def claimed_frames(text: str, samples: int) -> int:
     """The number of frames that a description claims, for frames of so many samples."""
     try:
         if kind_of(text) == "ImageJ":
             return math.prod(imagej.stack(text))
-        if kind_of(text) == "axes" and (found := _shape(text))[1].get("truncated"):
-            return math.prod(found[0]) // samples
+        if kind_of(text) == "axes" and (recorded := _shape(text))[1].get("truncated"):
+            return math.prod(recorded[0]) // samples
     except ValueError:
         pass
     return 1
@@ -55,8 +55,8 @@ def _with_shape(picture: Picture, text: str) -> Picture:
     if math.prod(shape) != count * picture.frames[0].size or min(shape, default=0) < 1:
         return picture
     ends = [n for n in range(len(shape) - 1) if math.prod(shape[:n]) == count]
-    own = picture.frames[0].ndim
-    lead = len(shape) - own if len(shape) - own in ends else max(ends, default=0)
+    frame_ndim = picture.frames[0].ndim
+    lead = len(shape) - frame_ndim if len(shape) - frame_ndim in ends else max(ends, default=0)
     named = isinstance(axes, str) and len(axes) == len(shape)
     return replace(
         picture,
@@ -121,7 +121,9 @@ def described(picture: Picture, texts: Mapping[str, str], entries: Mapping[int, 
         try:
             picture = readers.get(kind, _with_shape)(picture, texts[kind])
         except ValueError as error:
-            lost(f"the {'shape' if kind == 'axes' else kind} description is left out: {error}")
+            warn_of_loss(
+                f"the {'shape' if kind == 'axes' else kind} description is left out: {error}"
+            )
     return picture
 
 
@@ -131,7 +133,7 @@ def written(picture: Picture, alike: bool) -> dict[str, str]:
     if description and (
         description.frames != len(picture.frames) or not (alike or description.kind == "OME")
     ):
-        lost(f"the {description.kind} metadata is left out, as it describes other frames")
+        warn_of_loss(f"the {description.kind} metadata is left out, as it describes other frames")
         description = None
     if description and description.kind == "OME":
         texts = {"OME": ome.written(description.text, picture.frames, meanings_of(picture))}

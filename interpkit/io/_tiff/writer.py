@@ -16,7 +16,7 @@ import tifffile
 from interpkit._base.checks import Array
 from interpkit.io import _exif, _ifd
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, lost, meanings_of, to_full_scale
+from interpkit.io._picture import Picture, channels, meanings_of, to_full_scale, warn_of_loss
 from interpkit.io._tiff import gdal, geo, imagej, samples, stacks
 
 _BITS, _COLOUR_MAP, _ICC = 258, 320, 34675
@@ -27,6 +27,7 @@ _EXTRA = {role: number for number, role in samples.ROLES.items()}
 
 
 def _roles(frame: Array, meaning: Meaning, alpha: bool) -> tuple[str, ...]:
+    """The part of each channel: as the file that was read said, or else by their number."""
     count = channels(frame)
     alpha = alpha and count in (2, 4)
     if len(meaning._roles) == count and (
@@ -118,7 +119,7 @@ def _whole_file_tags(
     if caption and caption.text() and not stacks.kind_of(caption.text()):
         # Other readers keep the last of two descriptions, and tifffile looks for a shape in both.
         if kind := next((kind for kind in descriptions if kind != "axes"), None):
-            lost(f"the caption is left out, as the {kind} metadata takes its place")
+            warn_of_loss(f"the caption is left out, as the {kind} metadata takes its place")
         elif len(picture._stack) > 1 or picture._description:
             texts.insert(0, caption.text().encode())
         else:
