@@ -88,7 +88,7 @@ def _in_one_depth(frames: list[Array], source: Picture) -> list[Array]:
     for frame, original, meaning in zip(frames, source.frames, meanings_of(source), strict=True):
         # Brightness is stretched. Classes, and wider integers that fitted in 8 bits, are numbers.
         brightness = original.dtype in (np.uint8, bool) and not meaning._labels
-        deep.append(frame * np.uint16(257 if brightness else 1))
+        deep.append(frame.astype(np.uint16) * np.uint16(257 if brightness else 1))
     return deep
 
 
