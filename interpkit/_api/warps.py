@@ -14,7 +14,7 @@ from interpkit._api.public import Call, public
 from interpkit._api.settings import output_shape, settings_for
 from interpkit._base import checks
 from interpkit._base.checks import Array, Shape
-from interpkit._method import matrices
+from interpkit._base.layout import CHANNEL_LIKE
 from interpkit._method.geometry import Displaced, Geometry, Mapped, Projected, Sampled
 from interpkit._plan.request import Request, Settings
 from interpkit.maps import _expanding, _fields, _map
@@ -75,13 +75,13 @@ def geometry_of(inverse_map: Map, shape: Sequence[int]) -> Geometry:
     return Mapped(inverse_map, shape) if kinks is None else Interpolated(inverse_map, shape, kinks)
 
 
-def _mistakes_of_matrix(given: Any, matrix: Array, settings: Settings) -> tuple[str, ...]:
-    """Whether a bare matrix looks like the linear part alone, for one axis more."""
-    # These quick tests clear nearly every call.
+def _mistakes_of_matrix(given: Any, size: int, settings: Settings) -> tuple[str, ...]:
+    """Whether a bare matrix of `size` columns looks like a linear part, for one axis more."""
+    # These quick tests clear a grey image, and a colour one whose last axis is not resampled.
     layout = settings.layout
-    if layout.ndim - (layout.channel is not None) != len(matrix):
+    if layout.ndim - (layout.channel is not None) != size:
         return ()
-    if len(matrix) > 2 and matrices.is_affine(matrix) and np.asarray(given)[-1, -1] == 1:
+    if size > 2 and layout.channel is None and settings.image_shape[-1] <= CHANNEL_LIKE:
         return ()
     return mistakes.of_matrix(np.asarray(given, float), settings)
 
@@ -172,7 +172,7 @@ def warp(
         if isinstance(checked, Map):
             mistaken = _mistakes_of_source(checked, settings)
         elif shape is None:
-            mistaken = _mistakes_of_matrix(inverse_map, checked, settings)
+            mistaken = _mistakes_of_matrix(inverse_map, len(checked), settings)
     if expand:
         checked = _expanding.expanded(_map.checked("inverse_map", checked), settings.shape)
         sizes = checked.shape or sizes

@@ -20,7 +20,11 @@ _STEPS = 16, 4096
 _POINTS_AT_ONCE = 2**18
 _INNER_POINTS = 4096
 #: How often the search for an extreme halves its window.
-_ZOOMS = 24
+_ZOOMS = 32
+#: How far inside the outline that search starts, in pixels.
+_INSET = 0.01
+#: An inverse may give up on the way to infinity. No image lands this many pixels across.
+_ENDLESS = 1e8
 
 
 def land(landing: Function, points: Array) -> Array:
@@ -67,33 +71,56 @@ def along_outlines(landing: Function, low: Array, high: Array) -> tuple[Array, A
     return least, greatest
 
 
+def _edge_of_domain(landing: Function, lattice: Array) -> Array:
+    """Points [axis, point] that only just land, between those of a lattice that do and do not."""
+    ndim = len(lattice)
+    lands = ~np.isnan(land(landing, lattice.reshape(ndim, -1))[0]).reshape(lattice.shape[1:])
+    pairs = []
+    for axis, way in itertools.product(range(ndim), (1, -1)):
+        points, flags = (
+            np.moveaxis(lattice, axis + 1, 1)[:, ::way],
+            np.moveaxis(lands, axis, 0)[::way],
+        )
+        crosses = flags[:-1] & ~flags[1:]
+        pairs.append([points[:, :-1][:, crosses], points[:, 1:][:, crosses]])
+    inside, outside = np.concatenate(pairs, axis=2)
+    for _ in range(12 if inside.size else 0):
+        middle = (inside + outside) / 2
+        is_lost = np.isnan(land(landing, middle)[0])
+        inside, outside = np.where(is_lost, inside, middle), np.where(is_lost, middle, outside)
+    return np.asarray(inside)
+
+
 def of_image(landing: Function, shape: Sequence[int]) -> tuple[Array, Array]:
     """The bounds of all of an image that lands anywhere: infinite if none hold it, or NaN.
 
     An extreme need not lie on the outline: it may be at a pole, or where the map's domain ends. So
-    the inside is sampled too, and a search closes in on the farthest point in each direction.
+    the inside is sampled too, and a search closes in on the farthest point in each direction. It
+    nears the outline by steps as well, so that a singularity on the outline shows.
     """
-    ndim = len(shape)
-    low, high = np.full(ndim, -0.5), np.array(shape) - 0.5
+    ndim, sides = len(shape), np.array(shape)
+    low, high = np.full(ndim, _INSET - 0.5), sides - 0.5 - _INSET
     count = max(round(_INNER_POINTS ** (1 / ndim)), 2) + 1
-    points = np.reshape(np.meshgrid(*map(np.linspace, low, high, [count] * ndim)), (ndim, -1))
-    if ndim == 2:
-        points = np.concatenate([points, _outline(low, high)], axis=1)
+    lattice = np.stack(np.meshgrid(*map(np.linspace, low, high, [count] * ndim)))
+    samples = [lattice.reshape(ndim, -1), _edge_of_domain(landing, lattice)]
+    points = np.concatenate([*samples, _outline(low, high)] if ndim == 2 else samples, axis=1)
     directions = np.concatenate([-np.eye(ndim), np.eye(ndim)])
-    each = np.arange(len(directions))
     reach = directions @ land(landing, points)
     if np.isnan(reach).all():
         return np.full(ndim, np.nan), np.full(ndim, np.nan)
 
     best, farthest = points[:, np.nanargmax(reach, axis=1)], [np.nanmax(reach, axis=1)]
     stencil = np.reshape(np.meshgrid(*[np.linspace(-1, 1, 5)] * ndim), (ndim, 1, -1))
-    window = stencil * ((high - low) / (count - 1))[:, None, None]
-    for zoom in range(_ZOOMS):
-        near = np.clip(best[..., None] + window / 2**zoom, -0.5, high[:, None, None])
+    window = stencil * np.maximum(sides / (count - 1), 2 * _INSET)[:, None, None]
+    for zoom in range(1, _ZOOMS + 1):
+        inset = _INSET / 2**zoom
+        near = best[..., None] + window / 2 ** (zoom - 1)
+        near = np.clip(near, inset - 0.5, sides[:, None, None] - 0.5 - inset)
         landed = land(landing, near.reshape(ndim, -1)).reshape(near.shape)
         reach = np.nan_to_num(np.einsum("da,adp->dp", directions, landed), nan=-np.inf)
-        best = near[:, each, reach.argmax(axis=1)]
+        best = near[:, range(2 * ndim), reach.argmax(axis=1)]
         farthest.append(np.maximum(farthest[-1], reach.max(axis=1)))
     # By the last zooms the window is a tiny part of a pixel. Only a singularity still gains then.
     ends = np.where(farthest[-1] - farthest[-9] > 1, np.inf, farthest[-1])
-    return -ends[:ndim], ends[ndim:]
+    is_endless = ends[:ndim] + ends[ndim:] > _ENDLESS
+    return -ends[:ndim], np.where(is_endless, np.inf, ends[ndim:])

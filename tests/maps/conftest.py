@@ -1,5 +1,14 @@
 import pytest
 
+import interpkit as ik
+
+
+@pytest.fixture(autouse=True)
+def _no_compiling():
+    """These tests are of coordinates, so compiling would only cost time. `engine` overrides it."""
+    with ik.options(engine="numpy"):
+        yield
+
 
 @pytest.fixture(scope="session")
 def pyproj():

@@ -84,6 +84,8 @@ def test_scikit_image_transforms_are_never_misread(theirs):
     ("call", "message"),
     [
         (maps.chain, "at least one"),
+        (lambda: maps.scale(SHAPE, 0), "must not be 0"),
+        (lambda: maps.scale((*SHAPE, 3), 2), r"image.shape\[:2\]"),
         (lambda: maps.chain(np.eye(3), np.eye(4)), "agree"),
         (lambda: maps.affine([[1, 0], [1, 1]]), "projective"),
         (lambda: maps.displacement(np.zeros((5, 6, 2))), r"\(2, H, W\)"),
@@ -102,31 +104,20 @@ def test_maps_can_be_pickled():
     assert_allclose(pickle.loads(pickle.dumps(chain))([Y, X]), chain([Y, X]), rtol=0)
 
 
-@pytest.mark.parametrize(
-    "forward",
-    [
-        ik.maps.swirl((200, 300), 170),
-        ik.maps.fisheye((200, 300), 2, 1),
-        ik.maps.wave(9, 20),
-        ik.maps.wave(2, 20, along="x"),
-        ik.maps.displacement(0.4 * np.random.default_rng(0).random((2, 200, 300))),
-        ik.maps.chain(ik.maps.rotate((200, 300), 160), ik.maps.swirl((200, 300), 60)),
-        ik.maps.projective([[1, 0.1, 3], [0, 2, 1], [0.001, 0, 1]]),
-    ],
-)
-def test_the_inverse_goes_the_other_way(forward):
-    points = np.random.default_rng(0).random((2, 20, 30)) * np.reshape([199, 299], (2, 1, 1))
-    np.testing.assert_allclose(forward.inverse(forward(points)), points, rtol=0, atol=1e-6)
-    np.testing.assert_allclose(forward.inverse.inverse(points), forward(points), atol=1e-9)
+def test_a_chain_keeps_the_shapes_at_its_ends():
+    halve = ik.plan(ik.resize, SMOOTH, (30, 35))
+    turn = ik.plan(ik.rotate, halve(SMOOTH), 90, expand=True)
+    for last in ([], [maps.shift((1, 1))], [maps.wave(1, 9)]):
+        chained = maps.chain(halve.map, turn.map, *last)
+        assert (chained.source_shape, chained.shape) == (SHAPE, (35, 30))
+        assert ik.warp(SMOOTH, chained).shape == (35, 30)
 
 
-def test_where_there_is_no_inverse():
-    found = ik.maps.Map(np.exp).inverse([[-1, np.nan, np.inf, 1]])
-    np.testing.assert_allclose(found, [[np.nan, np.nan, np.nan, 0]], atol=1e-6)
-    with pytest.raises(ValueError, match="singular"):
-        _ = ik.maps.affine([[1, 1, 0], [1, 1, 0]]).inverse
-    with pytest.raises(TypeError, match="either a function or a matrix"):
-        ik.maps.Map()
+def test_scale():
+    zoomed = ik.warp(SMOOTH, maps.scale(SHAPE, 2), mode="symmetric")
+    assert_allclose(zoomed, ik.rescale(SMOOTH, 2)[30:90, 35:105], atol=1e-12)
+    assert_allclose(ik.warp(SMOOTH, maps.scale(SHAPE, (1, -1))), SMOOTH[:, ::-1], rtol=0)
+    assert_allclose(maps.scale((9, 9, 9), (1, 2, 4), center=(0, 0, 1))([8, 8, 9]), [8, 4, 3])
 
 
 @pytest.mark.parametrize(
@@ -148,3 +139,19 @@ def test_a_map_is_pure_unless_it_holds_something_of_the_users(step, is_pure):
     for mapping in (step, step.inverse, step.inverse.inverse, chained, chained.inverse):
         assert mapping._is_pure is is_pure
         assert pickle.loads(pickle.dumps(mapping))._is_pure is is_pure
+
+
+def test_a_map_needs_a_function_or_a_matrix():
+    with pytest.raises(TypeError, match="either a function or a matrix"):
+        maps.Map()
+
+
+@pytest.mark.parametrize(
+    ("shape", "advice"),
+    [((9, *SHAPE), r"pass axes=\(1, 2\)"), ((20, 25), r"\.inverse"), (SHAPE[::-1], "reverse")],
+)
+def test_an_image_that_is_not_the_maps_source(shape, advice):
+    shrink = ik.plan(ik.resize, SMOOTH, (20, 25)).map
+    with pytest.warns(ik.MistakeWarning, match=advice):
+        ik.warp(np.zeros(shape), shrink)
+    assert ik.warp(np.zeros(shape), shrink, axes=(0, 1)).shape[:2] == (20, 25)

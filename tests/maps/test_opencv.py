@@ -24,16 +24,37 @@ def test_opencv_matrices():
         ik.maps.from_opencv(np.eye(2))
 
 
-@pytest.mark.parametrize("count", [4, 5, 8])
-def test_a_lens(count):
-    camera = np.array([[90, 0.5, 33.3], [0, 80, 24], [0, 0, 1]])
-    terms = np.array([[-0.3, 0.1, 0.01, -0.02, 0.05, 0.1, -0.04, 0.02][:count]])
-    x, y = cv2.initUndistortRectifyMap(camera, terms, None, camera, (70, 50), cv2.CV_32FC1)
-    assert_allclose(ik.maps.lens(camera, terms)(np.indices((50, 70))), [y, x], atol=1e-5)
-    with pytest.raises(ValueError, match="4, 5, 8, 12 or 14"):
-        ik.maps.lens(camera, np.zeros(6))
-    with pytest.raises(ValueError, match="camera_matrix must be"):
-        ik.maps.lens(camera.T, terms)
+CAMERA = np.array([[90, 0.5, 33.3], [0, 80, 24], [0, 0, 1]])
+WIDER = np.array([[60, 0, 35], [0, 62, 22.5], [0, 0, 1]])
+TERMS = [-0.3, 0.1, 0.01, -0.02, 0.05, 0.1, -0.04, 0.02, 0.01, -0.02, 0.015, 0.03, 0.05, -0.08]
+
+
+@pytest.mark.parametrize("new_camera", [None, WIDER])
+@pytest.mark.parametrize(
+    ("model", "count"), [*(("pinhole", count) for count in (4, 5, 8, 12, 14)), ("fisheye", 4)]
+)
+def test_a_lens(model, count, new_camera):
+    terms, peer = np.array([TERMS[:count]]), cv2.fisheye if model == "fisheye" else cv2
+    ideal = CAMERA if new_camera is None else new_camera
+    x, y = peer.initUndistortRectifyMap(CAMERA, terms, np.eye(3), ideal, (70, 50), cv2.CV_32FC1)
+    lens = ik.maps.lens(CAMERA, terms, model=model, new_camera=new_camera)
+    assert_allclose(lens(np.indices((50, 70))), [y, x], atol=1e-5)
+    assert_allclose(lens.inverse(lens(np.indices((50, 70)))), np.indices((50, 70)), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"coefficients": np.zeros(6)}, "4, 5, 8, 12 or 14"),
+        ({"model": "fisheye"}, "have 4 entries"),
+        ({"model": "omni"}, "model must be"),
+        ({"camera_matrix": CAMERA.T}, "camera_matrix must be"),
+        ({"new_camera": np.eye(2)}, "new_camera must be"),
+    ],
+)
+def test_bad_lenses(keywords, message):
+    with pytest.raises(ValueError, match=message):
+        ik.maps.lens(**{"camera_matrix": CAMERA, "coefficients": np.zeros(5), **keywords})
 
 
 def test_a_rotation_of_a_volume():
