@@ -73,7 +73,7 @@ class ExplicitAxis:
 
     at: Array
     width: Array | float = 1.0
-    #: The line that these positions are but for their rounding, if there is one.
+    #: The evenly spaced axis from which these positions differ only by rounding, if there is one.
     even: UniformAxis | None = None
 
     @property
@@ -107,7 +107,7 @@ OutputAxis: TypeAlias = UniformAxis | ExplicitAxis
 
 @dataclass(frozen=True)
 class CustomGrid:
-    """A grid with no name here: a function of the input and output shapes gives its lines."""
+    """A grid with no name here: a function of the input and output shapes gives its axes."""
 
     name: str
     lines: Callable[[Sequence[int], Sequence[int]], Sequence[OutputAxis]]
@@ -160,7 +160,7 @@ def boxed(grid: str, start: Fraction, length: Fraction, m: int) -> UniformAxis:
 def output_axes(
     grid: Any, source: Sequence[int], shape: Sequence[int], scales: Sequence[float] | None = None
 ) -> tuple[OutputAxis, ...]:
-    """The lines of a resize from `source` to `shape`."""
+    """The output axes of a resize from `source` to `shape`."""
     if isinstance(grid, CustomGrid):
         if scales is not None:
             raise ValueError(f"exact_scale=True has no meaning with grid={grid!r}")

@@ -20,7 +20,7 @@ VISITED = 1e-3
 
 
 def precision(dtype: np.dtype[Any]) -> float:
-    """Where every other method cuts it: at what arithmetic in `dtype` cannot see."""
+    """How far a prefilter decays before it is cut, in weighted sums: below `dtype`'s rounding."""
     return 2e-8 if dtype.itemsize == 4 else 1e-16
 
 
@@ -94,6 +94,11 @@ def is_spline(filt: AxisFilter) -> bool:
     return filt.kernel._basis is not None
 
 
+def is_envelope(filt: AxisFilter) -> bool:
+    """Whether the filter comes from `reach` or `unsigned`, and must have no negative weight."""
+    return isinstance(filt.kernel, _Reach)
+
+
 def truncated(filt: AxisFilter, tolerance: float) -> AxisFilter:
     """Shorten a spline's endless kernel to what `tolerance` needs."""
     basis = filt.kernel._basis
@@ -126,7 +131,7 @@ def split(
     An axis shorter than the basis needs no prefilter: its cardinal taps are as few.
     """
     basis = filt.kernel._basis
-    if basis is None or size < 2 * basis.radius:
+    if basis is None or filt.uneven or size < 2 * basis.radius:
         return None, filt
     inverse = inverse_kernel(basis, dtype)
     return AxisFilter(inverse, filt.mode), replace(
@@ -143,7 +148,7 @@ def tails(filt: AxisFilter) -> Array | None:
 
 
 def has_tails(filt: AxisFilter) -> bool:
-    """Whether the axis needs `tails`."""
+    """Whether the axis holds spline coefficients that its boundary mode alone cannot extend."""
     return tails(filt) is not None
 
 
@@ -159,11 +164,11 @@ def fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mode
     count = len(weights)
     steps, table = np.arange(count)[:, None], table.astype(weights.dtype)
     fill = np.zeros(len(first), weights.dtype)
-    for start, turn in ((first, 1), (size - count - first, -1)):
+    for start, direction in ((first, 1), (size - count - first, -1)):
         over = np.flatnonzero(start < 0)
         rows = table[np.maximum(start[over] + steps + len(table) - count, 0)]
-        moved = np.einsum("tn,tnj->jn", weights[::turn, over], rows)
-        weights[::turn, over] = moved
+        moved = np.einsum("tn,tnj->jn", weights[::direction, over], rows)
+        weights[::direction, over] = moved
         fill[over] = 1 - moved.sum(axis=0)
     indices = np.clip(first, 0, size - count) + steps
     return Taps(indices, weights, fill if mode == Mode.CONSTANT and fill.any() else None)
@@ -173,7 +178,7 @@ def unrenormalised(indices: Array, size: int, filt: AxisFilter) -> Array:
     """The factors that undo the renormalising of the coefficients at `indices`."""
     assert isinstance(filt.kernel, _OnCoefficients)
     step = _cardinal.step_response(filt.kernel.of)
-    near, far = (step.take(one, mode="clip") for one in (indices, size - 1 - indices))
+    near, far = (step.take(distance, mode="clip") for distance in (indices, size - 1 - indices))
     return np.asarray(1 - near - far)
 
 
@@ -184,13 +189,13 @@ def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype
     outside = tails(filt)
     if outside is None:
         return taps.on_samples(positions, size, truncated(filt, precision(dtype)), dtype)
-    positions, lost = taps.screened(positions, size, filt)
+    positions, out_of_bounds = taps.screened(positions, size, filt)
     table = fold_tails(*taps.window(positions, filt, dtype), size, outside, filt.mode)
-    if lost is None:
+    if out_of_bounds is None:
         return table
     if filt.mode == Mode.RENORMALIZE and isinstance(filt.kernel, _OnCoefficients):
         # The prefilter renormalised too. Undo that, then renormalise the whole.
         indices, weights, _ = table
         weights *= unrenormalised(indices, size, filt)
-        weights /= np.where(lost, 1, weights.sum(axis=0))
-    return taps.blank(table, lost)
+        weights /= np.where(out_of_bounds, 1, weights.sum(axis=0))
+    return taps.blank(table, out_of_bounds)

@@ -24,14 +24,14 @@ class Entries(NamedTuple):
 
     @classmethod
     def of(cls, rows: Array, columns: Array, weights: Array) -> Entries:
-        """From arrays that broadcast, without the zeros."""
+        """The entries given by three arrays that broadcast, without those of weight zero."""
         rows, columns, weights = np.broadcast_arrays(rows, columns, weights)
         kept = weights != 0
         return cls(rows[kept], columns[kept], weights[kept])
 
     @classmethod
     def joined(cls, parts: Iterator[Entries]) -> Entries:
-        """All of several lists."""
+        """The entries of several parts of one matrix, in one list."""
         none = cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
         return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
 
@@ -52,14 +52,14 @@ def entries(
 
 
 def transposed(
-    found: Entries, shape: tuple[int, int], always: bool = False
+    matrix: Entries, shape: tuple[int, int], always: bool = False
 ) -> tuple[UniformAxis, AxisFilter] | None:
     """The resampling whose matrix is the transpose of one of `shape`, unless that is lopsided.
 
     Every output gets as many taps as the one with most, as when many lie beyond an edge.
     """
     outputs, size = shape
-    places, which = np.unique(found.columns * outputs + found.rows, return_inverse=True)
+    places, which = np.unique(matrix.columns * outputs + matrix.rows, return_inverse=True)
     owners, counts = places // outputs, np.bincount(places // outputs, minlength=size)
     count = max(int(counts.max()), 1)
     if count * size > 8 * (len(places) + size) + 2**16 and not always:
@@ -69,7 +69,7 @@ def transposed(
     near = places[np.minimum(starts, len(places) - 1)] % outputs if len(places) else starts
     indices, weights = np.tile(near, (count, 1)), np.zeros((count, size))
     slots = np.arange(len(places)) - starts[owners], owners
-    indices[slots], weights[slots] = places % outputs, np.bincount(which, found.weights)
+    indices[slots], weights[slots] = places % outputs, np.bincount(which, matrix.weights)
     return UniformAxis(size, outputs, 0, size), AxisFilter(
         Table(Taps(indices, weights), outputs), Mode.EDGE
     )

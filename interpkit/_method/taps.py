@@ -33,6 +33,9 @@ class AxisFilter:
     confine: Confine | None = None
     #: How many times the interpolant is differentiated along the axis.
     derivative: int = 0
+    #: Whether the output axis weighs the samples by their own cells. A spline then reads the
+    #: samples themselves, since its prefilter holds only for even spacing.
+    uneven: bool = False
 
     @cached_property
     def picks(self) -> bool:
@@ -76,9 +79,17 @@ class Taps(NamedTuple):
     fill: Array | None = None
 
 
+class SelfWeighing(Positions):
+    """Positions that work out their own taps, because indices alone do not decide the weights."""
+
+    def taps(self, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
+        """The taps of these outputs, on an axis of `size` samples."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, eq=False)
 class Table(Kernel):
-    """Taps that are given. It stands for a kernel, on a line whose `step` counts its outputs."""
+    """A ready table of taps that stands in for a kernel. Output i is at position ``i * step``."""
 
     taps: Taps
     step: int
@@ -96,9 +107,9 @@ class Table(Kernel):
 
     def at(self, positions: Positions, dtype: np.dtype[Any]) -> Taps:
         """The taps of some outputs."""
-        which = positions.at // self.step
+        outputs = positions.at // self.step
         return Taps(
-            self.taps.indices.take(which, 1), self.taps.weights.take(which, 1).astype(dtype)
+            self.taps.indices.take(outputs, 1), self.taps.weights.take(outputs, 1).astype(dtype)
         )
 
 
@@ -125,7 +136,7 @@ def copies(positions: Positions, filt: AxisFilter) -> bool:
     """Whether every output is a single sample, unchanged."""
     if filt.picks:
         return True
-    if _is_widened(positions, filt) or not filt.kernel._interpolates:
+    if filt.uneven or _is_widened(positions, filt) or not filt.kernel._interpolates:
         return False
     at, _, unit = positions
     # The first point nearly always settles it. NaN passes: it copies ``cval``.
@@ -151,8 +162,15 @@ def in_runs(
 
     The weights are not yet divided by their total.
     """
-    position, lost = screened(position, size, filt)
-    if lost is not None and lost[0]:
+    if isinstance(position, SelfWeighing):
+        # Its cells are listed anyway, so the whole table is no greater than they are.
+        table = position.taps(size, filt, np.dtype(np.float64))
+        yield np.zeros(0, np.intp), np.zeros(0), 0.0 if table.fill is None else table.fill.item()
+        for start in range(0, len(table.indices), most):
+            yield table.indices[start : start + most, 0], table.weights[start : start + most, 0], 0
+        return
+    position, out_of_bounds = screened(position, size, filt)
+    if out_of_bounds is not None and out_of_bounds[0]:
         yield np.zeros(0, np.intp), np.zeros(0), 1.0
         return
     at, unit = position.at[0].item(), position.unit
@@ -172,7 +190,7 @@ def in_runs(
 
 
 def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Array]:
-    """The window, by calling the kernel."""
+    """Each output's first tap and its weights, from the kernel itself and not its polynomials."""
     at, _, unit = positions
     reach = filt.reach(positions.widest / unit)
     first = np.floor(at / unit - reach).astype(np.intp)
@@ -237,7 +255,7 @@ def bounded(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
 
 
 def blank(taps: Taps, where: Array) -> Taps:
-    """Make some outputs ``cval`` alone."""
+    """Give the outputs that `where` marks the value ``cval``, and no weight on any sample."""
     if not where.any():
         return taps
     fill = np.where(where, 1, 0 if taps.fill is None else taps.fill).astype(taps.weights.dtype)
@@ -249,24 +267,28 @@ def screened(positions: Positions, size: int, filt: AxisFilter) -> tuple[Positio
     at, width, unit = positions
     if filt.confine is not None and at.dtype.kind == "f":
         at = boundary.confined(at, size, filt.mode, filt.confine)
-    lost = (
+    out_of_bounds = (
         boundary.beyond(at / unit, size)
         if filt.mode == Mode.RENORMALIZE and filt.fills_outside
         else None
     )
     if at.dtype.kind == "f" and not (at.min() >= -boundary.FAR and at.max() <= boundary.FAR):
-        lost = ~np.isfinite(at) if lost is None else lost | ~np.isfinite(at)
+        out_of_bounds = (
+            ~np.isfinite(at) if out_of_bounds is None else out_of_bounds | ~np.isfinite(at)
+        )
         at = boundary.tame(at, size, filt.mode)
-    return Positions(at, width, unit), lost
+    return Positions(at, width, unit), out_of_bounds
 
 
 def on_samples(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
     """The taps of outputs at `positions`, on an axis of `size` samples."""
-    positions, lost = screened(positions, size, filt)
+    if isinstance(positions, SelfWeighing):
+        return positions.taps(size, filt, dtype)
+    positions, out_of_bounds = screened(positions, size, filt)
     result = bounded(*window(positions, filt, dtype), size, filt.mode)
     if len(result.indices) > max(2 * size, 8):
         result = merged(result, 0, size)
-    return result if lost is None else blank(result, lost)
+    return result if out_of_bounds is None else blank(result, out_of_bounds)
 
 
 def merged(table: Taps, start: int, stop: int) -> Taps:
@@ -300,4 +322,4 @@ def confined(at: Array, shape: Sequence[int], filters: Sequence[AxisFilter]) -> 
     if filters[0].confine is None:
         return at
     axes = zip(at, shape, filters, strict=True)
-    return np.array([boundary.confined(row, n, one.mode, one.confine) for row, n, one in axes])
+    return np.array([boundary.confined(row, n, filt.mode, filt.confine) for row, n, filt in axes])

@@ -21,7 +21,8 @@ from interpkit._api.resizes import scaled_length
 from interpkit._base import checks
 from interpkit._base.checks import Integer, Real
 from interpkit._method import grids
-from interpkit.xarray import _axes, _objects
+from interpkit._method.boundary import Mode
+from interpkit.xarray import _axes, _keywords, _objects, _rasters
 from interpkit.xarray._objects import T
 
 __all__ = ["resample_like", "rescale", "resize"]
@@ -36,15 +37,19 @@ obj : DataArray or Dataset
 grid : {"half_pixel", "align_corners", "asymmetric"}
     As in `interpkit.resize`.""",
         "rest": """\
+sphere : str, optional
+    The dimension of latitudes, in degrees. Overlaps along it are then areas on the sphere, so
+    that ``kernel="area"`` keeps a global mean. Longitudes wrap, unless given a ``mode``.
 **keywords
     Those of `interpkit.resize` that say how to resample, such as ``kernel``, ``reduce`` and
     ``min_valid``. ``kernel`` and ``mode`` may be dicts by dimension. A variable's
-    ``_FillValue`` is its ``nodata``; once xarray has decoded that, NaN is.
+    ``_FillValue`` is its ``nodata``; once xarray has decoded that, NaN is. Variables with
+    ``flag_values`` or ``flag_masks`` are resampled by a vote.
 
 Returns
 -------
 DataArray or Dataset
-    With the new pixel centres as coordinates.""",
+    With the new cells' centres as coordinates, and their edges as any bounds.""",
     }
 )
 
@@ -62,9 +67,16 @@ def _checked(obj: Any, name: str, values: Any) -> Mapping[Hashable, Any]:
 
 @_documented
 def resize(
-    obj: T, sizes: Mapping[Any, Integer], *, grid: GridName = "half_pixel", **keywords: Any
+    obj: T,
+    sizes: Mapping[Any, Integer],
+    *,
+    grid: GridName = "half_pixel",
+    sphere: Hashable | None = None,
+    **keywords: Any,
 ) -> T:
     """Give some dimensions new lengths.
+
+    Each new cell takes the same number of old ones, so twelve months become four quarters.
 
     Parameters
     ----------
@@ -82,18 +94,24 @@ def resize(
     >>> small.values, small.lat.values
     (array([2., 6.]), array([25.,  5.]))
     """
-    name, axes = checks.choice("grid", grid, grids.GRIDS), {}
-    for dim, size in _checked(obj, "sizes", sizes).items():
-        output_axis = grids.output_axis(
-            name, obj.sizes[dim], checks.integer(f"the size of {dim!r}", size, 1)
-        )
-        axes[dim] = _axes.along(obj, dim, output_axis)
-    return _objects.resampled(obj, axes, {"mode": "symmetric"}, keywords)
+    name = checks.choice("grid", grid, grids.GRIDS)
+    lengths = {
+        dim: checks.integer(f"the size of {dim!r}", size, 1)
+        for dim, size in _checked(obj, "sizes", sizes).items()
+    }
+    rules, given = _keywords.checked(obj, list(lengths), keywords, sphere, Mode.SYMMETRIC)
+    axes = {dim: _axes.along(obj, dim, size, name, rules[dim]) for dim, size in lengths.items()}
+    return _objects.resampled(obj, axes, given)
 
 
 @_documented
 def rescale(
-    obj: T, scales: Mapping[Any, Real], *, grid: GridName = "half_pixel", **keywords: Any
+    obj: T,
+    scales: Mapping[Any, Real],
+    *,
+    grid: GridName = "half_pixel",
+    sphere: Hashable | None = None,
+    **keywords: Any,
 ) -> T:
     """Resize some dimensions by factors.
 
@@ -116,22 +134,25 @@ def rescale(
         dim: scaled_length(obj.sizes[dim], checks.number("scale", scale, positive=True))
         for dim, scale in _checked(obj, "scales", scales).items()
     }
-    return resize(obj, sizes, grid=grid, **keywords)
+    return resize(obj, sizes, grid=grid, sphere=sphere, **keywords)
 
 
 @_documented
-def resample_like(obj: T, other: xr.DataArray | xr.Dataset, **keywords: Any) -> T:
-    """Resample onto another object's coordinates, along the dimensions that they share.
+def resample_like(
+    obj: T, other: xr.DataArray | xr.Dataset, *, sphere: Hashable | None = None, **keywords: Any
+) -> T:
+    """Resample onto another object's cells, along the dimensions that they share.
 
-    Coordinates are taken to indices piecewise linearly, and cell edges lie half way between
-    them. Unless a ``mode`` is given, outputs beyond the cells of `obj` are missing, and their sums
-    are 0. Integers with no ``_FillValue`` become floats if they must hold that NaN.
+    A cell's edges are its CF ``bounds``, or else lie half way between coordinates. Unless a
+    ``mode`` is given, outputs beyond the cells of `obj` are missing, and their sums are 0. Integers
+    with no ``_FillValue`` become floats if they must hold that NaN.
 
     Parameters
     ----------
     <obj>
     other : DataArray or Dataset
-        Where either has no coordinate for a shared dimension, its length is taken.
+        Where either has no coordinate for a shared dimension, its length is taken. If both
+        have a CRS, it must be the same.
     <rest>
 
     Examples
@@ -147,6 +168,9 @@ def resample_like(obj: T, other: xr.DataArray | xr.Dataset, **keywords: Any) -> 
         raise TypeError(f"other must be a DataArray or a Dataset, got {type(other).__name__}")
     if not (shared := [dim for dim in obj.sizes if dim in other.sizes]):
         raise ValueError(f"obj has dimensions {tuple(obj.sizes)}, and other has none of them")
-    axes = {dim: axis for dim in shared if (axis := _axes.onto(obj, other, dim)) is not None}
-    mode = "constant" if keywords.get("reduce") == "sum" else "renormalize"
-    return _objects.resampled(obj, axes, {"mode": mode}, keywords)
+    _rasters.check_same_crs(obj, other, shared)
+    dims = [dim for dim in shared if not _axes.has_same_cells(obj, other, dim)]
+    mode = Mode.CONSTANT if keywords.get("reduce") == "sum" else Mode.RENORMALIZE
+    rules, given = _keywords.checked(obj, dims, keywords, sphere, mode)
+    axes = {dim: _axes.onto(obj, other, dim, rules[dim]) for dim in dims}
+    return _objects.resampled(obj, axes, given, other)

@@ -1,157 +1,228 @@
-"""Coordinates as indices, and back."""
+"""Where the outputs of a dimension lie: from a new length, or from another object's cells."""
 
 from __future__ import annotations
 
-import datetime
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
-from interpkit._base.checks import Array
-from interpkit._method import grids
-from interpkit._method.grids import ExplicitAxis, OutputAxis
+from interpkit._method import cells, grids
+from interpkit._method.boundary import Mode
+from interpkit._method.cells import Cells, Indices
+from interpkit._method.grids import OutputAxis, UniformAxis
+from interpkit._method.taps import AxisFilter
+from interpkit.xarray import _cf, _dimensions, _values
+from interpkit.xarray._dimensions import Dimension
 
-# An index this near a whole or a half is that, but for the rounding of the coordinates.
-_NOISE = 1e-9
 
+@dataclass(frozen=True)
+class Axis:
+    """How one dimension is resampled."""
 
-class Axis(NamedTuple):
-    """Where a dimension's outputs lie among its indices."""
-
-    #: The outputs' centres, and their cells: which differ where the spacing is uneven.
-    points: OutputAxis
-    cells: OutputAxis
-    edges: Array
-    #: The new coordinate and its bounds, if they are given rather than found from the old.
+    mode: Mode
+    #: How many of the old cells are read. Under ``wrap``, those that repeat the first are not.
+    count: int
+    #: The outputs among the old indices, by which other coordinates follow them.
+    indices: Indices
+    #: The outputs, if they are evenly spaced among the indices.
+    uniform: UniformAxis | None = None
+    #: If the dimension has a coordinate: the old cells and the new as floats on one scale, and the
+    #: new ones in the coordinate's own terms.
+    old_and_new: tuple[Cells, Cells] | None = None
+    target: Dimension | None = None
+    #: The new coordinate, if another object gives it.
     coordinate: xr.Variable | None = None
-    bounds: Array | None = None
+    on_sphere: bool = False
 
-    @property
-    def at(self) -> Array:
-        """The centres."""
-        at, _, unit = self.points.positions(0, self.points.size)
-        return at / unit
+    def _indices_suffice(self, source: Cells, filt: AxisFilter) -> bool:
+        """Whether the outputs' places among the indices alone give the right weights."""
+        if self.uniform is None:
+            return False
+        if filt.kernel._overlaps:
+            return source.has_even_edges() and not self.on_sphere
+        has_moved = not np.array_equal(self.indices.at, _indices(self.uniform).at)
+        return not has_moved and (filt.picks or source.has_even_centres(self.mode))
 
-
-def is_time(values: Array) -> bool:
-    """Whether these are times or durations, of NumPy's or of cftime's."""
-    first = values.flat[0] if values.dtype == object and values.size else None
-    return values.dtype.kind in "mM" or hasattr(first, "strftime")
-
-
-def offsets(values: Array, origin: Any) -> Array:
-    """Numbers or times as floats, counted from `origin`. Times count seconds."""
-    if values.dtype.kind in "mM":
-        return np.asarray((values - origin) / np.timedelta64(1, "s"))
-    if is_time(values):
-        return np.vectorize(lambda one: (one - origin).total_seconds(), [float])(values)  # type: ignore[no-any-return]
-    return values.astype(np.float64) - float(origin)
+    def output_axis(self, filt: AxisFilter, is_sum: bool) -> tuple[OutputAxis, AxisFilter]:
+        """The output axis for a variable that is resampled with `filt`, and the filter for it."""
+        if self.old_and_new is None or self._indices_suffice(self.old_and_new[0], filt):
+            return cast(UniformAxis, self.uniform), filt
+        source, target = self.old_and_new
+        if self.on_sphere and filt.kernel._overlaps:
+            source, target = _in_sines(source), _in_sines(target)
+        return cells.output_axis(source, target, filt, is_sum)
 
 
-def moved(values: Array, by: Array) -> Array:
-    """The inverse of `offsets`."""
-    if values.dtype.kind in "mM":
-        # Nanoseconds, unless they cannot reach these dates.
-        fine = values.astype(f"{values.dtype.kind}8[ns]").astype(values.dtype) == values
-        unit, count = ("ns", 1e9) if (fine | np.isnat(values)).all() else ("ms", 1e3)
-        with np.errstate(invalid="ignore"):
-            return np.asarray(values + np.rint(by * count).astype(f"m8[{unit}]"))
-    if is_time(values):
-        return np.asarray(
-            values + np.vectorize(lambda s: datetime.timedelta(seconds=s), [object])(by)
-        )
-    return (values + by).astype(values.dtype if values.dtype.kind == "f" else float)
-
-
-def interpolated(values: Array, at: Array, axis: int = 0) -> Array:
-    """Numbers or times at fractional indices: linear between them, and beyond the ends."""
-    if (n := values.shape[axis]) == 1:
-        return np.take(values, np.zeros(len(at), np.intp), axis)
-    left = np.clip(np.floor(at), 0, n - 2).astype(np.intp)
-    # Counted from the nearer sample, so that a whole index gives its value exactly.
-    near = np.where(at - left > 0.5, left + 1, left)
-    share = (at - near).reshape(-1, *[1] * (values.ndim - 1 - axis))
-    before, after = np.take(values, left, axis), np.take(values, left + 1, axis)
-    if values.dtype == object:
-        step = offsets(after, values.flat[0]) - offsets(before, values.flat[0])
-    else:
-        step = offsets(after, before) if is_time(values) else after.astype(float) - before
-    return moved(np.take(values, near, axis), np.where(share == 0, 0, share * step))
-
-
-def _monotonic(holder: Any, dim: Hashable, origin: Any = None) -> Array:
-    values = holder[dim].values
-    if values.dtype.kind not in "iuf" and not is_time(values):
-        raise TypeError(f"coordinate {dim!r} must hold numbers or times, got dtype {values.dtype}")
-    try:
-        found = offsets(values, values[0] if origin is None else origin)
-    except TypeError:
-        raise TypeError(f"coordinate {dim!r} is of another kind, or calendar, in other") from None
-    steps = np.diff(found)
-    if not (np.isfinite(found).all() and ((steps > 0).all() or (steps < 0).all())):
-        bad = int(np.argmax(~(steps * np.sign(steps[:1]) > 0))) if len(steps) else 0
-        raise ValueError(
-            f"coordinate {dim!r} must be strictly monotonic, but at index {bad} it has "
-            f"{values[bad : bad + 2]}; sort it, as with .sortby({dim!r}), and drop any repeats"
-        )
-    return found
-
-
-def along(obj: Any, dim: Hashable, output_axis: grids.UniformAxis) -> Axis:
-    """Outputs that are evenly spaced among the indices."""
-    if not obj.sizes[dim]:
-        raise ValueError(f"dimension {dim!r} is empty, so there is nothing to resample")
-    if dim in obj.coords:
-        _monotonic(obj, dim)
-    edges = (
-        output_axis.step * (np.arange(output_axis.size + 1) - 0.5) + output_axis.offset
-    ) / output_axis.unit
-    return Axis(output_axis, output_axis, edges)
-
-
-def onto(obj: Any, other: Any, dim: Hashable) -> Axis | None:
-    """Outputs at another object's coordinates, unless those are the same."""
-    n, m = obj.sizes[dim], other.sizes[dim]
-    if dim not in obj.coords or dim not in other.coords:
-        coordinate = other[dim].variable if dim in other.coords else None
-        if n == m and coordinate is None:
-            return None
-        return along(obj, dim, grids.output_axis("half_pixel", n, m))._replace(
-            coordinate=coordinate
-        )
-    if obj[dim].variable.equals(other[dim].variable):
-        return None
-    if n < 2 or m < 1:
-        raise ValueError(
-            f"coordinate {dim!r} has too few values to resample: {n}, and {m} in other"
-        )
-    known, wanted = _monotonic(obj, dim), _monotonic(other, dim, obj[dim].values[0])
-    way = np.sign(known[-1])
-    known, wanted = known * way, wanted * way
-    # Coordinates in float32 are only as exact as that.
-    rough = [v for v in (obj[dim].values, other[dim].values) if v.dtype.kind == "f"]
-    noise = max([_NOISE, *(2 * np.spacing(np.abs(v).max()) / np.diff(known).min() for v in rough)])
-
-    def indices(values: Array) -> Array:
-        left = np.clip(np.searchsorted(known, values) - 1, 0, n - 2)
-        at = left + (values - known[left]) / np.diff(known)[left]
-        halves = np.rint(2 * at) / 2
-        return np.asarray(np.where(np.abs(at - halves) < min(noise, 1e-2), halves, at))
-
-    at = indices(wanted)
-    edges = (
-        indices(interpolated(wanted, np.arange(m + 1) - 0.5))
-        if m > 1
-        else at + np.array([-0.5, 0.5])
+def _in_sines(latitudes: Cells) -> Cells:
+    """Cells whose widths are in proportion to the areas of the zones between latitudes."""
+    centres, low, high = (np.sin(np.radians(degrees)) for degrees in latitudes[:3])
+    # So that rounding is the same share of the narrowest step as it was in degrees.
+    in_sines, in_degrees = (
+        np.abs(np.diff(x)).min(initial=180) for x in (centres, latitudes.centres)
     )
-    widths, name = np.abs(np.diff(edges)), other[dim].attrs.get("bounds")
-    has_bounds = isinstance(other, xr.Dataset) and name in other.variables
+    return Cells(centres, low, high, latitudes.rounding * in_sines / in_degrees)
+
+
+def _indices(uniform: UniformAxis) -> Indices:
+    halves = np.arange(2 * uniform.size + 1) / 2 - 0.5
+    at = (uniform.step * halves + uniform.offset) / uniform.unit
+    return Indices(at[1::2], at[:-1:2], at[2::2])
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What the keywords of a call say about one dimension."""
+
+    #: The mode that was asked for, if any, and the one that holds otherwise.
+    mode: Mode | None
+    default_mode: Mode
+    #: The dimension of latitudes, if the data are on a sphere.
+    sphere: Hashable | None
+
+
+def _source(obj: Any, dim: Hashable, rules: Rules) -> tuple[Dimension, Mode]:
+    """The cells to resample, and the mode that extends them."""
+    source = _dimensions.read(obj, dim)
+    mode = rules.default_mode if rules.mode is None else rules.mode
+    if dim == rules.sphere:
+        return _dimensions.on_sphere(source), mode
+    if _cf.is_longitude(dim, obj[dim].variable) and _dimensions.spans_globe(source):
+        if mode == Mode.WRAP or (rules.mode is None and rules.sphere is not None):
+            return _dimensions.round_globe(source), Mode.WRAP
+    elif mode == Mode.WRAP and len(source.centres) > 1:
+        return _dimensions.without_repeats(source), mode
+    return source, mode
+
+
+def _by_indices(size: int, new_size: int, grid: str, rules: Rules) -> Axis:
+    uniform = grids.output_axis(grid, size, new_size)
+    mode = rules.default_mode if rules.mode is None else rules.mode
+    return Axis(mode, size, _indices(uniform), uniform)
+
+
+def _subdivided(source: Dimension, indices: Indices, by_edges: bool) -> tuple[Dimension, bool]:
+    """New cells at fractional indices of the old, and whether a centre had to move into its cell.
+
+    That happens where an old centre is on the edge of its cell, as a day's is at midnight.
+    """
+    centres = _values.interpolated(source.centres, indices.at)
+    if not by_edges:
+        starts, stops = (_values.interpolated(source.centres, edge) for edge in indices[1:])
+        return replace(source, centres=centres, starts=starts, stops=stops, rounding=0.0), False
+    starts, stops = _values.edges_at(source.starts, source.stops, indices.low, indices.high)
+    if len(source.centres) == 1:
+        centres = _values.between(starts, stops, np.full(len(starts), 0.5))
+    low, high = (starts, stops)[:: source.direction]
+    inside = np.minimum(np.maximum(centres, low), high)
+    target = replace(source, centres=inside, starts=starts, stops=stops, rounding=0.0)
+    return target, bool((inside != centres).any())
+
+
+def _as_read_back(latitudes: Dimension) -> Dimension:
+    """New latitudes with the edges that a reader of the result will take them to have."""
+    starts, stops = latitudes.starts.clip(-90, 90), latitudes.stops.clip(-90, 90)
+    if not latitudes.has_bounds:
+        starts[1:] = stops[:-1] = (latitudes.centres[:-1] + latitudes.centres[1:]) / 2
+    return replace(latitudes, starts=starts, stops=stops)
+
+
+def along(obj: Any, dim: Hashable, new_size: int, grid: str, rules: Rules) -> Axis:
+    """Outputs that are evenly spaced among the indices."""
+    if not (size := obj.sizes[dim]):
+        raise ValueError(f"dimension {dim!r} is empty, so there is nothing to resample")
+    if dim not in obj.coords:
+        return _by_indices(size, new_size, grid, rules)
+    source, mode = _source(obj, dim, rules)
+    count, on_sphere = len(source.centres), dim == rules.sphere
+    if size == 1 and not source.has_bounds:
+        return _by_indices(size, new_size, grid, rules)
+    # The corners to align are those of the whole, with any repeated end point.
+    uniform = grids.output_axis(grid, size if grid == "align_corners" else count, new_size)
+    indices = _indices(uniform)
+    by_edges = source.has_bounds or on_sphere or source.period is not None
+    target, has_moved = _subdivided(source, indices, by_edges)
+    if on_sphere:
+        target = _as_read_back(target)
+    old_and_new = source.cells(), target.cells(source)
+    if has_moved:
+        indices = indices._replace(at=cells.located(*old_and_new, Mode.EDGE).at)
+    return Axis(mode, count, indices, uniform, old_and_new, target, on_sphere=on_sphere)
+
+
+def _closed_at_seam(longitudes: Dimension) -> Dimension:
+    """Longitudes of outputs that span the globe. A repeated end point repeats its whole cell."""
+    once = _dimensions.round_globe(longitudes)
+    turns, cell = np.divmod(np.arange(len(longitudes.centres)), len(once.centres))
+    shift = 360 * once.direction * turns
+    return replace(longitudes, starts=once.starts[cell] + shift, stops=once.stops[cell] + shift)
+
+
+def _near(longitudes: Cells, region: Cells) -> Cells:
+    """Longitudes, moved by whole turns to where those of a region are."""
+    middle = (region.low[0] + region.high[-1]) / 2
+    shift = 360 * np.rint((middle - longitudes.centres) / 360)
+    centres, low, high = (degrees + shift for degrees in longitudes[:3])
+    return longitudes._replace(centres=centres, low=low, high=high)
+
+
+def _one_cell_wide(target: Dimension, source: Dimension) -> Dimension:
+    """A lone output with no bounds, as wide as the source's cells are around it."""
+    at = cells.located(source.cells(), target.cells(source), Mode.EDGE).at
+    at = np.clip(at, 0, len(source.centres) - 1)
+    start, centre, stop = _values.interpolated(source.centres, at + np.array([-0.5, 0, 0.5]))[
+        :, None
+    ]
+    starts, stops = (
+        _values.moved(target.centres, _values.difference(x, centre)) for x in (start, stop)
+    )
+    return replace(target, starts=starts, stops=stops)
+
+
+def has_same_cells(obj: Any, other: Any, dim: Hashable) -> bool:
+    """Whether two objects agree on a dimension, as far as `other` describes it."""
+    if dim not in other.coords:
+        return bool(obj.sizes[dim] == other.sizes[dim])
+    if dim not in obj.coords or not obj[dim].variable.equals(other[dim].variable):
+        return False
+    ours, theirs = _dimensions.bounds_of(obj, dim), _dimensions.bounds_of(other, dim)
+    if ours is None or theirs is None:
+        return True
+    return np.array_equal(np.sort(_values.of(ours)), np.sort(_values.of(theirs)))
+
+
+def onto(obj: Any, other: Any, dim: Hashable, rules: Rules) -> Axis:
+    """Outputs at another object's cells."""
+    size, new_size = obj.sizes[dim], other.sizes[dim]
+    coordinate = other[dim].variable if dim in other.coords else None
+    if dim not in obj.coords or coordinate is None:
+        return replace(along(obj, dim, new_size, "half_pixel", rules), coordinate=coordinate)
+    if size < 1 or new_size < 1 or (size == 1 and not _dimensions.read(obj, dim).has_bounds):
+        raise ValueError(
+            f"coordinate {dim!r} has too few values to resample: {size}, and {new_size} in other"
+        )
+    (source, mode), target = _source(obj, dim, rules), _dimensions.read(other, dim)
+    _dimensions.check_same_kind(source, target)
+    if new_size == 1 and not target.has_bounds:
+        target = _one_cell_wide(target, source)
+    on_sphere = dim == rules.sphere
+    if on_sphere:
+        target = _dimensions.on_sphere(target)
+    elif source.period and not target.has_bounds and _dimensions.spans_globe(target):
+        target = _closed_at_seam(target)
+    old_cells, new_cells = source.cells(), target.cells(source)
+    if rules.sphere is not None and not source.period and _cf.is_longitude(dim, obj[dim].variable):
+        new_cells = _near(new_cells, old_cells)
+    indices = cells.located(old_cells, new_cells, mode if mode == Mode.WRAP else Mode.EDGE)
     return Axis(
-        ExplicitAxis(at, widths),
-        ExplicitAxis((edges[:-1] + edges[1:]) / 2, widths),
-        edges,
-        other[dim].variable,
-        other[name].transpose(dim, ...).values if has_bounds else None,
+        mode,
+        len(source.centres),
+        indices,
+        None,
+        (old_cells, new_cells),
+        target,
+        coordinate,
+        on_sphere,
     )

@@ -1,0 +1,77 @@
+"""What a variable is, going by the attributes of the CF conventions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import xarray as xr
+
+# The units of longitude that CF allows, in its section 4.2.
+_EAST = {"degrees_east", "degree_east", "degree_E", "degrees_E", "degreeE", "degreesE"}
+_DEGREES = {"degree", "degrees", "deg", "degree_true", "degrees_true", "Degree true", "°"}
+_RADIANS = {"rad", "radian", "radians"}
+_FLAG_ATTRIBUTES = {"flag_values", "flag_masks", "flag_meanings"}
+_BOUNDS_SUFFIXES = ("_bnds", "_bounds")
+_BEARINGS = ("_from_direction", "_to_direction", "azimuth_angle")
+
+
+def text(variable: xr.Variable, name: str) -> str:
+    """An attribute that holds text, or "". Decoding moves some of them to the encoding."""
+    value = variable.attrs.get(name, variable.encoding.get(name))
+    return value.strip() if isinstance(value, str) else ""
+
+
+def is_longitude(name: Hashable, variable: xr.Variable) -> bool:
+    """Whether it holds longitudes in degrees. Without CF's units, its name decides."""
+    units, standard_name = text(variable, "units"), text(variable, "standard_name")
+    is_named = standard_name in ("longitude", "grid_longitude")
+    is_named = is_named or str(name).lower() in ("lon", "longitude")
+    is_numeric = variable.dtype.kind in "iuf"
+    return is_numeric and (units in _EAST or (is_named and (not units or units in _DEGREES)))
+
+
+def full_turn(name: Hashable, variable: xr.Variable) -> float | None:
+    """If it holds angles that go round, such as longitudes or wind directions, their period."""
+    if is_longitude(name, variable):
+        return 360.0
+    standard_name, units = text(variable, "standard_name"), text(variable, "units")
+    if variable.dtype.kind not in "iuf":
+        return None
+    if standard_name.endswith(_BEARINGS) or standard_name == "longitude":
+        return 2 * math.pi if units in _RADIANS else 360.0 if units in {"", *_DEGREES} else None
+    return None
+
+
+def is_flag(variable: xr.Variable) -> bool:
+    """Whether its values are classes or bit fields, which must never be mixed."""
+    return bool(_FLAG_ATTRIBUTES & variable.attrs.keys())
+
+
+def bounds_names(variables: Mapping[Any, xr.Variable]) -> set[Hashable]:
+    """The variables that hold the bounds of others.
+
+    Those of a vertical coordinate's formula terms are known only by their usual suffixes.
+    """
+    named = {text(owner, key) for owner in variables.values() for key in ("bounds", "climatology")}
+    return {
+        name
+        for name, variable in variables.items()
+        if name in named
+        or (str(name).endswith(_BOUNDS_SUFFIXES) and variable.ndim > 1 and variable.shape[-1] == 2)
+    }
+
+
+def area_names(variables: Mapping[Any, xr.Variable]) -> set[Hashable]:
+    """The variables that hold the area of each cell of the horizontal grid."""
+    named: set[str] = set()
+    for owner in variables.values():
+        words = text(owner, "cell_measures").split()
+        named.update(name for key, name in pairwise(words) if key == "area:")
+    return {
+        name
+        for name, variable in variables.items()
+        if variable.ndim <= 2 and (name in named or text(variable, "standard_name") == "cell_area")
+    }

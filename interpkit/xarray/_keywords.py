@@ -1,0 +1,61 @@
+"""Checking the keywords of a call, and sorting them by dimension."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from interpkit._api import suggestions
+from interpkit._api.keywords import RESIZING
+from interpkit._api.mistakes import MistakeWarning
+from interpkit._base import checks
+from interpkit._method import boundary
+from interpkit._method.boundary import Mode
+from interpkit.xarray._axes import Rules
+
+_KEYWORDS = RESIZING.keys() - {"axes", "channel_axis", "out", "alpha"}
+
+
+def _warn(message: str) -> None:
+    """Warn at the line that called this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals["__name__"].startswith("interpkit.xarray"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MistakeWarning, stacklevel=level)
+
+
+def _by_dimension(name: str, value: Any, obj: Any, dims: Sequence[Hashable]) -> dict[Hashable, Any]:
+    """A keyword that is one value, a sequence or a dict, as a dict that may lack some of `dims`."""
+    if not isinstance(value, Mapping):
+        return dict(zip(dims, checks.per_axis(name, value, len(dims)), strict=True))
+    for dim in value:
+        if dim not in obj.sizes:
+            _warn(f"{name} names {dim!r}, which is ignored: the dimensions are {tuple(obj.sizes)}")
+    return dict(value)
+
+
+def checked(
+    obj: Any, dims: Sequence[Hashable], keywords: Mapping[str, Any], sphere: Any, default_mode: Mode
+) -> tuple[dict[Hashable, Rules], dict[str, Any]]:
+    """The rules for each of `dims`, and the keywords that apply to each variable's values."""
+    for name in sorted(keywords.keys() - _KEYWORDS):
+        hint = suggestions.keyword(name, keywords[name], _KEYWORDS | {"sphere"})
+        raise TypeError(f"got an unexpected keyword argument {name!r}{hint}")
+    is_coordinate = isinstance(sphere, Hashable) and sphere in obj.sizes and sphere in obj.coords
+    if sphere is not None and not is_coordinate:
+        raise ValueError(
+            f"sphere must name a dimension whose coordinate holds latitudes, got {sphere!r}; "
+            f"the dimensions are {tuple(obj.sizes)}"
+        )
+    given = dict(keywords)
+    kernels = _by_dimension("kernel", given.get("kernel", {}), obj, dims)
+    given["kernel"] = {dim: kernels.get(dim, RESIZING["kernel"]) for dim in dims}
+    modes = _by_dimension("mode", given.pop("mode", {}), obj, dims)
+    rules = {}
+    for dim in dims:
+        if dim in modes:
+            suggestions.check_mode(modes[dim])
+        rules[dim] = Rules(boundary.get(modes[dim]) if dim in modes else None, default_mode, sphere)
+    return rules, given

@@ -1,0 +1,122 @@
+"""Arithmetic on the values of coordinates: numbers, and times of every kind that xarray holds."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from interpkit._base.checks import Array
+
+
+def _first_object(variable: xr.Variable) -> Any:
+    if variable.dtype != object or not variable.size:
+        return None
+    return variable[(0,) * variable.ndim].values.item()
+
+
+def holds_times(variable: xr.Variable) -> bool:
+    """Whether it holds times or durations: NumPy's, cftime's, or pandas' with a zone."""
+    return variable.dtype.kind in "mM" or hasattr(_first_object(variable), "hour")
+
+
+def zone_of(variable: xr.Variable) -> Any:
+    """The time zone of its values, or None."""
+    return getattr(variable.dtype, "tz", None) or getattr(_first_object(variable), "tzinfo", None)
+
+
+def of(variable: xr.Variable) -> Array:
+    """Its values, ready for arithmetic: numbers as float64, and times with a zone in UTC."""
+    if variable.dtype.kind in "iuf":
+        return variable.values.astype(np.float64)
+    if zone_of(variable) is None:
+        return variable.values
+    times = variable.values.ravel() if variable.dtype == object else variable.data
+    utc = pd.to_datetime(times, utc=True).tz_convert(None)
+    return np.asarray(utc).reshape(variable.shape)
+
+
+def in_zone(values: Array, zone: Any) -> Any:
+    """Times in UTC as data for a variable in `zone`. If that is None, the values as they are."""
+    if zone is None:
+        return values
+    times = pd.DatetimeIndex(values.ravel()).tz_localize("UTC").tz_convert(zone)
+    return times if values.ndim == 1 else times.to_numpy(object).reshape(values.shape)
+
+
+def difference(values: Array, origin: Any) -> Array:
+    """``values - origin`` as floats. Times count seconds."""
+    if values.dtype.kind in "mM":
+        return np.asarray((values - origin) / np.timedelta64(1, "s"))
+    if values.dtype == object:
+        return np.asarray(np.vectorize(lambda span: span.total_seconds(), [float])(values - origin))
+    result: Array = values - origin
+    return result
+
+
+def moved(values: Array, by: Array) -> Array:
+    """``values + by``, where `by` is what `difference` gives."""
+    if values.dtype.kind in "mM":
+        # Nanoseconds, unless they cannot reach these dates.
+        seconds = values.astype(f"{values.dtype.kind}8[s]").astype(np.int64)
+        fits = (np.abs(seconds + by) < 9e9) | np.isnat(values) | np.isnan(by)
+        unit, count = ("ns", 1e9) if fits.all() else ("ms", 1e3)
+        with np.errstate(invalid="ignore"):
+            # Whole seconds apart, as a long span in nanoseconds is more than a float holds exactly.
+            whole = np.rint(by)
+            part = np.rint((by - whole) * count).astype(f"m8[{unit}]")
+            return np.asarray(values + whole.astype("m8[s]") + part)
+    if values.dtype == object:
+        spans = np.vectorize(lambda seconds: datetime.timedelta(seconds=seconds), [object])(by)
+        return np.asarray(values + spans)
+    return values + by
+
+
+def between(start: Array, stop: Array, share: Array, turn: float | None = None) -> Array:
+    """The values that lie a `share` of the way from `start` to `stop`, or beyond them.
+
+    Angles, of which `turn` makes a circle, go the short way round.
+    """
+    step = difference(stop, start)
+    if turn is not None:
+        step = step - turn * np.rint(step / turn)
+    elif (is_late := share > 0.5).any():
+        # Counted from the nearer end, so that a share of 1 gives `stop` exactly.
+        start, share = np.where(is_late, stop, start), share - is_late
+    return moved(start, np.where(share == 0, 0, share * step))
+
+
+def interpolated(
+    values: Array, at: Array, axis: int = 0, wraps: bool = False, turn: float | None = None
+) -> Array:
+    """Values at fractional indices: linear between them, and beyond the ends unless it `wraps`."""
+    size = values.shape[axis]
+    if wraps:
+        left = np.floor(at).astype(np.intp)
+    else:
+        left = np.clip(np.floor(at), 0, max(size - 2, 0)).astype(np.intp)
+    share, right = at - left, left + 1
+    if turn is not None:
+        # An angle that falls on a sample is that sample, and not the same plus a turn.
+        is_on_right = share >= 1
+        left, right = np.where(is_on_right, right, left), np.where(is_on_right, left, right)
+        share = np.where(is_on_right, 1 - share, share)
+    start, stop = (np.take(values, index % size, axis) for index in (left, right))
+    return between(start, stop, share.reshape(-1, *[1] * (values.ndim - 1 - axis)), turn)
+
+
+def edges_at(starts: Array, stops: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """The edges of new cells that run between fractional indices, given those of the old cells.
+
+    An edge that falls in a gap between two old cells is that of the one which the new cell holds.
+    """
+
+    def inside(cell: Array, index: Array) -> Array:
+        cell = np.clip(cell, 0, len(starts) - 1).astype(np.intp)
+        share = (index + 0.5 - cell).reshape(-1, *[1] * (starts.ndim - 1))
+        return between(starts[cell], stops[cell], share)
+
+    return inside(np.floor(low + 0.5), low), inside(np.ceil(high - 0.5), high)

@@ -1,0 +1,260 @@
+"""Cells as they are read from coordinates and bounds: uneven, on the sphere, and in time."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import interpkit as ik
+from tests.reference import noise
+
+xr = pytest.importorskip("xarray")
+pd = pytest.importorskip("pandas")
+
+
+def line(values, dim="x", **coords):
+    return xr.DataArray(np.asarray(values, float), coords, dim)
+
+
+def at(**coords):
+    return xr.Dataset(coords=coords)
+
+
+def bounded(dim, centres, edges, **variables):
+    return xr.Dataset(
+        {f"{dim}_bnds": ((dim, "side"), np.column_stack([edges[:-1], edges[1:]]))}
+        | {name: (dim, values) for name, values in variables.items()},
+        {dim: (dim, centres, {"bounds": f"{dim}_bnds"})},
+    )
+
+
+@pytest.mark.parametrize("reduce", ["mean", "max", "median"])
+def test_a_constant_on_pressure_levels_stays_constant(reduce):
+    levels = [1000, 925, 850, 700, 500, 300, 200, 100, 70, 50]
+    heat = line([250] * 10, "p", p=levels)
+    out = ik.xarray.resample_like(heat, at(p=[925, 500, 100]), kernel="area", reduce=reduce)
+    assert_allclose(out, 250)
+
+
+@pytest.mark.parametrize("kernel", ["linear", "cubic", "lanczos3", "spline3"])
+@pytest.mark.parametrize("wanted", [[1.5], [1.5, 6, 10.5], [11.5, 3, 1.5]])
+def test_values_equal_to_their_coordinates_stay_so(kernel, wanted):
+    x = [0, 1, 2, 10, 11, 12]
+    for source in (line(x, x=x), line(x[::-1], x=x[::-1])):
+        assert_allclose(ik.xarray.resample_like(source, at(x=wanted), kernel=kernel), wanted)
+
+
+def test_resize_weighs_cells_by_their_widths():
+    source = line([10, 0, 0, 0], x=[0, 1, 2, 12])
+    assert_allclose(ik.xarray.resize(source, {"x": 1}, kernel="area"), 10 / 17.5)
+    fine = ik.xarray.resize(source.x.astype(float).rename("a"), {"x": 16})[6:10]
+    assert_allclose(fine, fine.x)
+
+
+@pytest.mark.parametrize("kernel", ["nearest", "area", "cubic", "lanczos3", "spline3"])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("size", [7, 50])
+def test_even_coordinates_give_the_plain_resize(kernel, dtype, size):
+    source = line(noise(20), x=(300 + 0.1 * np.arange(20)).astype(dtype))
+    out = ik.xarray.resize(source, {"x": size}, kernel=kernel)
+    assert_array_equal(out, ik.resize(source.values, size, kernel=kernel))
+
+
+@pytest.mark.parametrize("calendar", ["numpy", "zone", "noleap", "360_day"])
+def test_days_sum_into_months(calendar):
+    def dates(freq):
+        if calendar in ("numpy", "zone"):
+            zone = "Europe/Paris" if calendar == "zone" else None
+            return pd.date_range("2021-01-01", "2022-01-01", freq=freq, tz=zone)
+        pytest.importorskip("cftime")
+        return xr.date_range("2021-01-01", "2022-01-01", freq=freq, calendar=calendar)
+
+    days, months = dates("D"), dates("MS")
+    daily = bounded("time", days[:-1], np.asarray(days), rain=np.ones(len(days) - 1))
+    monthly = bounded("time", months[:-1], np.asarray(months))
+    out = ik.xarray.resample_like(daily, monthly, kernel="area", reduce="sum")
+    lengths = (
+        [30] * 12 if calendar == "360_day" else [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    )
+    assert_allclose(out.rain, lengths, rtol=1e-13)
+    xr.testing.assert_equal(out.time_bnds, monthly.time_bnds)
+    assert out.time.dtype == monthly.time.dtype
+
+    quarters = ik.xarray.resize(out, {"time": 4}, kernel="area")
+    by_quarter = np.reshape(lengths, (4, 3))
+    assert_allclose(quarters.rain, (by_quarter**2).sum(1) / by_quarter.sum(1), rtol=1e-4)
+    assert list(quarters.time_bnds[:, 0].values) == list(monthly.time_bnds[::3, 0].values)
+    assert list(quarters.indexes["time"]) == list(months[1:-1:3])
+
+
+def test_a_new_centre_stays_in_its_cell():
+    days = np.arange("2020-01-01", "2020-01-05", dtype="M8[D]").astype("M8[ns]")
+    out = ik.xarray.resize(bounded("t", days[:-1], days, a=[0.0, 2, 4]), {"t": 6}, kernel="linear")
+    assert_array_equal(out.t, days[0] + np.arange(6) * np.timedelta64(12, "h"))
+    assert_array_equal(out.t, out.t_bnds[:, 0])
+    assert_allclose(out.a[:5], range(5))
+
+
+def test_gaps_between_bounds_count_for_nothing():
+    source = bounded("x", np.arange(6) + 0.5, np.arange(7), a=np.arange(6)).isel(x=[0, 1, 4, 5])
+    target = bounded("x", [1, 3, 5], [0, 2.5, 3.5, 6])
+    assert_allclose(ik.xarray.resample_like(source, target, kernel="area").a, [0.5, np.nan, 4.5])
+    assert_allclose(
+        ik.xarray.resample_like(source, target, kernel="area", reduce="sum").a, [1, 0, 9]
+    )
+    assert_array_equal(ik.xarray.resize(source, {"x": 2}).x_bnds, [[0, 2], [4, 6]])
+
+
+@st.composite
+def globes(draw):
+    """A global grid, and the edges that it has in CF's terms."""
+    rows, columns = draw(st.integers(2, 12)), draw(st.integers(2, 12))
+    kind = draw(st.sampled_from(["centred", "poles", "gaussian", "bounds"]))
+    lat = {
+        "poles": np.linspace(-90, 90, rows),
+        "gaussian": np.degrees(np.arcsin(np.polynomial.legendre.leggauss(rows)[0])),
+    }.get(kind, np.linspace(-90, 90, 2 * rows + 1)[1::2])
+    share = 0.2 if kind == "bounds" else 0.5
+    lat_edges = np.array([-90, *(lat[:-1] + share * np.diff(lat)), 90])
+    steps = 1 + draw(st.sampled_from([0, 0.3])) * np.sin(np.arange(columns))
+    lon = draw(st.sampled_from([0, -180, 0.5, 23])) + 360 * (np.cumsum(steps) - steps) / steps.sum()
+    extended = np.array([lon[-1] - 360, *lon, lon[0] + 360])
+    lon_edges = (extended[:-1] + extended[1:]) / 2
+    north, east = (draw(st.sampled_from([1, -1])) for _ in range(2))
+    lat, lat_edges, lon, lon_edges = (
+        lat[::north],
+        lat_edges[::north],
+        lon[::east],
+        lon_edges[::east],
+    )
+    grid = bounded("lat", lat, lat_edges) if kind == "bounds" else at(lat=lat)
+    return grid.assign_coords(lon=lon), lat_edges, lon_edges
+
+
+def overlaps(new, old, shifts=(0,)):
+    result = np.zeros((len(new) - 1, len(old) - 1))
+    for i, j in np.ndindex(result.shape):
+        (a, b), (c, d) = sorted(new[i : i + 2]), sorted(old[j : j + 2])
+        result[i, j] = sum(max(min(b, d + shift) - max(a, c + shift), 0) for shift in shifts)
+    return result
+
+
+@settings(max_examples=80, deadline=None, derandomize=True)
+@given(globes(), globes())
+def test_area_on_the_sphere_matches_a_loop_and_keeps_the_mean(old, new):
+    (source, old_lat, old_lon), (target, new_lat, new_lon) = old, new
+    if source.lat.equals(target.lat) and "lat_bnds" in source and "lat_bnds" not in target:
+        new_lat = old_lat
+    elif source.lat.equals(target.lat) and "lat_bnds" in target:
+        old_lat = new_lat
+    field = noise((len(old_lat) - 1, len(old_lon) - 1))
+    source = source.assign(a=(("lat", "lon"), field))
+    old_sine, new_sine = np.sin(np.radians(old_lat)), np.sin(np.radians(new_lat))
+    rows, columns = overlaps(new_sine, old_sine), overlaps(new_lon, old_lon, range(-720, 721, 360))
+    old_areas = np.abs(np.outer(np.diff(old_sine), np.diff(old_lon)))
+    new_areas = np.abs(np.outer(np.diff(new_sine), np.diff(new_lon)))
+
+    out = ik.xarray.resample_like(source, target, kernel="area", sphere="lat").a.values
+    assert_allclose(out, rows @ field @ columns.T / new_areas, rtol=1e-11)
+    assert_allclose((out * new_areas).sum(), (field * old_areas).sum(), rtol=1e-13)
+    total = ik.xarray.resample_like(source, target, kernel="area", sphere="lat", reduce="sum").a
+    assert_allclose(total, rows @ (field / old_areas) @ columns.T, rtol=1e-11)
+
+
+@pytest.mark.parametrize("rows", [1, 5, 40])
+@pytest.mark.parametrize("kind", ["poles", "gaussian"])
+def test_resize_on_the_sphere_keeps_the_mean(rows, kind):
+    def mean(array):
+        lat = array.lat.values
+        edges = np.radians([90, *(lat[1:] + lat[:-1]) / 2, -90])
+        return np.average(array, weights=np.diff(np.sin(edges)))
+
+    gaussian = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(13)[0]))[::-1]
+    source = line(noise(13), "lat", lat=np.linspace(90, -90, 13) if kind == "poles" else gaussian)
+    out = ik.xarray.resize(source, {"lat": rows}, kernel="area", sphere="lat")
+    assert np.abs(out.lat).max() <= 90
+    assert_allclose(mean(out), mean(source), rtol=1e-13)
+
+
+def test_a_region_is_found_under_either_convention():
+    region = xr.DataArray([[1.0, 2, 3]] * 2, {"lat": [40, 50], "lon": [-10, 0, 10]})
+    out = ik.xarray.resample_like(region, at(lon=np.arange(0, 360, 10)), sphere="lat")
+    assert_array_equal(out[0].dropna("lon"), [2, 3, 1])
+
+
+def test_a_repeated_end_point_counts_once():
+    lon = np.arange(0, 361, 10)
+    source = line(lon % 360, "lon", lon=lon)
+    out = ik.xarray.resample_like(source, at(lon=[-90, 450]), mode="wrap", kernel="nearest")
+    assert_allclose(out, [270, 90])
+    ones = xr.ones_like(source)
+    assert_allclose(ik.xarray.resize(ones, {"lon": 4}, mode="wrap", kernel="area", reduce="sum"), 9)
+
+
+def test_wrap_repeats_the_span_of_other_cells():
+    source = line([1, 2, 4], x=[0, 1, 3])
+    wanted = at(x=[-4.5, 1 + 4.5, 3.75])
+    with pytest.raises(ValueError, match="monotonic"):
+        ik.xarray.resample_like(source, wanted)
+    out = ik.xarray.resample_like(
+        source, wanted.sortby("x"), mode="wrap", kernel="linear", antialias=False
+    )
+    assert_allclose(out, [1, 2.5, 2])
+
+
+def test_bounds_across_the_meridian():
+    source = bounded("lon", [0, 120, 240], [300, 60, 180, 300], a=[3.0, 6, 9])
+    out = ik.xarray.resample_like(source, at(lon=[60, 180, 300]), mode="wrap", kernel="area")
+    assert_allclose(out.a, [4.5, 7.5, 6])
+
+
+@pytest.mark.parametrize(
+    ("centres", "sides", "message"),
+    [
+        ([0, 2, 1], None, "'depth' must be strictly monotonic"),
+        ([0, 1, 1], None, "'depth' must be strictly monotonic"),
+        ([0, math.nan, 2], None, "'depth' must be strictly monotonic.*nan"),
+        (
+            np.array(["2020", "NaT", "2022"], "M8[ns]"),
+            None,
+            "'depth' must be strictly monotonic.*NaT",
+        ),
+        ([0, 1, 2], [[-1, 0.6], [0.5, 1.5], [1.5, 3]], "bounds of 'depth' must not overlap"),
+        (
+            [0, 1, 2],
+            [[-1, 0.5], [0.5, 2.5], [2.5, 3]],
+            "bounds of 'depth' must hold its coordinate",
+        ),
+        ([0, 1, 2], [[-1, 0.5], [0.5, math.nan], [1.5, 3]], "bounds of 'depth' must be finite"),
+    ],
+)
+def test_bad_cells_are_refused_by_name(centres, sides, message):
+    bad = xr.Dataset({"a": ("depth", [1.0, 2, 3])}, {"depth": ("depth", centres, {"bounds": "b"})})
+    bad = bad if sides is None else bad.assign(b=(("depth", "side"), sides))
+    good = line([1, 2], "depth", depth=[0, 5])
+    for call in (
+        lambda: ik.xarray.resize(bad, {"depth": 2}),
+        lambda: ik.xarray.resample_like(bad, good),
+        lambda: ik.xarray.resample_like(good, bad),
+    ):
+        with pytest.raises(ValueError, match=message):
+            call()
+
+
+def test_sphere_must_name_latitudes():
+    source = line([1, 2], x=[0, 180])
+    with pytest.raises(ValueError, match="sphere must name a dimension"):
+        ik.xarray.resize(source, {"x": 1}, sphere="lat")
+    with pytest.raises(ValueError, match="from -90 to 90"):
+        ik.xarray.resize(source, {"x": 1}, sphere="x")
+
+
+def test_calendars_do_not_mix():
+    pytest.importorskip("cftime")
+    times = [xr.date_range("2000", periods=3, calendar=name) for name in ("noleap", "360_day")]
+    for other in (times[1], pd.date_range("2000", periods=4), [0, 1]):
+        with pytest.raises(TypeError, match="'t' is of another kind, or calendar"):
+            ik.xarray.resample_like(line([1, 2, 3], "t", t=times[0]), at(t=other))

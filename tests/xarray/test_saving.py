@@ -1,0 +1,118 @@
+"""Every result can be saved, and is read back with the values that were computed."""
+
+import tempfile
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import interpkit as ik
+
+xr = pytest.importorskip("xarray")
+pytest.importorskip("dask")
+pytest.importorskip("zarr")
+pytest.importorskip("cftime")
+with warnings.catch_warnings():
+    # Its wheels say so under any NumPy but the one that they were built with.
+    warnings.filterwarnings("ignore", "numpy.ndarray size changed")
+    netCDF4 = pytest.importorskip("netCDF4")
+
+STORED = {
+    "packed": ("i2", {"scale_factor": 0.001, "add_offset": 20.0, "_FillValue": np.int16(-32768)}),
+    "masked": ("i2", {"_FillValue": np.int16(0)}),
+    "float": ("f4", {"_FillValue": np.float32(1e20), "missing_value": np.float32(1e20)}),
+    "missing_value": ("f4", {"missing_value": np.float32(0)}),
+    "bytes": ("u1", {}),
+    "unsigned": ("i1", {"_Unsigned": "true", "_FillValue": np.int8(-1)}),
+    "classes": ("i1", {"flag_values": [-127, 127], "_FillValue": np.int8(0)}),
+}
+CALLS = [
+    {},
+    {"kernel": "lanczos3"},
+    {"kernel": "nearest"},
+    {"kernel": "area", "reduce": "sum"},
+    {"reduce": "median"},
+    {"kernel": "linear", "dtype": "f8"},
+]
+
+
+def raw_dataset(kind, calendar):
+    """A step from the least value that can be stored to the greatest, with a hole."""
+    dtype, attrs = STORED[kind]
+    top = np.iinfo(dtype).max if dtype != "f4" else 5
+    values = np.where(np.arange(8) < 4, 0 if dtype == "u1" else -top, top) * np.ones((6, 1))
+    values[:2, :2] = attrs.get("_FillValue", attrs.get("missing_value", 1))
+    days = np.array([0, 31, 59, 90, 120, 151, 181], "i4")
+    time_attrs = {"units": "days since 2001-01-01", "calendar": calendar, "bounds": "time_bnds"}
+    return xr.Dataset(
+        {
+            "a": (("time", "x"), values.astype(dtype), attrs),
+            "time_bnds": (("time", "side"), np.c_[days[:-1], days[1:]]),
+        },
+        {"time": ("time", days[:-1] + 15, time_attrs), "x": np.arange(8, dtype="i2")},
+    )
+
+
+def save(dataset, path, **keywords):
+    if path.endswith(".nc"):
+        dataset.to_netcdf(path, engine="netcdf4", **keywords)
+    else:
+        dataset.to_zarr(path, consolidated=False, **keywords)
+
+
+def opened(path, **keywords):
+    if path.endswith(".nc"):
+        return xr.open_dataset(path, engine="netcdf4", **keywords)
+    return xr.open_dataset(path, engine="zarr", consolidated=False, **keywords)
+
+
+@settings(max_examples=70, deadline=None, derandomize=True)
+@given(
+    kind=st.sampled_from(list(STORED)),
+    calendar=st.sampled_from(["standard", "noleap"]),
+    formats=st.tuples(*[st.sampled_from(["nc", "zarr"])] * 2),
+    is_chunked=st.booleans(),
+    is_decoded=st.booleans(),
+    keywords=st.sampled_from(CALLS),
+    sizes=st.tuples(st.integers(1, 13), st.integers(2, 21)),
+    goes_beyond=st.booleans(),
+)
+def test_results_are_read_back_as_they_were_computed(
+    kind, calendar, formats, is_chunked, is_decoded, keywords, sizes, goes_beyond
+):
+    with tempfile.TemporaryDirectory() as folder:
+        first, second = f"{folder}/in.{formats[0]}", f"{folder}/out.{formats[1]}"
+        chunking = (
+            {"chunksizes": (4, 3), "zlib": True} if formats[0] == "nc" else {"chunks": (4, 3)}
+        )
+        save(raw_dataset(kind, calendar), first, encoding={"a": chunking})
+        with opened(first, chunks=None, mask_and_scale=is_decoded) as stored:
+            source = stored.chunk(time=4, x=3) if is_chunked else stored
+            result = ik.xarray.resize(source, {"time": sizes[0], "x": sizes[1]}, **keywords)
+            if goes_beyond:
+                wider = xr.Dataset(coords={"x": np.linspace(-6, 9, 7)})
+                result = ik.xarray.resample_like(result, wider, **keywords)
+            save(result, second)
+            result = result.compute()
+        with opened(second, mask_and_scale=is_decoded) as back:
+            for name in result.variables:
+                assert_array_equal(back[name], result[name], err_msg=name)
+
+
+def test_netcdf_itself_masks_only_what_is_missing(tmp_path):
+    raw = raw_dataset("packed", "standard")
+    raw.a.attrs["valid_range"] = np.array([-32767, 32767], "i2")
+    result = ik.xarray.resize(xr.decode_cf(raw), {"x": 20})
+    assert result.a.min() < 20 - 32.767
+    result.to_netcdf(tmp_path / "out.nc")
+    with netCDF4.Dataset(tmp_path / "out.nc") as file:
+        assert_allclose(file["a"][:].filled(np.nan), result.a)
+        assert file["time"].units == "days since 2001-01-01"
+
+
+def test_a_result_still_leaves_out_its_holes():
+    once = ik.xarray.resize(xr.decode_cf(raw_dataset("masked", "standard")), {"time": 3})
+    assert not ik.xarray.resize(once, {"x": 2}, kernel="area").a.isnull().any()
