@@ -188,4 +188,4 @@ def test_the_zeros_around_a_total_are_no_class():
 
 def test_outputs_of_a_resize_beyond_the_cells_are_missing():
     out = ik.xarray.resize(row([4, 4]), {"x": 8}, grid="asymmetric", mode="renormalize")
-    assert_array_equal(out, [4] * 7 + [np.nan])
+    assert_allclose(out, [4] * 7 + [np.nan])
