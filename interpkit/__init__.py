@@ -6,6 +6,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from interpkit import (
+    _installed,  # noqa: F401
     _legacy,  # noqa: F401
     data,
     kernels,

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import warnings
 
 from interpkit._base import cache, options
 
-_failure: dict[str, str] = {}
+#: The reasons for which the engine failed, of which the first is reported.
+_failures: list[str] = []
+_first = itertools.count()
 
 
 def failed(reason: str) -> None:
     """Give up on the engine, and say so once."""
-    # `setdefault` is atomic, so only one of several threads warns.
-    if _failure.setdefault("numba", reason) is reason:
+    _failures.append(reason)
+    # Counting is atomic, so only one of several threads warns.
+    if next(_first) == 0:
         cache.clear()
         warnings.warn(f"interpkit goes on with NumPy alone. {reason}", RuntimeWarning, stacklevel=2)
 
@@ -24,4 +28,4 @@ def why_not() -> str | None:
         return "Numba is not installed"
     if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
         return "NUMBA_DISABLE_JIT is set"
-    return _failure.get("numba")
+    return _failures[0] if _failures else None

@@ -1,8 +1,10 @@
-"""Compiled code on disk: one object file for each signature, source and processor.
+"""Compiled code on disk: one object file for each loop, signature, compiler and processor.
 
 Numba's own cache pairs an index with numbered files, and two processes can leave one's index
-beside the other's code. Here a file's name and its checksum both cover all that the code depends
-on, so it is either right or ignored. No failure in here costs more than time.
+beside the other's code. Here a file is a checksum, a line of text, a zero byte, and the object
+code. The line names the loop's symbol and the modules that it was compiled from. The checksum
+covers the file, the source of those modules, and all else that the code depends on, so a file is
+either right or ignored. No failure to read or write one costs more than time.
 """
 
 from __future__ import annotations
@@ -10,7 +12,6 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
@@ -19,16 +20,24 @@ from typing import Any
 
 import numpy as np
 
-_HERE = Path(__file__).parent
-_SUFFIX = ".loop"
+from interpkit._engines.jit import dependencies, folders
 
-
-@cache
-def _stamp() -> str:
-    """A digest of the source that goes into the loops."""
-    shared = [_HERE.parents[1] / "_method" / f"{name}.py" for name in ("adaptive", "boundary")]
-    paths = [*sorted(_HERE.parent.glob("*/*loop.py")), *sorted(_HERE.glob("*.py")), *shared]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+_CHECKSUM_BYTES = 32
+# The starts of the names of Numba's variables that are known to leave a loop's code as it is.
+# Any other variable of Numba's gives the loops files of their own.
+_HARMLESS_VARIABLES = (
+    "NUMBA_CACHE_",
+    "NUMBA_COLOR_SCHEME",
+    "NUMBA_CUDA_",
+    "NUMBA_DEBUG_CACHE",
+    "NUMBA_DISABLE_CUDA",
+    "NUMBA_DISABLE_JIT",
+    "NUMBA_DISABLE_PERFORMANCE_WARNINGS",
+    "NUMBA_ENABLE_CUDASIM",
+    "NUMBA_FULL_TRACEBACKS",
+    "NUMBA_NUM_THREADS",
+    "NUMBA_THREADING_LAYER",
+)
 
 
 @cache
@@ -48,73 +57,80 @@ def _llvm() -> Any:
     return llvm
 
 
+def check_executable_memory() -> None:
+    """Raise OSError if the system lets the process run no new code, where LLVM would crash."""
+    _llvm().check_jit_execution()
+
+
 @cache
-def _surroundings() -> str:
-    """The compiler and the processor. Numba's version is read without importing it."""
+def _toolchain() -> tuple[object, ...]:
+    """Describe the compiler and the processor. Numba's version is read without importing it."""
     llvm, spec = _llvm(), find_spec("numba")
     assert spec is not None
     numba = Path(spec.origin or "").with_name("_version.py").read_bytes()
-    settings = [pair for pair in os.environ.items() if pair[0].startswith(("NUMBA_", "LLVMLITE_"))]
-    settings = sorted(pair for pair in settings if pair[0] != "NUMBA_CACHE_DIR")
     features = llvm.get_host_cpu_features().flatten()
     processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), features
-    versions = object.__basicsize__, np.__version__[0], numba, sys.modules["llvmlite"].__version__
-    return repr((versions, settings, processor))
+    python = object.__basicsize__, sys.flags.optimize
+    return python, np.__version__[0], numba, sys.modules["llvmlite"].__version__, processor
 
 
-def _folders() -> Iterator[Path]:
-    """The places for the cache, best first. The later ones may serve several installations."""
-    own = f"interpkit-{hashlib.sha256(os.fsencode(_HERE)).hexdigest()[:16]}"
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, own)
-        return
-    yield _HERE / "__pycache__"
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    user = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    if (folder := Path(user or os.path.expanduser(usual), own)).is_absolute():
-        yield folder
+def _numba_settings() -> list[object]:
+    """What Numba would read from the environment, and from its file in the working directory."""
+    names = [name for name in sorted(os.environ) if name.startswith(("NUMBA_", "LLVMLITE_"))]
+    settings: list[object] = [
+        (name, os.environ[name]) for name in names if not name.startswith(_HARMLESS_VARIABLES)
+    ]
+    if os.path.isfile(file := ".numba_config.yaml"):
+        settings.append(Path(file).read_bytes())
+    return settings
 
 
-def _place(name: str) -> tuple[str, bytes]:
-    """A loop's file name, and the key that its checksum begins with."""
-    key = repr((name, _stamp(), _surroundings())).encode()
-    return f"{_stamp()[:8]}-{hashlib.sha256(key).hexdigest()[:32]}{_SUFFIX}", key
+def _key(name: str) -> bytes:
+    """All that a loop's code depends on, other than its source."""
+    return repr((name, _toolchain(), _numba_settings())).encode()
+
+
+def _path(folder: Path, key: bytes) -> Path:
+    """A loop's file. New source replaces it, so installations that share a folder are apart."""
+    installation = b"" if folder == folders.BESIDE_PACKAGE else os.fsencode(__file__)
+    return folder / (hashlib.sha256(key + installation).hexdigest()[:32] + folders.SUFFIX)
+
+
+def _checksum(key: bytes, modules: list[str], content: bytes) -> bytes:
+    return hashlib.sha256(key + dependencies.stamp(modules) + content).digest()
+
+
+def _link(symbol: str, code: bytes) -> tuple[int, object]:
+    llvm = _llvm()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine.get_function_address(symbol), engine
 
 
 def load(name: str) -> tuple[int, object] | None:
-    """The address of a loop that was saved, and what keeps it in memory."""
-    for folder in _folders():
+    """Load a saved loop. Returns its address and the object that keeps it in memory, or None."""
+    for folder in folders.candidates():
         with suppress(Exception):
-            file, key = _place(name)
-            data = (folder / file).read_bytes()
-            if hashlib.sha256(key + data[32:]).digest() != data[:32]:
-                continue
-            llvm, (symbol, _, code) = _llvm(), data[32:].partition(b"\0")
-            machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-                jit=True
-            )
-            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-            engine.finalize_object()
-            if address := engine.get_function_address(symbol.decode()):
-                return address, engine
+            key = _key(name)
+            data = folders.read(_path(folder, key))
+            checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+            header, _, code = content.partition(b"\0")
+            symbol, *modules = header.decode().split()
+            if checksum == _checksum(key, modules, content):
+                address, engine = _link(symbol, code)
+                if address:
+                    return address, engine
     return None
 
 
-def save(name: str, symbol: str, code: bytes | None) -> None:
-    """Keep a loop's object code, and drop that of other versions of the source."""
-    if code is None:
-        return
-    for folder in _folders():
-        temporary = folder / f"{os.urandom(8).hex()}.tmp"
+def save(name: str, modules: list[str], symbol: str, code: bytes) -> None:
+    """Keep the object code that was compiled from `modules`, in the first folder that takes it."""
+    content = " ".join([symbol, *modules]).encode() + b"\0" + code
+    for folder in folders.candidates():
         with suppress(Exception):
-            (file, key), data = _place(name), symbol.encode() + b"\0" + code
-            folder.mkdir(parents=True, exist_ok=True)
-            temporary.write_bytes(hashlib.sha256(key + data).digest() + data)
-            temporary.replace(folder / file)
-            for other in folder.glob(f"*{_SUFFIX}"):
-                if not other.name.startswith(_stamp()[:8]):
-                    other.unlink(missing_ok=True)
+            if all(map(dependencies.runs_its_source, modules)):
+                key = _key(name)
+                folders.write(_path(folder, key), _checksum(key, modules, content) + content)
             return
-        with suppress(OSError):
-            temporary.unlink()

@@ -9,13 +9,14 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from interpkit._engines.jit import disk
+from interpkit._engines.jit import dependencies, disk, forks
 from interpkit._engines.jit.arguments import lay_out
 from interpkit._engines.step import EngineError, summary
 
 # Numba's convention: places for the result and for an exception, and then the argument.
 _FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _UNREAD = (ctypes.c_int64 * 4)()
+_FORKED = "The process was forked while another thread was compiling or importing"
 _lock = threading.Lock()
 
 
@@ -28,17 +29,29 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_new_lock)
 
 
+def _check_llvm() -> None:
+    """Raise unless this process can take in new machine code."""
+    if not forks.can_use("llvm"):
+        raise EngineError(_FORKED)
+    try:
+        disk.check_executable_memory()
+    except Exception as error:
+        raise EngineError(f"Numba failed to load: {summary(error)}") from error
+
+
 class Loop:
     """A function of a ``loop.py`` module, compiled on first use. It runs without the GIL."""
 
     def __init__(self, module: str, name: str) -> None:
         self.module, self.name = f"interpkit._engines.{module}", name
         self._ready: dict[tuple[Any, ...], tuple[Callable[..., int], object]] = {}
-        #: How many of its forms came from disk.
+        #: For how many signatures it was loaded from disk.
         self.loaded = 0
 
     def compile(self, signature: tuple[Any, ...]) -> Any:
-        """The loop for these kinds of argument, from its source."""
+        """Compile the loop from its source, for arguments that have this signature."""
+        if not forks.can_use("numba"):
+            raise EngineError(_FORKED)
         try:
             from interpkit._engines.jit import compiler
 
@@ -50,16 +63,28 @@ class Loop:
         except Exception as error:
             raise EngineError(f"Numba failed to compile a loop: {summary(error)}") from error
 
+    def _compile_and_save(self, name: str, signature: tuple[Any, ...]) -> tuple[int, object]:
+        try:
+            modules = dependencies.of_loop(self.module, signature)
+            # A new loop could misread the arguments that the old version of its caller gives it.
+            dependencies.check_unchanged(modules)
+            compiled = self.compile(signature)
+            dependencies.check_unchanged(modules)
+        except (dependencies.SourceChangedError, OSError, SyntaxError) as error:
+            raise EngineError(f"A loop cannot be compiled in this process: {error}") from error
+        if compiled.code is not None:
+            disk.save(name, modules, compiled.symbol, compiled.code)
+        return compiled.address, compiled
+
     def _prepared(self, signature: tuple[Any, ...]) -> tuple[Callable[..., int], object]:
         with _lock:
             if signature not in self._ready:
+                _check_llvm()
                 name = f"{self.module}.{self.name}{signature}"
                 if entry := disk.load(name):
                     self.loaded += 1
                 else:
-                    compiled = self.compile(signature)
-                    disk.save(name, compiled.symbol, compiled.code)
-                    entry = compiled.address, compiled
+                    entry = self._compile_and_save(name, signature)
                 self._ready[signature] = _FUNCTION(entry[0]), entry[1]
             return self._ready[signature]
 

@@ -1,5 +1,7 @@
 """Under ``auto``, a compiled engine that fails costs one warning."""
 
+import sys
+
 import pytest
 
 from tests.processes import python
@@ -46,3 +48,35 @@ def test_asked_for_by_name_it_raises(tmp_path):
     pytest.importorskip("numba")
     code = "try: ik.rotate(np.ones((9, 9)), 9)\nexcept RuntimeError as error: print(error)"
     assert "a new Numba" in python(NO_COMPILER + code, NUMBA_CACHE_DIR=tmp_path)
+
+
+DENY_EXECUTABLE_MEMORY = """
+import ctypes
+PR_SET_MDWE, REFUSE_EXEC_GAIN = 65, 1
+if ctypes.CDLL(None).prctl(*map(ctypes.c_ulong, (PR_SET_MDWE, REFUSE_EXEC_GAIN, 0, 0, 0))):
+    sys.exit()
+call("first")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's prctl")
+def test_a_warm_cache_where_executable_memory_is_denied(installed):
+    # This is what systemd's MemoryDenyWriteExecute does.
+    lines = installed.run(DENY_EXECUTABLE_MEMORY + CALLS.format(wrap=""), INTERPKIT_ENGINE=None)
+    if not lines:
+        pytest.skip("Linux before 6.3 cannot deny it")
+    assert "cannot allocate executable memory" in lines[0]
+    assert lines[1] == "RuntimeWarning"
+
+
+def test_one_reason_given_twice_warns_once():
+    code = """
+import warnings
+from interpkit._engines.jit import availability
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    for reason in ["same", "same", "other"]:
+        availability.failed(reason)
+print(len(caught))
+"""
+    assert python(code, INTERPKIT_ENGINE=None).strip() == "1"
