@@ -7,6 +7,7 @@ import os
 import warnings
 
 from interpkit._base import cache, options
+from interpkit._engines.jit import forks
 
 #: The reasons for which the engine failed, of which the first is reported.
 _failures: list[str] = []
@@ -28,4 +29,6 @@ def why_not() -> str | None:
         return "Numba is not installed"
     if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
         return "NUMBA_DISABLE_JIT is set"
+    if "llvm" in forks.abandoned:
+        return forks.REASON
     return _failures[0] if _failures else None

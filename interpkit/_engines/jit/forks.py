@@ -12,10 +12,13 @@ import sys
 import threading
 from typing import Any
 
+REASON = "The process was forked while another thread was compiling or importing"
+# The packages without which no loop can even be loaded from disk.
+_NEEDED_TO_LOAD = "llvmlite", "interpkit._engines"
 # The seconds that a fork waits for LLVM. After that the child does without it.
 _PATIENCE = 10
 #: What this process must not use: "llvm", "numba", both or neither.
-_abandoned: set[str] = set()
+abandoned: set[str] = set()
 _forking = threading.local()
 
 
@@ -49,17 +52,14 @@ def _unfinished_imports() -> list[str]:
 def _note_abandoned_locks() -> None:
     """Note what other threads hold, at a time when those threads no longer exist."""
     imports = _unfinished_imports()
-    if _is_held_elsewhere(_llvm_lock()) or any(name.startswith("llvmlite") for name in imports):
-        _abandoned.update(["llvm", "numba"])
+    if _is_held_elsewhere(_llvm_lock()) or any(
+        name.startswith(_NEEDED_TO_LOAD) for name in imports
+    ):
+        abandoned.update(["llvm", "numba"])
     compiler_lock = _lock_in("numba.core.compiler_lock", "global_compiler_lock", "_lock")
     # Numba imports so much that any unfinished import could be in its way.
     if imports or _is_held_elsewhere(compiler_lock):
-        _abandoned.add("numba")
-
-
-def can_use(library: str) -> bool:
-    """Whether "llvm" or "numba" is safe to call, which it is unless a fork interrupted it."""
-    return library not in _abandoned
+        abandoned.add("numba")
 
 
 def _wait_for_llvm() -> None:

@@ -16,7 +16,6 @@ from interpkit._engines.step import EngineError, summary
 # Numba's convention: places for the result and for an exception, and then the argument.
 _FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _UNREAD = (ctypes.c_int64 * 4)()
-_FORKED = "The process was forked while another thread was compiling or importing"
 _lock = threading.Lock()
 
 
@@ -31,8 +30,8 @@ if hasattr(os, "register_at_fork"):
 
 def _check_llvm() -> None:
     """Raise unless this process can take in new machine code."""
-    if not forks.can_use("llvm"):
-        raise EngineError(_FORKED)
+    if "llvm" in forks.abandoned:
+        raise EngineError(forks.REASON)
     try:
         disk.check_executable_memory()
     except Exception as error:
@@ -50,8 +49,8 @@ class Loop:
 
     def compile(self, signature: tuple[Any, ...]) -> Any:
         """Compile the loop from its source, for arguments that have this signature."""
-        if not forks.can_use("numba"):
-            raise EngineError(_FORKED)
+        if "numba" in forks.abandoned:
+            raise EngineError(forks.REASON)
         try:
             from interpkit._engines.jit import compiler
 
