@@ -114,6 +114,7 @@ def bench(session):
         "simpleitk",
         "tinybrain",
         "volresample",
+        "pyproj",
         "rasterio",
         "reproject",
         "opencv-python-headless",

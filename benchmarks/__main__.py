@@ -16,6 +16,7 @@ NAMES = [
     "quality",
     "enlarge",
     "measured",
+    "maps",
     "operators",
     "thumbnails",
     "memory",

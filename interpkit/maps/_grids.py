@@ -17,15 +17,10 @@ _MILLIMETRES = {"meter": 1000.0, "mm": 1.0, "micron": 0.001}
 #: The names of a DataArray's coordinates that run east and north, and CF's standard names.
 _EAST = {"x", "xc", "lon", "longitude", "projection_x_coordinate", "grid_longitude"}
 _NORTH = {"y", "yc", "lat", "latitude", "projection_y_coordinate", "grid_latitude"}
+_DEGREES = {"lon", "longitude", "lat", "latitude"}
 # GeoTIFF's keys (OGC 19-008r4), and EPSG's units of length in metres.
-_MODEL, _GEODETIC_CRS, _PROJECTED_CRS, _PROJECTION, _METHOD, _UNIT = (
-    1024,
-    2048,
-    3072,
-    3074,
-    3075,
-    3076,
-)
+_MODEL, _GEODETIC_CRS, _PROJECTED_CRS = 1024, 2048, 3072
+_PROJECTION, _METHOD, _UNIT = 3074, 3075, 3076
 _GEOGRAPHIC, _USER_DEFINED = 2, 32767
 _METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 
@@ -139,7 +134,7 @@ def _grid_mapping(array: Any) -> Mapping[str, Any]:
     return {}
 
 
-def _coordinate(name: str, array: Any, names: set[str], is_geographic: bool) -> Any:
+def _coordinate(name: str, array: Any, names: set[str], is_projected: bool) -> Any:
     """The coordinate of a DataArray that runs east, or north."""
 
     def labels(coordinate: Any) -> set[str]:
@@ -147,14 +142,20 @@ def _coordinate(name: str, array: Any, names: set[str], is_geographic: bool) -> 
         return {str(label).lower() for label in (coordinate.name, axis, standard_name)}
 
     # A projected raster may also carry the longitude and latitude of each of its pixels.
-    degrees = set() if is_geographic else {"lon", "longitude", "lat", "latitude"}
-    matches = [c for c in array.coords.values() if c.ndim in (1, 2) and labels(c) & names]
-    matches.sort(key=lambda c: (bool(labels(c) & degrees), c.ndim))
+    unwanted = _DEGREES if is_projected else set()
+    matches = [
+        coordinate
+        for coordinate in array.coords.values()
+        if coordinate.ndim in (1, 2)
+        and labels(coordinate) & names
+        and not labels(coordinate) & unwanted
+    ]
     if not matches:
         raise ValueError(
-            f"{name} must have a coordinate named one of {sorted(names)}, got {list(array.coords)}"
+            f"{name} must have a coordinate named one of {sorted(names - unwanted)}, "
+            f"got {list(array.coords)}"
         )
-    return matches[0]
+    return min(matches, key=lambda coordinate: (coordinate.ndim, not labels(coordinate) & _DEGREES))
 
 
 def _row_of(name: str, coordinate: Any, dims: Sequence[Any], fallback: float | None) -> Array:
@@ -191,8 +192,9 @@ def _of_data_array(name: str, array: Any) -> Grid:
         )
     if not array.size:
         raise ValueError(f"{name} has shape {array.shape}, so it has no pixels to place")
-    is_geographic = attributes.get("grid_mapping_name") == "latitude_longitude"
-    east, north = (_coordinate(name, array, names, is_geographic) for names in (_EAST, _NORTH))
+    projection = attributes.get("grid_mapping_name", "latitude_longitude")
+    is_projected = not projection.endswith("latitude_longitude") or str(crs).startswith("PROJ")
+    east, north = (_coordinate(name, array, names, is_projected) for names in (_EAST, _NORTH))
     dims = [dim for dim in array.dims if dim in east.dims or dim in north.dims]
     if len(dims) != 2:
         raise ValueError(f"{name}'s x and y must span two dimensions, got {dims}")

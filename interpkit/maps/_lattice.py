@@ -19,7 +19,7 @@ import numpy as np
 
 from interpkit._base import tiling
 from interpkit._base.checks import Array
-from interpkit._method.geometry import Mapped
+from interpkit._method.geometry import Mapped, crossed
 from interpkit.maps._traits import Function
 
 #: In source pixels, or in output pixels where those are smaller.
@@ -31,6 +31,20 @@ _SIDES = 128, 32, 16
 _SPACING = 5 / 16
 _NODES = np.arange(-2.0, 3.0)
 _MAX_CELLS_AT_ONCE = 2**12
+#: Neighbouring tiles share one fit of the largest cells. Such blocks start every `_BLOCK` cells,
+#: and overlap so that one of them holds all of a tile.
+_BLOCK, _OVERLAP, _MAX_BLOCKS = 8, 3, 64
+
+
+def _cells(positions: Array, side: int) -> tuple[Array, Array]:
+    """The numbers of the cells that hold positions, and each position's index among them."""
+    numbers = np.floor((positions + 0.5) / side).astype(np.intp)
+    distinct = np.unique(numbers)
+    return distinct, np.searchsorted(distinct, numbers)
+
+
+def _middles(numbers: Array, side: int) -> Array:
+    return np.asarray((numbers + 0.5) * side - 0.5)
 
 
 def _powers(values: Array) -> Array:
@@ -74,35 +88,32 @@ class Interpolated(Mapped):
     def __init__(self, function: Function, shape: Sequence[int], kinks: Array) -> None:
         super().__init__(function, shape)
         self.kinks = kinks[:, np.isfinite(kinks).all(axis=0)]
+        self._blocks: dict[tuple[int, ...], tuple[Array, Array]] = {}
 
     def evaluate(self, axes: Sequence[Array]) -> Array:
-        lengths = [len(positions) for positions in axes]
-        at, pending = None, np.ones(lengths, bool)
+        at, pending = None, np.ones([len(positions) for positions in axes], bool)
         for side in _SIDES if pending.size else ():
-            numbers, cells = zip(
-                *(np.unique((positions + 0.5) // side, return_inverse=True) for positions in axes),
-                strict=True,
-            )
+            # The cells' numbers along each axis, and each position's index among those.
+            numbers, cells = zip(*(_cells(positions, side) for positions in axes), strict=True)
             if math.prod(map(len, numbers)) > _MAX_CELLS_AT_ONCE:
                 return self._in_halves(axes)
-            middles = [(number + 0.5) * side - 0.5 for number in numbers]
-            wanted = self._clear_of_kinks(middles, side)
-            if at is not None:
-                wanted &= _any_in_cell(pending, cells)
-            coefficients, accurate = self._fit(middles, side, wanted)
+            if side == _SIDES[0]:
+                values, accurate = self._fit_largest(numbers)
+            else:
+                values, accurate = self._fit(numbers, side, _any_in_cell(pending, cells))
             if not accurate.any():
                 continue
             for axis in range(-1, -len(axes) - 1, -1):
-                offsets = (axes[axis] - middles[axis][cells[axis]]) / (side * _SPACING)
-                coefficients = _horner(coefficients, axis, cells[axis], offsets)
-            if accurate.all() and at is None:
-                return coefficients
+                offsets = axes[axis] - _middles(numbers[axis], side)[cells[axis]]
+                values = _horner(values, axis, cells[axis], offsets / (side * _SPACING))
+            if at is None and accurate.all():
+                return values
             for axis, index in enumerate(cells):
                 accurate = accurate.take(index, axis)
             if at is None:
-                at = coefficients
+                at = values
             else:
-                np.copyto(at, coefficients, where=accurate & pending)
+                np.copyto(at, values, where=accurate & pending)
             pending &= ~accurate
             if not pending.any():
                 return at
@@ -111,6 +122,24 @@ class Interpolated(Mapped):
         indices = np.nonzero(pending)
         at[tiling.trailing(indices)] = self.function(np.stack(list(map(np.take, axes, indices))))
         return at
+
+    def _fit_largest(self, numbers: Sequence[Array]) -> tuple[Array, Array]:
+        """`_fit` for the largest cells. A tile has so few that each call's overhead would rule."""
+        side, spans = _SIDES[0], []
+        for number, length in zip(numbers, self.shape, strict=True):
+            start = int(number[0]) // _BLOCK * _BLOCK
+            spans.append(range(start, min(start + _BLOCK + _OVERLAP, length // side + 1)))
+            if len(numbers) > 2 or number[-1] >= spans[-1].stop:
+                return self._fit(numbers, side)
+        key = tuple(span.start for span in spans)
+        if (block := self._blocks.get(key)) is None:
+            if len(self._blocks) >= _MAX_BLOCKS:
+                self._blocks.clear()
+            block = self._blocks[key] = self._fit(list(map(np.array, spans)), side)
+        within = tiling.trailing(
+            crossed([n - start for n, start in zip(numbers, key, strict=True)])
+        )
+        return block[0][within], block[1][within]
 
     def _in_halves(self, axes: Sequence[Array]) -> Array:
         """Evaluate scattered positions in parts, to bound the memory that their cells take."""
@@ -133,11 +162,15 @@ class Interpolated(Mapped):
                 clear[tuple(map(slice, first[:, kink], last[:, kink]))] = False
         return clear
 
-    def _fit(self, middles: Sequence[Array], side: int, wanted: Array) -> tuple[Array, Array]:
-        """The polynomials of the `wanted` cells, and which of them are accurate.
+    def _fit(
+        self, numbers: Sequence[Array], side: int, wanted: Array | bool = True
+    ) -> tuple[Array, Array]:
+        """The polynomials of those of some cells that are `wanted`, and which are accurate.
 
         They are indexed [power of the last axis, ..., power of the first, source axis, cells...].
         """
+        middles = [_middles(number, side) for number in numbers]
+        wanted = self._clear_of_kinks(middles, side) & wanted
         ndim, indices = len(middles), np.nonzero(wanted)
         coefficients = np.zeros((*[len(_NODES)] * ndim, ndim, *wanted.shape))
         if not len(indices[0]):
@@ -156,10 +189,13 @@ class Interpolated(Mapped):
             sizes *= (2.0 ** degrees.sum(axis=0))[:, None, None]
             slope = sizes[degrees.sum(axis=0) == 1].max(axis=1).min(axis=0) / (2 * side * _SPACING)
             tolerance = TOLERANCE * np.minimum(slope, 1)
-            # Between its nodes, a parabola misses x**3 or x**4 by under 0.4 of their end values.
-            error = 0.4 * np.add.accumulate(sizes[degrees.max(axis=0) > 2])[-1]
+            # Between its nodes, a parabola misses x**3 or x**4 by under 0.4 of their end values. A
+            # small jump, as between two datum shifts, can cost twice as much. Unlike `sum`,
+            # `accumulate` adds in one order for any number of cells.
+            error = 0.8 * np.add.accumulate(sizes[degrees.max(axis=0) > 2])[-1]
             passed = (error <= tolerance).all(axis=0)
-            is_felt = (sizes > 1e-3 * tolerance) | (degrees.sum(axis=0) < 2)[:, None, None]
+            # A term far below the tolerance is not worth a pass over the pixels.
+            is_felt = (sizes > tolerance / 200) | (degrees.sum(axis=0) < 2)[:, None, None]
         coefficients[tiling.trailing(indices)] = np.where(
             is_felt.reshape(terms.shape) & passed, terms, 0
         )

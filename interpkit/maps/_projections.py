@@ -176,7 +176,11 @@ def _raster(grid: Grid, crs: Any) -> tuple[Grid, Raster]:
 def between(source: Grid, target: Grid) -> Map:
     """The map between two rasters that each have a CRS."""
     known = 2, target.shape, source.shape
-    is_same = not isinstance(source.crs, dict) and source[3:] == target[3:]
+    # CF's attributes may hold arrays, which `==` cannot compare.
+    is_same = not isinstance(source.crs, dict) and (source.crs, source.unit) == (
+        target.crs,
+        target.unit,
+    )
     if is_same and (isinstance(source.crs, tuple) or not _may_wrap(source, target)):
         return Map(None, _grids.matrix_between(source.matrix, target.matrix), *known)
 

@@ -31,7 +31,7 @@ class Profile:
 
         An offset that is out of reach gives one a little short of where the profile is highest.
         """
-        peaks = self._peaks[: np.searchsorted(_RADII, limit)]
+        peaks = self._peaks[: max(int(np.searchsorted(_RADII, limit)), 2)]
         top = max(int(peaks.argmax()) - 1, 1)
         distance = np.hypot(*offsets)
         above = np.searchsorted(peaks, distance).clip(1, top)

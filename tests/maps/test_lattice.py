@@ -66,6 +66,28 @@ def test_a_smooth_map_is_evaluated_at_few_points(shape):
     assert_allclose(at, function(np.indices(shape)).reshape(at.shape), rtol=0, atol=0.01)
 
 
+def test_tiles_that_share_a_fit_agree_with_those_that_do_not():
+    mapping = maps.chain(every.named("projection"), maps.scale((1, 1), 20))
+    geometry = geometry_of(mapping, (2800, 4800))
+    strip = geometry.coordinates(np.s_[1000:1030, 0:4800]).reshape(2, 30, -1)
+    for columns in tiling.runs(slice(0, 4800), 250):
+        tile = geometry.coordinates((slice(1000, 1030), columns))
+        assert_array_equal(tile, strip[..., columns].reshape(2, -1))
+
+
+@pytest.mark.parametrize("height", [0.009, 0.0105, 0.012, 0.018])
+def test_a_small_jump(height):
+    def function(at):
+        # Over the rows, the jump passes through every place in a cell.
+        return at + height * (at[1] > at[0] // 128 * 4)
+
+    shape = (4096, 128)
+    at = Interpolated(function, shape, np.empty((2, 0))).evaluate(
+        [np.arange(64.0, 4096, 128), np.arange(128.0)]
+    )
+    assert_allclose(at, function(np.mgrid[64:4096:128, :128]), rtol=0, atol=0.01)
+
+
 def test_an_enlargement_is_accurate_in_its_own_pixels():
     def function(at):
         return (at + np.sin(at[::-1] / 9)) / 1000

@@ -179,6 +179,8 @@ def test_cf_attributes(pyproj):
     assert_allclose(maps.between(array, DEGREES)(points), maps.between(UTM, DEGREES)(points))
     with pytest.raises(ValueError, match="evenly spaced"):
         maps.between(array[[0, 1, 5]], UTM)
+    with pytest.raises(ValueError, match="must have a coordinate named"):
+        maps.between(array.drop_vars("east"), UTM)
     with pytest.raises(ValueError, match="no CRS"):
         maps.between(array.drop_vars("zone"), UTM)
     with pytest.raises(ValueError, match="lengths or degrees"):
