@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from interpkit._arrays import Spec
 from interpkit._base.checks import Array
 from interpkit._base.layout import CHANNEL_LIKE
+from interpkit._method.grids import OutputAxis
 from interpkit._pixels import dtypes
 from interpkit._plan.request import Settings
 
@@ -59,7 +61,7 @@ def _of_values(spec: Spec, settings: Settings) -> Iterator[str]:
     if (
         spec.palette
         and settings.reduction.linear
-        and not all(one.picks for one in settings.filters)
+        and not all(filt.picks for filt in settings.filters)
     ):
         yield (
             "image is a Pillow image with a palette, whose indices would be averaged; pass "
@@ -69,9 +71,8 @@ def _of_values(spec: Spec, settings: Settings) -> Iterator[str]:
         yield "alpha=True takes the last of three channels for alpha; for RGB, leave alpha out"
     if pixels.result.kind in "biu" and pixels.nodata is None:
         low, high = dtypes.ends(pixels.result)
-        for value in [one for one in pixels.cval.tolist() if one < low - 0.5 or one > high + 0.5][
-            :1
-        ]:
+        beyond = (value for value in pixels.cval.tolist() if value < low - 0.5 or value > high + 0.5)
+        if (value := next(beyond, None)) is not None:
             yield (
                 f"cval is {value}, which dtype {pixels.result} cannot hold, so it becomes "
                 f"{low if value < low else high}; pass a cval in that range, or a wider dtype="
@@ -83,8 +84,25 @@ def of_keywords(spec: Spec, settings: Settings, count: int | None) -> tuple[str,
     return (*_of_axes(settings, count), *_of_values(spec, settings))
 
 
+def of_grid(
+    grid: Any, output_axes: Sequence[OutputAxis], settings: Settings, keywords: Mapping[str, Any]
+) -> tuple[str, ...]:
+    """What is wrong with summing areas on a grid whose output pixels do not tile the image."""
+    if not settings.reduction.is_sum or grid not in ("align_corners", "asymmetric"):
+        return ()
+    axes = zip(settings.filters, output_axes, strict=True)
+    loses_total = any(filt.kernel._overlaps and axis.spacing != 1 for filt, axis in axes)
+    if not loses_total or keywords.get("axes") is not None:
+        return ()
+    return (
+        f"with grid={grid!r} the output pixels do not cover exactly the image, so kernel='area' "
+        "with reduce='sum' does not keep the total; pass grid='half_pixel', "
+        f"or axes={settings.layout.axes} if that is meant",
+    )
+
+
 def of_matrix(matrix: Array, settings: Settings) -> tuple[str, ...]:
-    """Whether a bare matrix looks like the linear part alone, for one axis more."""
+    """What is wrong with an n x n matrix that looks meant for n axes, and not as homogeneous."""
     layout, n = settings.layout, len(matrix)
     free = [a for a in range(layout.ndim) if a != layout.channel]
     if matrix.shape != (len(free), len(free)):

@@ -46,18 +46,18 @@ def keyword(name: str, value: Any, known: Collection[str]) -> str:
         return (
             f"; pass kernel={_kernel(value) or numbered or 'cubic'!r} or another of kernels.names()"
         )
-    close = [f"{one}=" for one in difflib.get_close_matches(name, known, 1)]
+    close = [f"{match}=" for match in difflib.get_close_matches(name, known, 1)]
     meant = _ELSEWHERE.get(name, "".join(close))
     return f"; pass {meant}" if meant else ""
 
 
 def check_mode(mode: Any) -> None:
     """Refuse a kernel's name as the mode. ``nearest`` is also SciPy's name for a mode."""
-    for one in mode if checks.is_sequence(mode) else [mode]:
-        if isinstance(one, str) and (kernel := _kernel(one)):
-            other = " (what SciPy calls 'nearest' is 'edge' here)" if one == "nearest" else ""
+    for name in mode if checks.is_sequence(mode) else [mode]:
+        if isinstance(name, str) and (kernel := _kernel(name)):
+            other = " (what SciPy calls 'nearest' is 'edge' here)" if name == "nearest" else ""
             raise ValueError(
-                f"mode says what lies outside the image, got {one!r}{other}; "
+                f"mode says what lies outside the image, got {name!r}{other}; "
                 f"to interpolate that way, pass kernel={kernel!r}"
             )
 
@@ -65,7 +65,7 @@ def check_mode(mode: Any) -> None:
 def check_shape(shape: Any) -> None:
     """Refuse a scale as the shape."""
     entries = list(shape) if checks.is_sequence(shape) else [shape]
-    floats = [one for one in entries if isinstance(one, float | np.floating)]
+    floats = [entry for entry in entries if isinstance(entry, float | np.floating)]
     if floats and (len(entries) == 1 or max(floats) < 16):
         raise TypeError(
             f"shape must be integers, got {shape!r}; to scale by a factor, "

@@ -8,10 +8,16 @@ from typing import Any
 from interpkit._base import wrappers
 
 
+def among(keywords: dict[str, Any]) -> dict[str, Any]:
+    """The keywords that are values of the image, and were given with units."""
+    names = (name for name in ("cval", "nodata") if wrappers.units(keywords.get(name)) is not None)
+    return {name: keywords[name] for name in names}
+
+
 def keywords_for(image: Any, keywords: dict[str, Any]) -> dict[str, Any]:
     """The keywords, with any that are values of the image as plain numbers in its units."""
-    names = [name for name in ("cval", "nodata") if wrappers.units(keywords.get(name)) is not None]
-    return keywords | {k: wrappers.magnitude(keywords[k], wrappers.units(image)) for k in names}
+    unit, given = wrappers.units(image), among(keywords)
+    return keywords | {name: wrappers.magnitude(value, unit) for name, value in given.items()}
 
 
 def apply(resample: Callable[..., Any], image: Any, out: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -10,10 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interpkit._base import machine, tiling
+from interpkit._base.checks import Array
+from interpkit._base.layout import Layout
 from interpkit._engines.adjoint.entries import Stage, Warp
-from interpkit._method import scanlines, tables
+from interpkit._method import prefilter, scanlines, tables
 from interpkit._method.geometry import Scanlines, Separable
+from interpkit._method.grids import Positions, UniformAxis
 from interpkit._method.tables import Entries
+from interpkit._method.taps import AxisFilter
 from interpkit._plan.plan import Plan
 
 # While a matrix is put together, an entry takes about this many bytes.
@@ -44,22 +49,22 @@ def of_axes(plan: Plan) -> list[Entries] | None:
     return [tables.entries(*axis, settings.pixels.work, settings.reduction.is_sum) for axis in axes]
 
 
-def _sparse(found: Entries, shape: tuple[int, int]) -> Any:
+def _sparse(entries: Entries, shape: tuple[int, int]) -> Any:
     from scipy import sparse
 
-    return sparse.csr_array((found.weights, (found.rows, found.columns)), shape)
+    return sparse.csr_array((entries.weights, (entries.rows, entries.columns)), shape)
 
 
 def _warp(plan: Plan) -> Warp:
     settings = plan.settings
-    how = settings.filters, settings.reduction.is_sum, settings.pixels.work
-    return Warp(plan.geometry, plan.method.name, settings.shape, *how)
+    weighting = settings.filters, settings.reduction.is_sum, settings.pixels.work
+    return Warp(plan.geometry, plan.method.name, settings.shape, *weighting)
 
 
-def _stage_axes(stage: Stage, of: Warp) -> list[Any]:
+def _stage_axes(stage: Stage, warp: Warp) -> list[Any]:
     return [
-        _sparse(tables.entries(output_axis, n, filt, of.dtype), (output_axis.size, n))
-        for output_axis, filt, n in zip(*stage, of.shape, strict=False)
+        _sparse(tables.entries(output_axis, n, filt, warp.dtype), (output_axis.size, n))
+        for output_axis, filt, n in zip(*stage, warp.shape, strict=False)
     ]
 
 
@@ -68,11 +73,22 @@ def varies_by_line(plan: Plan) -> bool:
     return isinstance(plan.geometry, Scanlines) and math.prod(plan.geometry.edges.shape[:-1]) > 1
 
 
+def _by_stage(warp: Warp) -> dict[Stage, Entries]:
+    """The entries of a warp, grouped by the stage that they read. There is at least one group."""
+    parts = defaultdict[Stage, list[Entries]](list)
+    with np.errstate(all="ignore"):
+        for tile in warp.tiles():
+            for stage, entries in warp.terms(tile):
+                parts[stage].append(entries)
+    groups = parts or {Stage(): []}
+    return {stage: Entries.joined(iter(group)) for stage, group in groups.items()}
+
+
 def of(plan: Plan) -> list[Term]:
     """The terms whose sum is the plan."""
     geometry, settings = plan.geometry, plan.settings
-    if (found := of_axes(plan)) is not None:
-        return [Term(list(map(_sparse, found, zip(geometry.shape, settings.shape, strict=True))))]
+    if (axes := of_axes(plan)) is not None:
+        return [Term(list(map(_sparse, axes, zip(geometry.shape, settings.shape, strict=True))))]
     if isinstance(geometry, Scanlines):
         (n,), (size,), batch = (
             settings.shape,
@@ -82,20 +98,13 @@ def of(plan: Plan) -> list[Term]:
         edges = np.broadcast_to(geometry.edges, (*batch, n + 1)).reshape(-1, n + 1)
         entries = Entries(*scanlines.entries(edges, size, not settings.filters[0].kernel._overlaps))
         return [Term([], _sparse(entries, (len(edges) * size, len(edges) * n)))]
-    warp, parts = _warp(plan), defaultdict[Stage, list[Entries]](list, {Stage(): []})
-    with np.errstate(all="ignore"):
-        for tile in warp.tiles():
-            for stage, entries in warp.terms(tile):
-                parts[stage].append(entries)
-    if len(parts) > 1 and not parts[Stage()]:
-        del parts[Stage()]
-    outputs = math.prod(geometry.shape)
+    warp, outputs = _warp(plan), math.prod(geometry.shape)
     return [
         Term(
             _stage_axes(stage, warp),
-            _sparse(Entries.joined(iter(some)), (outputs, math.prod(stage.shape(warp.shape)))),
+            _sparse(entries, (outputs, math.prod(stage.shape(warp.shape)))),
         )
-        for stage, some in parts.items()
+        for stage, entries in _by_stage(warp).items()
     ]
 
 
@@ -122,17 +131,96 @@ def _estimate(plan: Plan) -> float:
                 slice(i, min(i + 2, n)) for i, n in zip(corner, geometry.shape, strict=True)
             )
             seen += math.prod(tiling.extent(tile))
-            for stage, found in warp.terms(tile):
+            for stage, entries in warp.terms(tile):
                 # A stage widens each output's window by its own reach.
-                side = (len(found.rows) / max(len(set(found.rows.tolist())), 1)) ** (
-                    1 / len(warp.shape)
-                )
+                per_output = len(entries.rows) / max(len(np.unique(entries.rows)), 1)
+                side = per_output ** (1 / len(warp.shape))
                 widths = [
-                    min(side * x.spacing + 2 * f.reach(x.spacing), n) / max(side, 1)
-                    for x, f, n in zip(*stage, warp.shape, strict=False)
+                    min(side * axis.spacing + 2 * filt.reach(axis.spacing), n) / max(side, 1)
+                    for axis, filt, n in zip(*stage, warp.shape, strict=False)
                 ]
-                count += len(found.rows) * math.prod(widths)
+                count += len(entries.rows) * math.prod(widths)
     return batch * outputs * count / seen
+
+
+def _some_rows(
+    output_axis: UniformAxis, rows: Array, size: int, filt: AxisFilter, dtype: np.dtype[Any]
+) -> Entries:
+    """Some rows of the matrix of an axis, renumbered from 0."""
+
+    def run(part: slice) -> Entries:
+        at = output_axis.step * rows[part] + output_axis.offset
+        positions = Positions(at, abs(output_axis.step), output_axis.unit)
+        indices, weights, _ = prefilter.axis_taps(positions, size, filt, dtype)
+        return Entries.of(np.arange(part.start, part.stop), indices, weights)
+
+    most = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
+    return Entries.joined(map(run, tiling.runs(slice(0, len(rows)), most)))
+
+
+def _through_stage(entries: Entries, stage: Stage, warp: Warp) -> Entries:
+    """Turn entries that read a stage into entries that read the source.
+
+    The axes are taken one at a time, and only the rows of each that are read. The whole stage's
+    matrix could be far larger than the result: a spline's has thousands of entries for each pixel.
+    """
+    shape = list(stage.shape(warp.shape))
+    for axis, (output_axis, filt) in enumerate(zip(*stage, strict=True)):
+        if not len(entries.rows):
+            break
+        size, stride = warp.shape[axis], math.prod(shape[axis + 1 :])
+        before, rest = np.divmod(entries.columns, shape[axis] * stride)
+        along, after = np.divmod(rest, stride)
+        # A line is one output's entries along this axis, at one place on the other axes.
+        starts = before * (size * stride) + after
+        order = np.lexsort((starts, entries.rows))
+        rows, starts = entries.rows[order], starts[order]
+        is_new = (np.diff(rows, prepend=-1) != 0) | (np.diff(starts, prepend=-1) != 0)
+        rows, starts = rows[is_new], starts[is_new]
+        read, along = np.unique(along[order], return_inverse=True)
+        lines = Entries(np.cumsum(is_new) - 1, along, entries.weights[order])
+
+        table = _some_rows(output_axis, read, size, filt, warp.dtype)
+        # SciPy's product takes memory for every column, so the empty ones are left out.
+        reached, columns = np.unique(table.columns, return_inverse=True)
+        factor = _sparse(table._replace(columns=columns), (len(read), len(reached)))
+        product = (_sparse(lines, (len(rows), len(read))) @ factor).tocoo()
+        columns = starts[product.row] + (reached * stride)[product.col]
+        entries, shape[axis] = Entries(rows[product.row], columns, product.data), size
+    return entries
+
+
+def _core(plan: Plan) -> tuple[Entries, tuple[int, int]]:
+    """The entries and the shape of the matrix that is repeated for each image of the batch."""
+    from scipy import sparse
+
+    if isinstance(plan.geometry, Separable | Scanlines):
+        ((axes, joint),) = of(plan)
+        whole = functools.reduce(lambda a, b: sparse.kron(a, b, "coo"), axes or [joint]).tocoo()
+        return Entries(whole.row, whole.col, whole.data), whole.shape
+    warp = _warp(plan)
+    parts = (_through_stage(entries, stage, warp) for stage, entries in _by_stage(warp).items())
+    return Entries.joined(parts), (math.prod(plan.geometry.shape), math.prod(warp.shape))
+
+
+def _flat_indices(layout: Layout, shape: tuple[int, ...], indices: Array, length: int) -> Array:
+    """Where indices of the core, which has `length` of them, lie in a flattened array of `shape`.
+
+    The result has those of the first image of the batch, then those of the next, and so on.
+    """
+    strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    # The carried axes come first, and then the resampled ones.
+    lengths, strides = ([*itertools.chain(*layout.split(values))] for values in (shape, strides))
+
+    def flat(numbers: Array) -> Array:
+        total = np.zeros(len(numbers), np.int64)
+        for n, stride in zip(lengths[::-1], strides[::-1], strict=True):
+            numbers, index = np.divmod(numbers, n)
+            total += index * stride
+        return total
+
+    firsts = flat(np.arange(0, math.prod(shape), length))
+    return (firsts[:, None] + flat(indices.astype(np.int64, copy=False))).ravel()
 
 
 def matrix(plan: Plan) -> Any:
@@ -144,18 +232,13 @@ def matrix(plan: Plan) -> Any:
     dtype = np.promote_types(dtype, np.float32)
     if 0 in shape:
         return sparse.csr_array(shape, dtype=dtype)
-    if (size := _ENTRY * (_estimate(plan) + sum(shape) / 4)) > (memory := machine.memory()):
+    if (size := _ENTRY * (_estimate(plan) + shape[0] / 4)) > (memory := machine.memory()):
         raise MemoryError(
             f"a matrix of shape {shape} would take about {size / 2**30:,.0f} GiB to build, but "
             f"there are {memory / 2**30:,.1f} GiB; use as_operator() or adjoint(), which form none"
         )
-    products = []
-    for axes, joint in of(plan):
-        first = [functools.reduce(lambda a, b: sparse.kron(a, b, "csr"), axes)] if axes else []
-        products.append(functools.reduce(lambda a, b: b @ a, first + [joint] * (joint is not None)))
-    core = sparse.coo_array(sum(products[1:], products[0]))
-    # Where each row and column of the core lies in the flattened arrays, for each of the batch.
-    rows = plan.layout.view(np.arange(shape[0]).reshape(plan.full_shape)).reshape(-1, core.shape[0])
-    columns = settings.layout.view(np.arange(shape[1]).reshape(settings.image_shape))
-    places = rows[:, core.row].ravel(), columns.reshape(len(rows), -1)[:, core.col].ravel()
-    return sparse.csr_array((np.tile(core.data.astype(dtype), len(rows)), places), shape)
+    core, (outputs, inputs) = _core(plan)
+    rows = _flat_indices(plan.layout, plan.full_shape, core.rows, outputs)
+    columns = _flat_indices(settings.layout, settings.image_shape, core.columns, inputs)
+    weights = np.tile(core.weights, shape[0] // outputs)
+    return sparse.csr_array((weights, (rows, columns)), shape).astype(dtype, copy=False)
