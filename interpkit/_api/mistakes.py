@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from interpkit._arrays import Spec
 from interpkit._base.checks import Array
 from interpkit._base.layout import CHANNEL_LIKE
-from interpkit._method.grids import OutputAxis
+from interpkit._method.geometry import Separable
 from interpkit._pixels import dtypes
 from interpkit._plan.request import Settings
 
@@ -71,7 +70,9 @@ def _of_values(spec: Spec, settings: Settings) -> Iterator[str]:
         yield "alpha=True takes the last of three channels for alpha; for RGB, leave alpha out"
     if pixels.result.kind in "biu" and pixels.nodata is None:
         low, high = dtypes.ends(pixels.result)
-        beyond = (value for value in pixels.cval.tolist() if value < low - 0.5 or value > high + 0.5)
+        beyond = (
+            value for value in pixels.cval.tolist() if value < low - 0.5 or value > high + 0.5
+        )
         if (value := next(beyond, None)) is not None:
             yield (
                 f"cval is {value}, which dtype {pixels.result} cannot hold, so it becomes "
@@ -84,15 +85,12 @@ def of_keywords(spec: Spec, settings: Settings, count: int | None) -> tuple[str,
     return (*_of_axes(settings, count), *_of_values(spec, settings))
 
 
-def of_grid(
-    grid: Any, output_axes: Sequence[OutputAxis], settings: Settings, keywords: Mapping[str, Any]
-) -> tuple[str, ...]:
+def of_grid(grid: object, geometry: Separable, settings: Settings) -> tuple[str, ...]:
     """What is wrong with summing areas on a grid whose output pixels do not tile the image."""
     if not settings.reduction.is_sum or grid not in ("align_corners", "asymmetric"):
         return ()
-    axes = zip(settings.filters, output_axes, strict=True)
-    loses_total = any(filt.kernel._overlaps and axis.spacing != 1 for filt, axis in axes)
-    if not loses_total or keywords.get("axes") is not None:
+    axes = zip(settings.filters, geometry.output_axes, strict=True)
+    if not any(filt.kernel._overlaps and axis.spacing != 1 for filt, axis in axes):
         return ()
     return (
         f"with grid={grid!r} the output pixels do not cover exactly the image, so kernel='area' "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Literal, Unpack
 
-from interpkit._api import framing, suggestions
+from interpkit._api import framing, mistakes, suggestions
 from interpkit._api.framing import Box
 from interpkit._api.keywords import RESIZING, GridName, Sized
 from interpkit._api.public import Call, public
@@ -66,11 +66,15 @@ def resize(
     )
     if box is None and fit is None:
         output_axes = grids.output_axes(grid, settings.shape, output_shape(shape, settings.shape))
-        return Request(Separable(output_axes), settings)
-    geometry = framing.geometry(grid, settings.shape, shape, box, fit)
+        geometry = Separable(output_axes)
+        if grid == "half_pixel":
+            return Request(geometry, settings)
+    else:
+        geometry = framing.geometry(grid, settings.shape, shape, box, fit)
     if keywords.get("axes") is not None:
         return Request(geometry, settings)
-    return Request(geometry, settings, mistakes=framing.mistakes_of_fit(shape, fit, settings))
+    of_fit = () if fit is None else framing.mistakes_of_fit(shape, fit, settings)
+    return Request(geometry, settings, mistakes=of_fit + mistakes.of_grid(grid, geometry, settings))
 
 
 def scaled_length(length: int, scale: float) -> int:
@@ -128,7 +132,7 @@ def rescale(
         raise ValueError(
             f"with exact_scale=True, scale {scale!r} makes one pixel over 10,000 times the image"
         )
-    return Request(
-        Separable(grids.output_axes(grid, settings.shape, shape, scales if exact else None)),
-        settings,
-    )
+    geometry = Separable(grids.output_axes(grid, settings.shape, shape, scales if exact else None))
+    if grid == "half_pixel" or keywords.get("axes") is not None:
+        return Request(geometry, settings)
+    return Request(geometry, settings, mistakes=mistakes.of_grid(grid, geometry, settings))

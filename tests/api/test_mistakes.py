@@ -107,3 +107,22 @@ def test_a_kernel_that_would_never_finish_is_refused():
         with pytest.raises(ValueError, match=r"taps for each output.*limit is 2,097,152"):
             call()
     assert ik.rotate(image, 20, kernel=ik.kernels.Lanczos(1000)).shape == image.shape
+
+
+@pytest.mark.parametrize("grid", ["align_corners", "asymmetric"])
+def test_a_sum_of_areas_on_a_grid_that_loses_the_total(grid):
+    counts, keywords = np.arange(12.0), {"kernel": "area", "reduce": "sum"}
+    for call in (
+        lambda **more: ik.resize(counts, 5, **keywords, **more),
+        lambda **more: ik.resize(counts, 1, **keywords, **more),
+        lambda **more: ik.resize(counts, 5, box=[(0, 12)], **keywords, **more),
+        lambda **more: ik.rescale(counts, 2.5, **keywords, **more),
+    ):
+        with pytest.warns(ik.MistakeWarning, match="pass grid='half_pixel'"):
+            assert call(grid=grid).sum() != pytest.approx(66)
+        assert call().sum() == pytest.approx(66)
+        call(grid=grid, axes=0)
+    # These keep the total, or never promised to.
+    assert ik.resize(counts, 12, grid=grid, **keywords).sum() == pytest.approx(66)
+    ik.resize(counts, 5, grid=grid, kernel="area")
+    ik.resize(counts, 5, grid=grid, kernel="linear", reduce="sum")
