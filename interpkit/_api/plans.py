@@ -78,6 +78,9 @@ class Plan:
             raise TypeError(
                 "a plan holds no arrays; pass out when calling it: plan(image, out=out)"
             )
+        # These are converted again for an image in other units.
+        self._quantities = snapshot(quantities.among(keywords))
+        self._in_other_units: dict[str, Plan] = {}
         self._function, self._spec = function, _arrays.described(image)
         if wrappers.units(image) is not None:
             keywords = quantities.keywords_for(image, keywords)
@@ -119,7 +122,7 @@ class Plan:
         array([0, 1, 2])
         """
         if type(image) is not np.ndarray and wrappers.units(image) is not None:
-            return quantities.apply(self, image, out)
+            return quantities.apply(self._in_units_of(image), image, out)
         if type(image) is not np.ndarray and foreign.is_foreign(image):
             self._check(_arrays.described(image))
             if out is not None:
@@ -132,6 +135,25 @@ class Plan:
         array, spec = _arrays.adapt(image, out)
         self._check(spec)
         return _arrays.apply(self._decided(spec), array, out)
+
+    def _in_units_of(self, image: Any) -> Plan:
+        """The same plan, with ``cval`` and ``nodata`` converted to the units of a quantity."""
+        converted = quantities.keywords_for(image, self._quantities)
+        if all(np.array_equal(value, self._keywords[name]) for name, value in converted.items()):
+            return self
+        if (unit := str(wrappers.units(image))) not in self._in_other_units:
+            keywords = self._keywords | converted
+            self._in_other_units[unit] = Plan(
+                self._function, self._stand_in(), *self._arguments, **keywords
+            )
+        return self._in_other_units[unit]
+
+    def _stand_in(self) -> SimpleNamespace:
+        """An object that describes the plan's image, and has no pixels."""
+        like = SimpleNamespace(shape=self._spec.shape, dtype=self._spec.dtype)
+        if self._spec.masked:
+            like.mask = True
+        return like
 
     def _check(self, spec: Spec) -> None:
         if spec[:2] != self._spec[:2]:
@@ -279,10 +301,8 @@ class Plan:
         return Map(moved.function, moved.matrix, *known)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        like = SimpleNamespace(shape=self._spec.shape, dtype=self._spec.dtype)
-        if self._spec.masked:
-            like.mask = True
-        return partial(plan, self._function, like, *self._arguments, **self._keywords), ()
+        remake = partial(plan, self._function, self._stand_in(), *self._arguments, **self._keywords)
+        return remake, (), {"_quantities": self._quantities} if self._quantities else None
 
     def __repr__(self) -> str:
         shape, dtype = self._spec[:2]
@@ -297,9 +317,9 @@ def plan(function: Callable[..., Any], image: Any, *arguments: Any, **keywords: 
     function : callable
         Any of interpkit's resampling functions, such as `resize` or `rotate`.
     image : array_like
-        Only its ``shape`` and ``dtype`` are read, so anything that has them will do.
+        No pixels are read, so anything that has a ``shape`` and a ``dtype`` will do.
     *arguments, **keywords
-        The rest of the call, but for ``out``. Arrays among them are copied.
+        The rest of the call, but for ``out``. Arrays of any library among them are copied.
 
     Returns
     -------

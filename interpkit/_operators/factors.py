@@ -80,7 +80,7 @@ def _by_stage(warp: Warp) -> dict[Stage, Entries]:
         for tile in warp.tiles():
             for stage, entries in warp.terms(tile):
                 parts[stage].append(entries)
-    groups = parts or {Stage(): []}
+    groups: dict[Stage, list[Entries]] = parts or {Stage(): []}
     return {stage: Entries.joined(iter(group)) for stage, group in groups.items()}
 
 

@@ -1,7 +1,11 @@
 """`ik.plan`: the same bits as the call, a map that follows the image, and a way to ask."""
 
+import array
+import collections
+import functools
 import pickle
 import pickletools
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -95,6 +99,107 @@ def test_a_plan_keeps_the_arguments_that_it_was_given():
     for plan, expected in zip(plans, before, strict=True):
         assert_array_equal(plan(IMAGE), expected)
         assert_allclose(plan(np.ma.array(IMAGE)), expected, atol=1e-12)
+
+
+WRAPPERS = {
+    "xarray": lambda module, values: module.DataArray(values),
+    "torch": lambda module, values: module.from_numpy(values),
+    "pandas": lambda module, values: module.DataFrame(values, copy=False),
+    "dask.array": lambda module, values: module.from_array(Sliced(values), name=False),
+    "pint": lambda module, values: module.Quantity(values, ""),
+    "astropy.nddata": lambda module, values: module.NDData(values),
+    "builtins": lambda module, values: memoryview(values),
+    "collections": lambda module, values: collections.deque(values),
+    "types": lambda module, values: Sliced(values),
+}
+
+
+class Sliced:
+    """A store, whose values are read only when they are asked for."""
+
+    def __init__(self, values):
+        self.values, self.shape, self.dtype, self.ndim = values, values.shape, values.dtype, 2
+
+    def __getitem__(self, index):
+        return self.values[index]
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+
+def assert_unmoved(plan, change):
+    """A plan gives the same after `change`, also where it must be decided or made again."""
+    expected = plan(IMAGE)
+    change()
+    assert_array_equal(plan(IMAGE), expected)
+    assert_array_equal(pickle.loads(pickle.dumps(plan))(IMAGE), expected)
+    assert_allclose(plan(IMAGE, out=np.empty(plan.shape)), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("library", WRAPPERS)
+def test_a_plan_copies_the_arrays_of_any_library(library):
+    values = 9 * noise((2, 7))
+    coordinates = WRAPPERS[library](pytest.importorskip(library), values)
+    plan = ik.plan(ik.sample, IMAGE, coordinates)
+    assert_array_equal(plan(IMAGE), ik.sample(IMAGE, values))
+    assert_unmoved(plan, lambda: values.fill(3))
+
+
+def tent(width, x):
+    return np.maximum(width[0] - abs(x), 0)
+
+
+def test_a_plan_copies_what_is_inside_maps_kernels_and_quantities():
+    field, width, offset = 0.2 * noise((2, 30, 40)), np.ones(1), array.array("d", [1, 2])
+    inverse = ik.maps.chain(ik.maps.displacement(field), ik.maps.shift((1, 1))).inverse
+    assert_unmoved(ik.plan(ik.warp, IMAGE, inverse, (5, 6)), lambda: field.fill(1))
+    kernel = ik.kernels.Custom(functools.partial(tent, width), 2)
+    assert_unmoved(ik.plan(ik.rotate, IMAGE, 9, kernel=kernel), lambda: width.fill(2))
+    assert_unmoved(ik.plan(ik.shift, IMAGE, offset), offset.reverse)
+    plan = ik.plan(ik.warp, IMAGE, ik.maps.displacement(field))
+    assert_unmoved(plan, lambda: plan.map.function.args[0].fill(5))
+    angle = pytest.importorskip("pint").Quantity(9.0, "degree")
+    assert_unmoved(ik.plan(ik.rotate, IMAGE, angle), lambda: setattr(angle, "_magnitude", 20.0))
+    transform = pytest.importorskip("skimage.transform").PolynomialTransform()
+    plan = ik.plan(ik.warp, IMAGE, ik.maps.from_skimage(transform))
+    assert_unmoved(plan, lambda: transform.params.fill(1))
+
+
+@pytest.mark.parametrize("library", ["pint", "astropy.units"])
+def test_cval_and_nodata_follow_the_units_of_each_image(library):
+    quantity = pytest.importorskip(library).Quantity
+    metres, kilometres = (quantity(np.array([2.0, 4, 8]), unit) for unit in ("m", "km"))
+    plan = ik.plan(ik.shift, metres, 1, cval=quantity(5.0, "m"))
+    for each in (plan, pickle.loads(pickle.dumps(plan))):
+        assert (each(kilometres) == quantity([0.005, 2, 4], "km")).all()
+        assert (each(metres) == quantity([5, 2, 4], "m")).all()
+        with pytest.raises((TypeError, ValueError), match="convert"):
+            each(quantity(np.ones(3), "s"))
+    plan = ik.plan(ik.resize, metres, 1, kernel="area", nodata=quantity(8000.0, "m"))
+    assert plan(kilometres)[0] == quantity(3, "km")
+
+
+@pytest.mark.parametrize(
+    ("shape", "kernel"),
+    [((200, 200), "spline3"), ((10**5, 10**5), "spline3"), ((10**8,), "spline5")],
+)
+def test_a_matrix_takes_memory_in_proportion_to_its_entries(shape, kernel):
+    at = 60 + 80 * noise((len(shape), 10))
+    plan = ik.plan(
+        ik.sample, SimpleNamespace(shape=shape, dtype=np.dtype(float)), at, kernel=kernel
+    )
+    ik.plan(ik.shift, IMAGE, 1, axes=0).as_matrix()  # SciPy's import is not to be counted.
+    tracemalloc.start()
+    matrix = plan.as_matrix().tocoo()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # Indices and weights are held a few times over, beside the prefilter's own tables.
+    assert peak < 200 * matrix.nnz + 2**21
+    corner = noise((200,) * len(shape))
+    weighted = matrix.data * corner[np.unravel_index(matrix.col, shape)]
+    assert_allclose(
+        np.bincount(matrix.row, weighted), ik.sample(corner, at, kernel=kernel), 0, 1e-12
+    )
 
 
 def test_errors():
