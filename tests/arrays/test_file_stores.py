@@ -101,6 +101,21 @@ def test_a_scaled_nifti_is_read_as_floats(path):
         ik.rotate(volume, 20, out=proxy)
 
 
+def test_a_compressed_nifti_is_not_decompressed_for_every_block(monkeypatch):
+    proxy, slices = nifti("scan.nii.gz", np.ones((90, 90, 90), "i2")), []
+    read = type(proxy).__getitem__
+    monkeypatch.setattr(type(proxy), "__getitem__", lambda *a: slices.append(a) or read(*a))
+    assert (ik.rescale(proxy, 0.5, kernel="nearest") == 1).all()
+    # One empty slice for the dtype, and one for the pixels.
+    assert len(slices) == 2
+
+
+def test_a_packed_variable_through_dask(variable):
+    lazy = pytest.importorskip("dask.array").from_array(variable(VALUES, "i2", scale_factor=1e-4))
+    result = ik.resize(lazy.astype(float), SMALL).compute(scheduler="synchronous")
+    assert_allclose(result, ik.resize(VALUES, SMALL), atol=1e-4)
+
+
 def test_a_packed_variable_as_out(variable):
     out = variable(SMALL, "i2", scale_factor=1e-4)
     for image in (VALUES, variable(VALUES, "i2", scale_factor=1e-4)):

@@ -9,14 +9,15 @@ import warnings
 from interpkit._base import cache, options
 from interpkit._engines.jit import forks
 
-#: The reasons for which the engine failed, of which the first is reported.
+#: Why the engine failed. Only threads that fail at the same moment add more than one reason.
 _failures: list[str] = []
 _first = itertools.count()
 
 
 def failed(reason: str) -> None:
     """Give up on the engine, and say so once."""
-    _failures.append(reason)
+    if not _failures:
+        _failures.append(reason)
     # Counting is atomic, so only one of several threads warns.
     if next(_first) == 0:
         cache.clear()
