@@ -1,24 +1,195 @@
 """The definition of resampling. Every engine gives these numbers, only sooner.
 
-1. A geometry gives the coordinates in the source of each output of a tile.
-2. On each axis, the kernel and the mode turn a coordinate into taps: indices and weights.
-3. Fancy indexing gathers the samples at every combination of taps into a stack.
-4. The stack is reduced: here by its weighted sum, and for label maps by a vote.
+1. Coordinates: the map says where in the source each output lies.
+2. Taps: on each axis, the kernel and the mode turn a coordinate into indices and weights.
+3. Gather: the samples at every combination of taps are read into a stack.
+4. Sum: the stack is reduced by its weights.
+
+The steps are written against the Array API, and `interpkit.tensors` runs them. No step looks at a
+value to decide what to do, so a library can differentiate, compile and batch them as they stand.
+`xp` is the library's namespace. Arrays are indexed by `map` (there may be one for each image of a
+batch), `plane` (the channels, and all else that is carried along), `tap` and `point`.
+
+`neighbours` and `interpolate`, at the end, take the same steps on the NumPy engine's sources.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
+from interpkit._method import boundary, polynomials
+from interpkit._method.boundary import Mode
 from interpkit._method.grids import Positions
+from interpkit._method.polynomials import Phases
 from interpkit._method.prefilter import axis_taps
 from interpkit._method.stacks import add_fill, broadcast_taps, outer_weights
 from interpkit._method.taps import AxisFilter, joint_fill
+from interpkit.kernels import Kernel
+
+#: An array of any Array API library.
+Tensor: TypeAlias = Any
+
+# Beyond this a coordinate is brought nearer, so that its taps' indices fit 32 bits.
+_FAR = 2.0**30
+
+
+def output_positions(xp: Any, shape: Sequence[int], dtype: Any) -> list[Tensor]:
+    """The outputs' own indices on each axis, which broadcast to [map, outputs...]."""
+    return [
+        xp.reshape(xp.arange(n, dtype=dtype), (1, *[1] * axis, n, *[1] * (len(shape) - axis - 1)))
+        for axis, n in enumerate(shape)
+    ]
+
+
+def matrix_coordinates(xp: Any, matrices: Tensor, shape: Sequence[int]) -> list[Tensor]:
+    """Step 1: each axis's coordinates [map, outputs...], from matrices [map, row, column].
+
+    The matrices are homogeneous. A last row, if they have one, gives the perspective.
+    """
+    ndim, positions = len(shape), output_positions(xp, shape, matrices.dtype)
+    entries = xp.reshape(matrices, (*matrices.shape, *[1] * ndim))
+    # Not a matrix product, which mixed precision and GPUs would make in fewer bits.
+    rows = [
+        sum(
+            (entries[:, row, axis, ...] * positions[axis] for axis in range(ndim)),
+            start=entries[:, row, ndim, ...],
+        )
+        for row in range(matrices.shape[1])
+    ]
+    if len(rows) == ndim:
+        return rows
+    # Dividing by zero on the horizon would make the gradient of the whole matrix NaN.
+    on_horizon = rows[-1] == 0
+    divisor = xp.where(on_horizon, 1.0, rows[-1])
+    return [xp.where(on_horizon, math.nan, row / divisor) for row in rows[:-1]]
+
+
+@lru_cache(maxsize=64)
+def weight_polynomials(kernel: Kernel, dtype: np.dtype[Any], derivative: int = 0) -> Phases | None:
+    """Each tap's weight, or a derivative of it, as a polynomial; None if none can follow it."""
+    if kernel._lead is not None:
+        return Phases(np.array([[derivative == 0], [0]], dtype), 0.5 - kernel._lead)
+    phases = polynomials.phases(kernel, dtype)
+    if phases is None or derivative == 0:
+        return phases
+    fraction = [phases.middle, 1]
+    coefficients = np.zeros_like(phases.coefficients)
+    for tap, (_, *quotient) in enumerate(phases.coefficients.T.tolist()):
+        slope = polynomial.polyder(polynomial.polymul(fraction, quotient), derivative)
+        higher, remainder = map(np.asarray, polynomial.polydiv(slope, fraction))
+        coefficients[: len(higher) + 1, tap] = *remainder, *higher
+    return Phases(coefficients, phases.middle)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Step 2: how an axis of `size` samples is read. The weights are as precise as `dtype`."""
+
+    size: int
+    mode: Mode
+    kernel: Kernel
+    dtype: np.dtype[Any]
+    derivative: int = 0
+
+    @property
+    def phases(self) -> Phases:
+        """The polynomials of the weights."""
+        phases = weight_polynomials(self.kernel, self.dtype, self.derivative)
+        assert phases is not None
+        return phases
+
+    @property
+    def tap_count(self) -> int:
+        """How many samples an output reads along the axis."""
+        return int(self.phases.coefficients.shape[1])
+
+    def locate(self, xp: Any, coordinate: Tensor) -> tuple[Tensor, Tensor]:
+        """Split finite coordinates into a whole anchor, and a fraction that has their gradient."""
+        anchor = xp.floor(coordinate + (0.5 - self.phases.middle))
+        fraction = coordinate - anchor
+        if period := boundary.period(self.size, self.mode):
+            return xp.where(xp.abs(anchor) > _FAR, anchor % period, anchor), fraction
+        return xp.clip(anchor, -_FAR, _FAR), fraction
+
+    def kernel_weights(self, xp: Any, fraction: Tensor) -> Tensor:
+        """The weights [map, tap, point] for fractions [map, 1, point], by Horner's rule."""
+        coefficients = xp.asarray(self.phases.coefficients, dtype=fraction.dtype)[..., None]
+        weights, centred = coefficients[-1, ...], fraction - self.phases.middle
+        for power in range(coefficients.shape[0] - 2, 0, -1):
+            weights = weights * centred + coefficients[power, ...]
+        return weights * fraction + coefficients[0, ...]
+
+    def taps(self, xp: Any, anchor: Tensor, fraction: Tensor) -> tuple[Tensor, Tensor]:
+        """The indices and weights [map, tap, point] of points [map, point].
+
+        Under ``constant``, the taps outside the image have no weight: ``cval`` is added later.
+        """
+        offsets = xp.arange(self.tap_count, dtype=anchor.dtype) - self.phases.before
+        indices = anchor[:, None, :] + offsets[:, None]
+        weights = self.kernel_weights(xp, fraction[:, None, :])
+        if period := boundary.period(self.size, self.mode):
+            indices = indices % period
+            if self.mode == Mode.WRAP:
+                return indices, weights
+            mirrored = period - int(self.mode == Mode.SYMMETRIC) - indices
+            return xp.minimum(indices, mirrored), weights
+        inside = xp.clip(indices, 0, self.size - 1)
+        if self.mode.fills:
+            weights = weights * xp.astype(inside == indices, weights.dtype)
+        return inside, weights
+
+
+def combined_taps(
+    xp: Any, axes: Sequence[Axis], taps: Sequence[tuple[Tensor, Tensor]]
+) -> tuple[Tensor, Tensor]:
+    """Every combination of the axes' taps: flat indices, and weights, as [map, tap, point]."""
+    indices, weights = taps[0]
+    for axis, (next_indices, next_weights) in zip(axes[1:], taps[1:], strict=True):
+        shape = indices.shape[0], indices.shape[1] * axis.tap_count, indices.shape[2]
+        indices = xp.reshape(
+            (indices * axis.size)[:, :, None, :] + next_indices[:, None, ...], shape
+        )
+        weights = xp.reshape(weights[:, :, None, :] * next_weights[:, None, ...], shape)
+    return indices, weights
+
+
+def gather(xp: Any, source: Tensor, indices: Tensor) -> Tensor:
+    """Step 3: the stack [map, plane, tap, point], from a flattened source [map, plane, sample]."""
+    maps, taps, points = indices.shape
+    samples = xp.take_along_axis(source, xp.reshape(indices, (maps, 1, taps * points)), axis=2)
+    return xp.reshape(samples, (*source.shape[:2], taps, points))
+
+
+def weighted(xp: Any, samples: Tensor, weights: Tensor) -> Tensor:
+    """Their product, in which a tap of weight zero adds nothing, even if its sample is NaN.
+
+    A finite sample is multiplied even by zero: at a whole position it still gives the slope.
+    """
+    finite = xp.isfinite(samples)
+    spoiled = xp.where(finite | (weights == 0), 0.0, xp.where(weights < 0, -samples, samples))
+    return xp.where(finite, samples, 0.0) * weights + spoiled
+
+
+def weighted_sum(
+    xp: Any,
+    source: Tensor,
+    axes: Sequence[Axis],
+    anchors: Sequence[Tensor],
+    fractions: Sequence[Tensor],
+) -> Tensor:
+    """Steps 2 to 4: the values [map, plane, point] of a source [map, plane, sample]."""
+    taps = [axis.taps(xp, *at) for axis, *at in zip(axes, anchors, fractions, strict=True)]
+    indices, weights = combined_taps(xp, axes, taps)
+    return xp.sum(weighted(xp, gather(xp, source, indices), weights[:, None, ...]), axis=2)
 
 
 def neighbours(
@@ -29,10 +200,10 @@ def neighbours(
         axis_taps(Positions(row), size, filt, source.dtype)
         for row, size, filt in zip(at, source.shape, filters, strict=True)
     ]
-    weights = outer_weights([one.weights for one in taps]).reshape(-1, at.shape[1])
-    samples = source.take(broadcast_taps([one.indices for one in taps]))
+    weights = outer_weights([table.weights for table in taps]).reshape(-1, at.shape[1])
+    samples = source.take(broadcast_taps([table.indices for table in taps]))
     stack = samples.reshape(math.prod(source.batch), *weights.shape)
-    return stack, weights, joint_fill([one.fill for one in taps])
+    return stack, weights, joint_fill([table.fill for table in taps])
 
 
 def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:

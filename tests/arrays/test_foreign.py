@@ -9,18 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import interpkit as ik
 from tests.operators.cases import CASES, forward_plans, planned
 from tests.reference import noise
+from tests.tensors.conftest import jax, torch
 
-
-@pytest.fixture
-def torch():
-    return pytest.importorskip("torch")
-
-
-@pytest.fixture
-def jax():
-    jax = pytest.importorskip("jax")
-    with jax.enable_x64():
-        yield jax
+__all__ = ["jax", "torch"]
 
 
 @pytest.fixture(params=["torch", "jax", "strict", "strict, on another device"])
@@ -92,7 +83,9 @@ def test_pytorchs_transformations(torch, name, monkeypatch):
     plan = ik.plan(function, x[0], *arguments, kernel="spline3", **keywords)
     with torch.inference_mode():
         plan(x[0])
-    monkeypatch.setattr(ik._arrays.foreign, "_Matrix", None)
+    # The tables are made once.
+    monkeypatch.setattr(ik._arrays.foreign.fixed.factors, "of", None)
+    monkeypatch.setattr(ik._arrays.foreign.FixedMap, "_locate", None)
     y = noise(plan.shape)
     (torch.vmap(plan)(x) * torch.tensor(y)).sum().backward()
     assert_allclose(x.grad[1].numpy(), plan.adjoint(y), 0, 1e-12)
@@ -131,8 +124,9 @@ def test_jaxs_transformations(jax, name):
 
 def test_refusals(library):
     image = library[0](np.ones((4, 4)))
-    for keywords in ({"clip": True}, {"nan_policy": "raise"}, {"dtype": "u1"}):
-        with pytest.raises(ValueError, match=next(iter(keywords))):
-            ik.plan(ik.rescale, image, 2, **keywords)(image)
+    with pytest.raises(ValueError, match="nan_policy"):
+        ik.plan(ik.rescale, image, 2, nan_policy="raise")(image)
+    with pytest.raises(ValueError, match="enlarge"):
+        ik.plan(ik.enlarge, image, 2)(image)
     with pytest.raises(ValueError, match="the plan is for shape"):
         ik.plan(ik.rescale, np.ones((4, 5)), 2)(image)

@@ -1,0 +1,290 @@
+"""PyTorch, whose eager mode fuses nothing and keeps every intermediate value for the backward pass.
+
+So the two sums have derivatives of their own, which work on parts that stay in cache. Those are
+made of differentiable operations, so that derivatives of any order follow. A tracer gets the plain
+Array API code instead, which it can fuse and export.
+"""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import torch
+
+from interpkit._arrays.foreign import sparse
+from interpkit._arrays.foreign.libraries import Library, points_per_tile
+from interpkit._base.checks import Array
+from interpkit._method import gather
+from interpkit._method.gather import Axis, Tensor
+
+#: How many values a tile has: on the CPU to stay in cache, elsewhere to keep the device busy.
+_CPU_TILE, _DEVICE_TILE = 2**20, 2**24
+# PyTorch cannot gather these, so it is given their bits.
+_SIGNED = {
+    getattr(torch, f"uint{bits}", None): getattr(torch, f"int{bits}") for bits in (16, 32, 64)
+}
+#: The copies on devices of each NumPy table that is alive, by its ``id``.
+_placed: dict[int, dict[tuple[Any, Any], Tensor]] = {}
+
+
+def _is_transformed(tensor: Tensor) -> bool:
+    """Whether a tensor belongs to a tracer or to a transform of ``torch.func``."""
+    is_wrapped = torch._C._functorch.is_functorch_wrapped_tensor(tensor)
+    return bool(is_wrapped or type(tensor) is not torch.Tensor)
+
+
+def _needs_plain_code() -> bool:
+    """Whether operations are being recorded, or transformed in a way that breaks our derivatives.
+
+    PyTorch cannot functionalize a custom derivative, and drops it under two forward modes.
+    """
+    transforms = [level.key().name for level in torch._C._functorch.get_interpreter_stack() or []]
+    return bool(
+        torch.compiler.is_compiling()
+        or torch.jit.is_tracing()
+        or type(torch.empty(0)) is not torch.Tensor
+        or "Functionalize" in transforms
+        or transforms.count("Jvp") > 1
+    )
+
+
+def _as_signed(function: Callable[[Tensor], Tensor], array: Tensor) -> Tensor:
+    """Call a function that only moves values, on any dtype."""
+    signed = _SIGNED.get(array.dtype)
+    return function(array) if signed is None else function(array.view(signed)).view(array.dtype)
+
+
+class PyTorch(Library):
+    """PyTorch. Its own operations replace the standard's where those test every index."""
+
+    def __init__(self, array: Tensor) -> None:
+        super().__init__(array)
+        self.is_plain = _needs_plain_code()
+        if self.device.type == "mps":
+            self.narrowed = {"float64": "float32", "complex128": "complex64"}
+
+    def asarray(self, table: Array, dtype: Any = None) -> Tensor:
+        """A table goes to a device once, unless its copy would belong to a passing mode."""
+        dtype = self.dtype(table.dtype) if dtype is None else dtype
+        if self.is_plain or self.device.type == "cpu":
+            return torch.as_tensor(table, dtype=dtype, device=self.device)
+        if (tensor := _placed.get(id(table), {}).get((self.device, dtype))) is not None:
+            return tensor
+        with torch.inference_mode(False):
+            tensor = torch.as_tensor(table, dtype=dtype, device="cpu")
+            tensor = tensor.to(self.device, non_blocking=self.device.type == "cuda")
+        if not _is_transformed(tensor):
+            if id(table) not in _placed:
+                weakref.finalize(table, _placed.pop, id(table), None)
+            _placed.setdefault(id(table), {})[self.device, dtype] = tensor
+        return tensor
+
+    def clip(self, array: Tensor, low: Any, high: Any) -> Tensor:
+        return torch.clamp(array, low, high)
+
+    def take(self, array: Tensor, indices: Tensor, axis: int) -> Tensor:
+        return _as_signed(lambda values: values.index_select(axis, indices), array)
+
+    def take_along_axis(self, array: Tensor, indices: Tensor, axis: int) -> Tensor:
+        shape = [*array.shape[:axis], -1, *array.shape[axis + 1 :]]
+        return _as_signed(lambda values: values.gather(axis, indices.expand(shape)), array)
+
+    def complex(self, real: Tensor, imaginary: Tensor) -> Tensor:
+        return torch.complex(real, imaginary)
+
+    def contiguous(self, array: Tensor) -> Tensor:
+        return array.contiguous()
+
+    def stop_gradient(self, array: Tensor) -> Tensor:
+        return array.detach()
+
+    def is_constant(self, array: Tensor) -> bool:
+        is_dual = torch.autograd.forward_ad.unpack_dual(array).tangent is not None
+        is_wrapped = torch._C._functorch.is_functorch_wrapped_tensor(array)
+        return not (is_dual or is_wrapped or (array.requires_grad and torch.is_grad_enabled()))
+
+    def planning_shape(self, array: Tensor) -> tuple[int, ...]:
+        # `int` would tie the graph to the present length, which a batch axis need not be.
+        return tuple(int(n.node.hint if isinstance(n, torch.SymInt) else n) for n in array.shape)
+
+    def by_tiles(
+        self, function: Callable[..., Tensor], source: Tensor, arrays: Sequence[Tensor], taps: int
+    ) -> Tensor:
+        if self.is_plain:
+            return function(source, *arrays)
+        return super().by_tiles(function, source, arrays, taps)
+
+    def interpolate(
+        self,
+        source: Tensor,
+        axes: Sequence[Axis],
+        anchors: Sequence[Tensor],
+        fractions: Sequence[Tensor],
+    ) -> Tensor:
+        if self.is_plain:
+            return super().interpolate(source, axes, anchors, fractions)
+        return _Interpolate.apply(_Axes(axes), source, *anchors, *fractions)
+
+    def multiply_axes(self, matrices: Sequence[sparse.Matrix | None], batch: Tensor) -> Tensor:
+        if self.is_plain or self.device.type != "cpu":
+            return super().multiply_axes(matrices, batch)
+        return _MultiplyAxes.apply(_Matrices(matrices), batch)
+
+
+class _Axes:
+    """The axes of an interpolation, in an object that ``torch.func`` does not take apart."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self.axes = tuple(axes)
+
+    def differentiated(self, index: int) -> _Axes:
+        """The axes whose interpolation is the slope of this one along one of them."""
+        axis = self.axes[index]
+        slope = replace(axis, derivative=axis.derivative + 1)
+        return _Axes([*self.axes[:index], slope, *self.axes[index + 1 :]])
+
+    def tiles(
+        self, source: Tensor, at: Sequence[Tensor]
+    ) -> Iterator[tuple[slice, list[tuple[Tensor, Tensor]]]]:
+        """Runs of points, each with every axis's anchors and fractions."""
+        most = _CPU_TILE if source.device.type == "cpu" else _DEVICE_TILE
+        step = points_per_tile(source, math.prod(axis.tap_count for axis in self.axes), most)
+        for start in range(0, at[0].shape[1], step):
+            run = slice(start, start + step)
+            parts = [array[:, run] for array in at]
+            yield run, list(zip(parts[: len(self.axes)], parts[len(self.axes) :], strict=True))
+
+    def taps(self, xp: Any, at: Sequence[tuple[Tensor, Tensor]]) -> list[tuple[Tensor, Tensor]]:
+        """Each axis's indices and weights."""
+        return [axis.taps(xp, *located) for axis, located in zip(self.axes, at, strict=True)]
+
+
+def _finite(source: Tensor) -> Tensor:
+    """The source from which slopes are taken, as in `gather.weighted`."""
+    return source.nan_to_num(0.0, 0.0, 0.0)
+
+
+class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
+    """`gather.weighted_sum`. It keeps only its inputs: the backward pass gathers again."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(axes: _Axes, source: Tensor, *at: Tensor) -> Tensor:
+        xp, result = PyTorch(source), None
+        for run, located in axes.tiles(source, at):
+            indices, weights = gather.combined_taps(xp, axes.axes, axes.taps(xp, located))
+            terms = gather.gather(xp, source, indices) * weights[:, None]
+            values = terms.masked_fill_((weights == 0)[:, None], 0).sum(2)
+            if result is None:
+                # Under `vmap` it must be batched if any input is, as the values are.
+                result = values.new_empty((*source.shape[:2], at[0].shape[1]))
+            result[..., run] = values
+        return result
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: Tensor) -> None:
+        ctx.axes = inputs[0]
+        ctx.save_for_backward(*inputs[1:])
+        ctx.save_for_forward(*inputs[1:])
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        (source, *at), axes, ndim = ctx.saved_tensors, ctx.axes, len(ctx.axes.axes)
+        xp, to_source = PyTorch(source), None
+        moving = [index for index in range(ndim) if ctx.needs_input_grad[2 + ndim + index]]
+        finite = _finite(source) if moving else None
+        slopes: list[list[Tensor]] = [[] for _ in range(ndim)]
+        for run, located in axes.tiles(source, at):
+            taps, tile_gradient = axes.taps(xp, located), gradient[:, :, None, run]
+            indices, weights = gather.combined_taps(xp, axes.axes, taps)
+            if ctx.needs_input_grad[1]:
+                shares = (tile_gradient * weights[:, None]).flatten(2)
+                to_source = shares.new_zeros(source.shape) if to_source is None else to_source
+                to_source.scatter_add_(2, indices.flatten(1)[:, None].expand_as(shares), shares)
+            if not moving:
+                continue
+            to_weights = (gather.gather(xp, finite, indices) * tile_gradient).sum(1)
+            for index in moving:
+                factors = [axis_weights for _, axis_weights in taps]
+                factors[index] = axes.differentiated(index).axes[index].taps(xp, *located[index])[1]
+                slope = to_weights
+                for factor in factors:
+                    slope = (slope.unflatten(1, (factor.shape[1], -1)) * factor[:, :, None]).sum(1)
+                slopes[index].append(slope[:, 0])
+        to_fractions = [torch.cat(tiles, 1) if tiles else None for tiles in slopes]
+        return None, to_source, *[None] * ndim, *to_fractions
+
+    @staticmethod
+    def jvp(ctx: Any, _: None, source_tangent: Tensor, *tangents: Tensor) -> Tensor:
+        (source, *at), axes, ndim = ctx.saved_tensors, ctx.axes, len(ctx.axes.axes)
+        total = 0 if source_tangent is None else _Interpolate.apply(axes, source_tangent, *at)
+        for index, tangent in enumerate(tangents[ndim:]):
+            if tangent is not None:
+                slope = _Interpolate.apply(axes.differentiated(index), _finite(source), *at)
+                total = total + slope * tangent[:, None]
+        return total
+
+
+def _by_bags(matrix: sparse.Matrix, array: Tensor, axis: int) -> Tensor:
+    """Apply a matrix along one axis. An embedding bag is a weighted sum of rows, in one pass."""
+    blocks = math.prod(array.shape[:axis])
+    block = torch.arange(blocks, device="cpu")[:, None]
+    indices, starts, weights = map(
+        torch.from_numpy, (matrix.csr.indices, matrix.csr.indptr[:-1], matrix.csr.data)
+    )
+    rows = torch.nn.functional.embedding_bag(
+        (indices + block * matrix.inputs).flatten(),
+        array.reshape(blocks * matrix.inputs, -1).contiguous(),
+        (starts + block * len(indices)).flatten(),
+        mode="sum",
+        per_sample_weights=weights.repeat(blocks),
+    )
+    return rows.view(*array.shape[:axis], matrix.outputs, *array.shape[axis + 1 :])
+
+
+class _Matrices:
+    """A matrix for each axis, in an object that ``torch.func`` does not take apart."""
+
+    def __init__(self, matrices: Sequence[sparse.Matrix | None]) -> None:
+        self.matrices = tuple(matrices)
+
+
+class _MultiplyAxes(torch.autograd.Function):  # type: ignore[misc]
+    """`sparse.multiply_axes` on the CPU. It is linear, so the backward pass keeps nothing."""
+
+    @staticmethod
+    def forward(operator: _Matrices, batch: Tensor) -> Tensor:
+        axes = zip(operator.matrices, batch.shape[1:], strict=True)
+        shape = [n if matrix is None else matrix.outputs for matrix, n in axes]
+        # With one axis the batch makes the rows, which must not be short.
+        step = _CPU_TILE // max(math.prod(shape), math.prod(batch.shape[1:]))
+        step = max(step, 64 if len(shape) == 1 else 1)
+        xp, result = PyTorch(batch), batch.new_empty((len(batch), *shape))
+        for part, target in zip(batch.detach().split(step), result.split(step), strict=True):
+            target.copy_(sparse.multiply_axes(xp, operator.matrices, part, _by_bags))
+        return result
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: Tensor) -> None:
+        ctx.operator = inputs[0]
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[None, Tensor]:
+        transposed = [matrix and matrix.transposed for matrix in ctx.operator.matrices]
+        return None, PyTorch(gradient).multiply_axes(transposed, gradient)
+
+    @staticmethod
+    def jvp(ctx: Any, _: None, tangent: Tensor) -> Tensor:
+        return _MultiplyAxes.apply(ctx.operator, tangent)
+
+    @staticmethod
+    def vmap(
+        info: Any, in_dims: tuple[None, int], operator: _Matrices, batch: Tensor
+    ) -> tuple[Tensor, int]:
+        batch = batch.movedim(in_dims[1], 0)
+        return _MultiplyAxes.apply(operator, batch.flatten(0, 1)).unflatten(0, batch.shape[:2]), 0
