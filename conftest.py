@@ -24,6 +24,10 @@ for package, path in [
     ("numba", "interpkit/_engines/jit/simd.py"),
     ("numba", "tests/engines/jit/vectors.py"),
     ("xarray", "interpkit/xarray/*"),
+    ("torch", "interpkit/_arrays/foreign/compiling.py"),
+    ("torch", "interpkit/_arrays/foreign/pytorch.py"),
+    ("torch", "interpkit/tensors/*"),
+    ("torch", "docs/learning.rst"),
     ("dask", "interpkit/_arrays/dask/*"),
 ]:
     if find_spec(package) is None:

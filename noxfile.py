@@ -70,8 +70,9 @@ def tensors(session):
     """Test against PyTorch, JAX and array-api-strict, which are large installs."""
     session.install("-e", ".[test]", TORCH, "jax", "array-api-strict")
     session.run("python", "-c", "import array_api_strict, jax, torch")
-    files = "tests/compat/test_presets.py", "tests/arrays/test_foreign.py"
-    session.run("pytest", "-n", "auto", *files, *session.posargs)
+    tests = "tests/tensors", "tests/arrays/test_foreign.py", "tests/compat/test_presets.py"
+    doctests = "interpkit/tensors", "docs/learning.rst"
+    session.run("pytest", "-n", "auto", *tests, *doctests, *session.posargs)
 
 
 @nox.session

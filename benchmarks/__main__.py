@@ -18,6 +18,7 @@ NAMES = [
     "measured",
     "maps",
     "operators",
+    "tensors",
     "thumbnails",
     "memory",
     "stores",

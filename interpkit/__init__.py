@@ -23,7 +23,7 @@ from interpkit._base.options import options
 from interpkit._base.publish import publish as _publish
 
 if TYPE_CHECKING:
-    from interpkit import compat, evaluation, io
+    from interpkit import compat, evaluation, io, tensors
     from interpkit import xarray as xarray
 
 __version__ = "0.1.0"
@@ -50,6 +50,7 @@ __all__ = [
     "shear",
     "shift",
     "swirl",
+    "tensors",
     "warp",
     "wave",
 ]
@@ -58,6 +59,6 @@ _publish(globals())
 
 def __getattr__(name: str) -> object:
     # These load on first use, which keeps the import quick.
-    if name in ("compat", "evaluation", "io", "xarray"):
+    if name in ("compat", "evaluation", "io", "tensors", "xarray"):
         return _import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -84,6 +84,7 @@ class Plan:
         self._function, self._spec = function, _arrays.described(image)
         if wrappers.units(image) is not None:
             keywords = quantities.keywords_for(image, keywords)
+        foreign.check_constant([*arguments, *keywords.values()])
         self._arguments, self._keywords = snapshot((arguments, keywords))
         self._variants: dict[Spec, Decided] = {}
         self._plan = self._decided(self._spec)
@@ -106,8 +107,7 @@ class Plan:
         ----------
         image : array_like
             Of the shape and dtype that the plan was made for. An array of PyTorch, JAX or another
-            Array API library stays in it, and on its device; the plan must then be linear, but
-            for ``cval``. See :doc:`/operators`.
+            Array API library stays in it, and on its device. See :doc:`/learning`.
         out : ndarray, optional
             Where to write the result.
 
@@ -121,17 +121,15 @@ class Plan:
         >>> ik.plan(ik.shift, [0, 0, 0], 1)([1, 2, 3])
         array([0, 1, 2])
         """
+        if foreign.is_compiling(image):
+            return foreign.opaque_call(Plan.__call__, self, image, out)
         if type(image) is not np.ndarray and wrappers.units(image) is not None:
             return quantities.apply(self._in_units_of(image), image, out)
         if type(image) is not np.ndarray and foreign.is_foreign(image):
             self._check(_arrays.described(image))
             if out is not None:
                 raise TypeError(f"out cannot be used with a {type(image).__name__}")
-            needs = f"an image of type {type(image).__name__}"
-            _operators.check_linear(self._plan, needs, allows_cval=True)
-            if self._plan.settings.pixels.nan_policy == "raise":
-                raise ValueError(f"nan_policy='raise' cannot look into {needs}")
-            return self._foreign(image)
+            return foreign.apply(self._foreign, image, self._keywords.get("dtype"))
         array, spec = _arrays.adapt(image, out)
         self._check(spec)
         return _arrays.apply(self._decided(spec), array, out)
@@ -163,8 +161,8 @@ class Plan:
             )
 
     @cached_property
-    def _foreign(self) -> foreign.Operator:
-        return foreign.Operator(self._plan)
+    def _foreign(self) -> foreign.FixedMap:
+        return foreign.FixedMap(self._plan)
 
     @cached_property
     def _adjoint(self) -> Adjoint:
@@ -193,6 +191,8 @@ class Plan:
         >>> ik.plan(ik.resize, np.empty(4), 2, kernel="area").adjoint([2.0, 8.0])
         array([1., 1., 4., 4.])
         """
+        if foreign.is_compiling(values):
+            return foreign.opaque_call(Plan.adjoint, self, values)
         _operators.check_linear(self._plan, "adjoint")
         if not (is_foreign := foreign.is_foreign(values)):
             values = wrappers.as_array("values", values)
@@ -203,7 +203,7 @@ class Plan:
             raise ValueError(
                 f"values must have the plan's output shape {self.shape}, got {tuple(values.shape)}"
             )
-        return self._foreign(values, adjoint=True) if is_foreign else self._adjoint(values)
+        return foreign.adjoint(self._foreign, values) if is_foreign else self._adjoint(values)
 
     def as_operator(self) -> Any:
         """Return a linear plan as an operator on flattened arrays, for SciPy's solvers.
