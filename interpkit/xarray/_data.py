@@ -124,9 +124,11 @@ def _with_markers(variable: xr.Variable, given: Keywords) -> tuple[Any, dict[str
     if "nodata" in given:
         return variable.data, keywords
     data, nodata = _missing.unified(variable)
-    if nodata is None and _missing.is_decoded(variable):
+    if nodata is not None and (nodata == nodata or "cval" not in given):
+        return data, keywords | {"nodata": nodata}
+    if nodata is not None or _missing.is_decoded(variable):
         keywords.setdefault("nan_policy", "omit")
-    return data, keywords | {"nodata": nodata}
+    return data, keywords
 
 
 def measurements(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:

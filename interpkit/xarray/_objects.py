@@ -94,6 +94,20 @@ def _of_dimensions(obj: Any, axes: Axes, other: Any) -> dict[Hashable, xr.Variab
     return variables
 
 
+def _evenly_chunked(
+    old: Mapping[Hashable, xr.Variable], new: dict[Hashable, xr.Variable], dim: Hashable
+) -> dict[Hashable, xr.Variable]:
+    """The lazy variables, in chunks of one length along a resampled dimension, as Zarr needs.
+
+    Those that were chunked alike still are. The largest of them sets the length.
+    """
+    lazy = [name for name in new if name in old and dim in new[name].chunksizes]
+    lengths: dict[Any, int] = {}
+    for name in sorted(lazy, key=lambda name: -new[name].size):
+        lengths.setdefault(old[name].chunksizes.get(dim), max(new[name].chunksizes[dim]))
+    return {name: new[name].chunk({dim: lengths[old[name].chunksizes.get(dim)]}) for name in lazy}
+
+
 def _resampled_variables(
     obj: Any, axes: Axes, given: Keywords, other: Any
 ) -> dict[Hashable, xr.Variable]:
@@ -121,6 +135,8 @@ def _resampled_variables(
         else:
             label = obj.name if is_array else name
             new[name] = _data_variable(label, variable, own, given, is_alone=is_array)
+    for dim in axes:
+        new |= _evenly_chunked(old, new, dim)
     for variable in new.values():
         _unlink(variable, old.keys() - new.keys())
     return {name: new[name] for name in {**old, **new} if name in new}

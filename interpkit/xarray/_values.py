@@ -15,7 +15,10 @@ from interpkit._base.checks import Array
 def _first_object(variable: xr.Variable) -> Any:
     if variable.dtype != object or not variable.size:
         return None
-    return variable[(0,) * variable.ndim].values.item()
+    if isinstance(variable, xr.IndexVariable):
+        # Older versions of xarray keep a zone only in the index, and not in its values.
+        return variable.to_index()[0]
+    return np.asarray(variable.data[(slice(1),) * variable.ndim]).item()
 
 
 def holds_times(variable: xr.Variable) -> bool:
@@ -34,7 +37,10 @@ def of(variable: xr.Variable) -> Array:
         return variable.values.astype(np.float64)
     if zone_of(variable) is None:
         return variable.values
-    times = variable.values.ravel() if variable.dtype == object else variable.data
+    if isinstance(variable, xr.IndexVariable):
+        times = variable.to_index()
+    else:
+        times = variable.values.ravel() if variable.dtype == object else variable.data
     utc = pd.to_datetime(times, utc=True).tz_convert(None)
     return np.asarray(utc).reshape(variable.shape)
 

@@ -68,7 +68,7 @@ def test_days_sum_into_months(calendar):
     def dates(freq):
         if calendar in ("numpy", "zone"):
             zone = "Europe/Paris" if calendar == "zone" else None
-            return pd.date_range("2021-01-01", "2022-01-01", freq=freq, tz=zone)
+            return pd.date_range("2021-01-01", "2022-01-01", freq=freq, tz=zone, unit="ns")
         pytest.importorskip("cftime")
         return xr.date_range("2021-01-01", "2022-01-01", freq=freq, calendar=calendar)
 
@@ -255,6 +255,6 @@ def test_sphere_must_name_latitudes():
 def test_calendars_do_not_mix():
     pytest.importorskip("cftime")
     times = [xr.date_range("2000", periods=3, calendar=name) for name in ("noleap", "360_day")]
-    for other in (times[1], pd.date_range("2000", periods=4), [0, 1]):
+    for other in (times[1], pd.date_range("2000", periods=4, unit="ns"), [0, 1]):
         with pytest.raises(TypeError, match="'t' is of another kind, or calendar"):
             ik.xarray.resample_like(line([1, 2, 3], "t", t=times[0]), at(t=other))

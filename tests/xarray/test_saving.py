@@ -20,6 +20,8 @@ with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "numpy.ndarray size changed")
     netCDF4 = pytest.importorskip("netCDF4")
 
+# Older versions of xarray cannot write through Zarr 3.
+FORMATS = ["nc", "zarr"] if int(xr.__version__[:4]) >= 2025 else ["nc"]
 STORED = {
     "packed": ("i2", {"scale_factor": 0.001, "add_offset": 20.0, "_FillValue": np.int16(-32768)}),
     "masked": ("i2", {"_FillValue": np.int16(0)}),
@@ -73,7 +75,7 @@ def opened(path, **keywords):
 @given(
     kind=st.sampled_from(list(STORED)),
     calendar=st.sampled_from(["standard", "noleap"]),
-    formats=st.tuples(*[st.sampled_from(["nc", "zarr"])] * 2),
+    formats=st.tuples(*[st.sampled_from(FORMATS)] * 2),
     is_chunked=st.booleans(),
     is_decoded=st.booleans(),
     keywords=st.sampled_from(CALLS),
@@ -116,3 +118,14 @@ def test_netcdf_itself_masks_only_what_is_missing(tmp_path):
 def test_a_result_still_leaves_out_its_holes():
     once = ik.xarray.resize(xr.decode_cf(raw_dataset("masked", "standard")), {"time": 3})
     assert not ik.xarray.resize(once, {"x": 2}, kernel="area").a.isnull().any()
+
+
+def test_lazy_coordinates_are_chunked_like_their_data(tmp_path):
+    numbers = np.arange(10)
+    source = xr.Dataset({"a": ("x", 1.0 * numbers)}, {"k": ("x", numbers), "f": ("x", numbers / 2)})
+    result = ik.xarray.resize(source.chunk(x=3), {"x": 23})
+    assert result.k.chunks == result.f.chunks == result.a.chunks
+    path = f"{tmp_path}/out.{FORMATS[-1]}"
+    save(result, path)
+    with opened(path) as back:
+        xr.testing.assert_equal(back, result)

@@ -164,7 +164,7 @@ def test_float32_coordinates_widen_when_they_must():
 
 
 def test_times_keep_their_zone():
-    times = pd.date_range("2021-03-27", periods=4, freq="12h", tz="Europe/Paris")
+    times = pd.date_range("2021-03-27", periods=4, freq="12h", tz="Europe/Paris", unit="ns")
     out = halved(xr.DataArray(np.zeros(4), {"x": times}))
     assert list(out.indexes["x"]) == list(times[::2] + pd.Timedelta(hours=6))
     assert {str(time.tz) for time in out.indexes["x"]} == {"Europe/Paris"}
@@ -189,3 +189,8 @@ def test_the_zeros_around_a_total_are_no_class():
 def test_outputs_of_a_resize_beyond_the_cells_are_missing():
     out = ik.xarray.resize(row([4, 4]), {"x": 8}, grid="asymmetric", mode="renormalize")
     assert_allclose(out, [4] * 7 + [np.nan])
+
+
+def test_nan_as_the_marker_allows_any_cval():
+    out = ik.xarray.resize(row([1, np.nan], nodatavals=(np.nan,)), {"x": 1}, kernel="area", cval=5)
+    assert out == 1
