@@ -91,15 +91,13 @@ def _noise(source: Cells, target: Cells) -> float:
 
 def located(source: Cells, target: Cells, mode: Mode) -> Indices:
     """The centres of `target` among the centres of `source`, and its edges among the edges."""
-    edges, noise = (
-        rulers.of_edges(source.low, source.high, mode, source.wrap_length),
-        _noise(source, target),
-    )
-    return Indices(
-        _snapped(_centre_ruler(source, mode).index(target.centres), noise),
-        _snapped(edges.index(target.low), noise),
-        _snapped(edges.index(target.high), noise),
-    )
+    edges = rulers.of_edges(source.low, source.high, mode, source.wrap_length)
+    at = _centre_ruler(source, mode).index(target.centres)
+    low, high = edges.index(target.low), edges.index(target.high)
+    # Both edges of a very narrow output must not be taken for the same one of the source.
+    narrowest = (high - low).min(initial=np.inf, where=high - low > 4 * _LEAST_NOISE)
+    noise = min(_noise(source, target), narrowest / 4)
+    return Indices(_snapped(at, noise), _snapped(low, noise), _snapped(high, noise))
 
 
 class _Run(taps.SelfWeighing):

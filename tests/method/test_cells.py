@@ -193,3 +193,9 @@ def test_engines_and_dask_agree_with_one_column_at_a_time(keywords, size):
     assert_allclose(column, expected[:, 7], rtol=1e-5, atol=1e-5)
     for array in (image, da.from_array(image, (35, 300))):
         assert_allclose(resampled(array, source, target, **keywords), expected, 1e-5, 1e-5)
+
+
+def test_outputs_narrower_than_the_rounding_of_coordinates_keep_their_width():
+    source, target = between([0, 30, 60])._replace(rounding=1.0), between(np.arange(601) / 10)
+    out = resampled(np.array([300.0, 600]), source, target, kernel="area", reduce="sum")
+    assert_allclose(out, np.repeat([1, 2], 300))
