@@ -16,6 +16,7 @@ NAMES = [
     "quality",
     "enlarge",
     "measured",
+    "regrid",
     "maps",
     "operators",
     "tensors",
