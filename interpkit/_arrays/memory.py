@@ -11,7 +11,7 @@ import numpy as np
 from interpkit._arrays import locations
 from interpkit._base import machine, options, wrappers
 from interpkit._base.checks import Array
-from interpkit._engines.step import Holding
+from interpkit._engines.job import Holding
 from interpkit._plan.execute import execute
 from interpkit._plan.plan import Plan
 

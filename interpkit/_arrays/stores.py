@@ -19,7 +19,7 @@ from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
 from interpkit._pixels import statistics
 from interpkit._plan import clip, execute
-from interpkit._plan.choose import joins_channels
+from interpkit._plan.method import joins_channels
 from interpkit._plan.plan import Plan
 
 # Arrays that have any of these are in memory, or know best how to get there.
@@ -152,7 +152,7 @@ class _Run:
         self.items = tiling.cut(tiling.whole(self.settings.carried), depths)
         counts = [-(-m // unit) for m, unit in zip(plan.geometry.shape, units, strict=True)]
         # A block that shrinks covers more of the input.
-        room = _BLOCK / math.prod(max(step, 1) for step in plan.method.spacings) ** 0.5
+        room = _BLOCK / math.prod(max(step, 1) for step in plan.geometry.spacings) ** 0.5
         counts = tiling.compact(counts, int(room / math.prod(depths + units)))
         self.boxes = tiling.cut(plan.box, [n * unit for n, unit in zip(counts, units, strict=True)])
 

@@ -4,6 +4,8 @@
 THREADED = 2**19
 #: Under this NumPy takes about a millisecond, which no compilation would repay.
 COMPILED = 2**17
+#: From this size on, compiled loops are used once a process has made `PATIENCE` such calls.
+COMPILED_IF_MANY, PATIENCE = 2**12, 32
 #: The most in one stack of neighbours, and in one group of the batch.
 STACK = 2**18
 #: The most in one block that is read from a source, or computed whole and kept.

@@ -25,13 +25,16 @@ class Geometry:
     key: tuple[Any, ...]
     #: The homogeneous matrix, if one gives the coordinates.
     matrix: Array | None = None
-    #: The array [axis, outputs...] that holds the coordinates or, if it has the source's axes, what
-    #: they add to the outputs' own.
+    #: The array [axis, outputs...] that holds the coordinates or, if it `displaces`, what they add
+    #: to the outputs' own.
     field: Array | None = None
+    displaces = False
     #: Whether its axes take the place of the resampled ones, instead of matching them.
     replaces_axes = False
     #: Whether a step has seen it, and may keep what it works out. That changes no result.
     is_used = False
+    #: For a separable one, the width of the output pixels on each axis, in source pixels.
+    spacings: tuple[float, ...] = ()
     #: The bytes that it holds, if a plan with it can be cached.
     nbytes = 0
 
@@ -72,12 +75,13 @@ class Separable(Geometry):
 
     def __init__(self, output_axes: Sequence[OutputAxis]) -> None:
         self.key = self.output_axes = tuple(output_axes)
-        self.shape = tuple([output_axis.size for output_axis in output_axes])
-        self.nbytes = sum(
-            16 * output_axis.size
-            for output_axis in output_axes
-            if not isinstance(output_axis, UniformAxis)
-        )
+        shape, spacings = [], []
+        for output_axis in output_axes:
+            shape.append(output_axis.size)
+            spacings.append(output_axis.spacing)
+            if type(output_axis) is not UniformAxis:
+                self.nbytes += 16 * output_axis.size
+        self.shape, self.spacings = tuple(shape), tuple(spacings)
 
 
 class Enlarged(Separable):
@@ -118,6 +122,7 @@ class Displaced(Mapped):
     """The function adds a field of the output's shape, which is read as it is at whole pixels."""
 
     field: Array
+    displaces = True
 
     def __init__(self, function: Callable[[Array], Array], field: Array) -> None:
         super().__init__(function, field.shape[1:])

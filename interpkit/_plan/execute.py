@@ -2,95 +2,144 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from interpkit._base import options, threads
+from interpkit._base import cache, options, threads
 from interpkit._base.checks import Array
+from interpkit._base.layout import Layout
 from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.jit import availability
-from interpkit._engines.step import EngineError, Holding, Work
-from interpkit._pixels import statistics
+from interpkit._engines.job import Holding, Sizes
+from interpkit._engines.routing import Candidate
+from interpkit._engines.step import EngineError, Work
+from interpkit._method.geometry import Separable
+from interpkit._method.grids import OutputAxis
+from interpkit._method.taps import AxisFilter
+from interpkit._pixels import reductions, statistics
+from interpkit._pixels.model import PixelModel
 from interpkit._plan import clip
-from interpkit._plan.choose import Route
+from interpkit._plan.choose import Choice, Facts, groups_of
 from interpkit._plan.plan import Plan
-
-T = TypeVar("T")
+from interpkit._plan.request import Request, Settings
 
 
 def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     """Resample all of one array into another."""
-    settings = plan.settings
+    settings, engine = plan.settings, options.current()[0]
     samples, target = settings.layout.view(image), plan.layout.view(out)
-    plain = type(out) is np.ndarray and image.flags.aligned and out.flags.aligned
-    engine, facts = (
-        options.current()[0],
-        (holding, target.shape, samples.strides, target.strides, plain),
-    )
-    found, has_nan, has_inf = statistics.UNKNOWN, True, True
-    if settings.needs_statistics and plan.surveys(engine, *facts):
-        found = settings.pixels.statistics(samples)
-        has_nan, has_inf = found.has_nan, found.has_inf
+    source_flags, target_flags = image.flags, out.flags
+    plain = type(out) is np.ndarray and source_flags.aligned and target_flags.aligned
+    facts = Facts(
+        holding, target.shape, samples.strides, target.strides,
+        plain, source_flags.c_contiguous, target_flags.c_contiguous,
+    )  # fmt: skip
+    measured = statistics.UNKNOWN
+    if settings.needs_statistics and plan.measures_input(engine, facts):
+        measured = settings.pixels.statistics(samples)
+        facts = facts._replace(has_nan=measured.has_nan, has_inf=measured.has_inf)
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
     with np.errstate(all="ignore"):
-        run(plan, engine, (*facts, has_nan, has_inf), source, target, plan.box)
+        run(plan, engine, facts, source, target, plan.box)
         if settings.pixels.clip:
-            clip.apply(target, plan, found, clip.is_widened(plan, found, plan.box))
+            clip.apply(target, plan, measured, clip.is_widened(plan, measured, plan.box))
 
 
-def of_chunks(target: Array, found: statistics.Statistics) -> tuple[Any, ...]:
-    """The facts for `run` when the samples are in chunks, of which `found` is known."""
-    return "chunks", target.shape, (), target.strides, False, found.has_nan, found.has_inf
+def of_chunks(target: Array, measured: statistics.Statistics) -> Facts:
+    """The facts for `run` when the samples are in chunks, whose statistics are `measured`."""
+    not_finite = measured.has_nan, measured.has_inf
+    return Facts("chunks", target.shape, (), target.strides, False, False, False, *not_finite)
 
 
 def run(
     plan: Plan,
     engine: str,
-    facts: tuple[Any, ...],
+    facts: Facts,
     source: Source,
     target: Array,
     box: Tile,
     part: Tile | None = None,
 ) -> None:
     """Compute the outputs in `box`. A dask task has one thread, and a `part` of the batch."""
-    route = plan.route(engine, *facts)
-    groups, workers = route.groups, options.workers() if route.threaded and part is None else 1
+    choice = plan.route(engine, facts)
+    source.workers = options.workers() if choice.threaded and part is None else 1
+    row = choice.row
+    resize = _resize_compiled if row.is_compiled else _resize_on_numpy
+    work = Work(row.job, plan.geometry, source, target, box, part or choice.batch, resize)
+    try:
+        _run_groups(row, work, choice.groups)
+    except EngineError as error:
+        if engine != "auto":
+            raise
+        availability.failed(str(error))
+        run(plan, "numpy", facts, source, target, box, part)
+        return
+    if work.unfinished:
+        _finish(choice, work)
+
+
+def _run_groups(row: Candidate, work: Work, groups: list[Tile]) -> None:
+    if len(groups) == 1:
+        _run_steps(row, work)
+        return
     # The threads share out either the groups, or the tiles of each.
-    source.workers = 1 if len(groups) >= 2 * workers else workers
-    work = Work(route.job, plan.geometry, source, target, box, part or route.whole)
-    try:
-        if len(groups) == 1:
-            _run_steps(route, work)
-        else:
-            threads.for_each(partial(_run_steps, route, work), groups, workers // source.workers)
-    except EngineError as error:
-        run(plan, _after_failure(engine, error), facts, source, target, box, part)
+    workers = work.stored.workers
+    work.stored.workers = 1 if len(groups) >= 2 * workers else workers
+    threads.for_each(
+        lambda group: _run_steps(row, work.select(row.job, group)),
+        groups,
+        workers // work.stored.workers,
+    )
 
 
-def _after_failure(engine: str, error: EngineError) -> str:
-    """The engine to go on with."""
-    if engine != "auto":
-        raise error
-    availability.failed(str(error))
-    return "numpy"
-
-
-def with_fallback(engine: str, function: Callable[[str], T]) -> T:
-    """Call a function of the engine's name, and under ``auto`` again if that engine fails."""
-    try:
-        return function(engine)
-    except EngineError as error:
-        return function(_after_failure(engine, error))
-
-
-def _run_steps(route: Route, work: Work, group: Tile | None = None) -> None:
-    work = work if group is None else work.select(route.job, group)
-    for step in route.steps:
+def _run_steps(row: Candidate, work: Work) -> None:
+    for step in row.steps:
         if tiles := step.open(work):
             threads.for_each(partial(step.run, work), tiles, work.stored.workers)
-        if work.done:
-            return
+            step.close(work)
+
+
+def _finish(choice: Choice, work: Work) -> None:
+    """Compute the tiles that a quick route left, by the method's general route."""
+    row = choice.general
+    for group, tile in work.unfinished:
+        rest = work.select(row.job, group, tile)
+        sizes = Sizes(work.geometry, rest.stored.batch, rest.stored.shape, ())
+        _run_groups(row, rest, groups_of(row.job, sizes, rest.target.shape))
+
+
+def _resize_plan(
+    shape: tuple[int, ...],
+    dtypes: tuple[np.dtype[Any], np.dtype[Any]],
+    cval: bytes,
+    output_axes: tuple[OutputAxis, ...],
+    filters: tuple[AxisFilter, ...],
+) -> Plan:
+    source, work = dtypes
+    layout = Layout(len(shape), tuple(range(len(shape) - len(filters), len(shape))), 0)
+    pixels = PixelModel(source, work, work, np.resize(np.frombuffer(cval, work), shape[0]))
+    settings = Settings(shape, layout, filters, pixels, reductions.MEAN)
+    return Plan(Request(Separable(output_axes), settings))
+
+
+def _resize(
+    engine: str,
+    source: Stored,
+    out: Array,
+    output_axes: Sequence[OutputAxis],
+    filters: Sequence[AxisFilter],
+) -> None:
+    """`step.Resizer`: a step's own separable job, which is routed as any other."""
+    samples, dtypes = source.array, (source.array.dtype, source.dtype)
+    key = samples.shape, dtypes, source.cval.tobytes(), tuple(output_axes), tuple(filters)
+    plan = cache.cached((_resize_plan, key), _resize_plan, *key)
+    facts = Facts("memory", out.shape, samples.strides, out.strides, True, *[False] * 4)
+    own = Stored(samples, len(filters), plan.settings.cval)
+    run(plan, engine, facts, own, out, plan.box)
+
+
+_resize_compiled, _resize_on_numpy = partial(_resize, "numba"), partial(_resize, "numpy")

@@ -8,6 +8,7 @@ import numpy as np
 
 from interpkit._base import options
 from interpkit._method import prefilter
+from interpkit._plan.choose import Facts
 from interpkit._plan.plan import Plan
 from interpkit.kernels import _NAMED
 
@@ -26,7 +27,7 @@ def _axis(plan: Plan, number: int) -> str:
     settings, method = plan.settings, plan.method
     filt = settings.filters[number]
     name = next((key for key, one in _NAMED.items() if one.kernel == filt.kernel), None)
-    spacing = method.spacings[number] if method.spacings else 1
+    spacing = plan.geometry.spacings[number] if plan.geometry.spacings else 1
     basis = filt.kernel._basis
     if method.copies or filt.picks:
         taps = "1 tap"
@@ -45,10 +46,10 @@ def _axis(plan: Plan, number: int) -> str:
 def explain(plan: Plan) -> str:
     """Describe the route for a contiguous array in memory that holds only finite values."""
     settings, method, pixels = plan.settings, plan.method, plan.settings.pixels
-    how = "copy: every output is one sample" if method.copies else None
+    copy = "copy: every output is one sample" if method.copies else None
     lines = [
         f"{pixels.source} {settings.image_shape} -> {pixels.result} {plan.shape}",
-        f"method {how or f'{method.name}: {_METHODS[method.name]}'}",
+        f"method {copy or f'{method.name}: {_METHODS[method.name]}'}",
         *(_axis(plan, number) for number in range(len(settings.filters))),
     ]
     if 0 in plan.shape:
@@ -57,25 +58,29 @@ def explain(plan: Plan) -> str:
     def strides(shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> list[int]:
         return [dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
 
-    facts = (
-        options.engine(),
+    engine, reasons = options.engine(), list[str]()
+    facts = Facts(
         "memory",
         plan.layout.viewed(plan.full_shape, 1),
         settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
         plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
-        not pixels.masked,
+        plain=not pixels.masked,
+        source_is_contiguous=True,
+        target_is_contiguous=True,
     )
-    unknown = not plan.surveys(*facts)
-    route = plan.route(*facts, unknown, unknown)
-    steps = [f"{step.name} ({step.engine})" for step in route.steps]
-    last = next((i for i, step in enumerate(route.steps, 1) if step.may_finish), len(steps))
-    steps[last:] = [f"failing that, {step}" for step in steps[last:]]
-    if not unknown:
-        steps.insert(0, "survey the input; NaN or infinity may change the steps (numpy)")
+    if measures := plan.measures_input(engine, facts):
+        facts = facts._replace(has_nan=False, has_inf=False)
+    row = plan.route(engine, facts, reasons).row
+    steps = [step.name for step in row.steps]
+    if measures:
+        steps.insert(0, "find the input's range; NaN or infinity may change the route")
     if pixels.clip:
-        steps.append("clip to the input's range (numpy)")
-    engine = "numba" if any(step.engine == "numba" for step in route.steps) else "numpy"
+        steps.append("clip to the input's range")
+    engine = "numba" if row.is_compiled else "numpy"
     lines.append(f"engine {engine}, reducing by {settings.reduction.name} in {pixels.work}")
+    lines.append(f"route {row.route.name}")
     lines += [f"  {number}. {step}" for number, step in enumerate(steps, 1)]
-    lines += [f"declined by {name}: {reason}" for name, reason in route.declined.items()]
+    if reasons:
+        who = "a quicker loop" if row.is_compiled else "numba"
+        lines.append(f"declined by {who}: {reasons[-1]}")
     return "\n".join(lines)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from interpkit._base import cache, tiling
+from interpkit._base import tiling
 from interpkit._base.layout import replaced
 from interpkit._method.geometry import Sampled
-from interpkit._plan.choose import Facts, Route, check_taps, choose, pick_method, simplify
+from interpkit._plan.choose import Choice, Facts, choose
+from interpkit._plan.method import check_taps, pick_method, simplify
 from interpkit._plan.request import Request
 
 
 class Plan:
     """A request, its method, and the shape of its result. It holds no pixels."""
+
+    #: The engine and facts of the last call, and the route that it took.
+    _last: tuple[str, Facts, Choice] | None = None
 
     def __init__(self, request: Request) -> None:
         self.request, self.mistakes = request, request.settings.mistakes + request.mistakes
@@ -33,24 +37,33 @@ class Plan:
             shape = self.settings.image_shape
             raise ValueError(f"image has shape {shape}, so there is nothing to resample")
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Steps point into this process's memory, and dask sends plans to others.
+        return {**vars(self), "_last": None}
+
     def at(self, points: Sampled) -> Plan:
         """The plan for other coordinates of the same shape."""
         other = object.__new__(Plan)
         other.__dict__ = {**self.__dict__, "geometry": points}
         return other
 
-    def route(self, *facts: Any) -> Route:
-        """The steps for arrays of which these `Facts` are true."""
-        key = self.settings, self.method, facts
-        return cache.find(key) or cache.cached(key, choose, *key[:2], Facts(*facts))
+    def route(self, engine: str, facts: Facts, reasons: list[str] | None = None) -> Choice:
+        """How it runs on arrays of which these facts are true. See `choose` for `reasons`."""
+        last = self._last
+        if last is not None and last[1] == facts and last[0] == engine and reasons is None:
+            return last[2]
+        choice = choose(self.settings, self.geometry, self.method, engine, facts, reasons)
+        if choice.is_settled:
+            self._last = engine, facts, choice
+        return choice
 
-    def surveys(self, *facts: Any) -> bool:
-        """Whether the input is looked over first, given the `Facts` that do not come from that."""
+    def measures_input(self, engine: str, facts: Facts) -> bool:
+        """Whether the input's statistics are taken before the route is chosen."""
         pixels = self.settings.pixels
         if not self.settings.needs_statistics:
             return False
-        return (
-            pixels.clip
-            or pixels.refuses_nan
-            or not self.route(*facts, True, True).steps[0].finds_nan
-        )
+        if pixels.clip or pixels.refuses_nan:
+            return True
+        # A quick route that takes NaN finds it as it goes, so nothing is gained by looking first.
+        row = self.route(engine, facts, []).row
+        return not (row.is_compiled and not row.in_groups)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from interpkit._base import cache
 from interpkit._base.checks import Array
 from interpkit._base.layout import Layout
 from interpkit._method import prefilter
@@ -20,7 +21,7 @@ from interpkit._pixels.reductions import Reduction
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """What the shared keywords say of an image. Calls that differ in geometry share one."""
+    """What the shared keywords say of an image."""
 
     image_shape: tuple[int, ...]
     layout: Layout
@@ -29,6 +30,40 @@ class Settings:
     reduction: Reduction
     #: What looks like a mistake in the keywords.
     mistakes: tuple[str, ...] = ()
+
+    @cached_property
+    def kind(self) -> object:
+        """What the settings for images of other sizes share with these. It is a key for routes."""
+        return object()
+
+    def for_shape(self, image_shape: tuple[int, ...]) -> Settings:
+        """The same settings, without checking them again, for an image of another shape.
+
+        It must have the same number of channels, and the same `job.model_shape`.
+        """
+        other, layout = object.__new__(Settings), self.layout
+        attributes = vars(other)
+        attributes.update(self._for_any_shape)
+        attributes["image_shape"] = image_shape
+        attributes["carried"] = [image_shape[axis] for axis in layout.carried]
+        attributes["shape"] = tuple([image_shape[axis] for axis in layout.axes])
+        return other
+
+    @cached_property
+    def _for_any_shape(self) -> dict[str, object]:
+        """The attributes that `for_shape` passes on, all worked out."""
+        lazy = [name for name, value in vars(Settings).items() if type(value) is cached_property]
+        names = [*(field.name for field in fields(self)), *lazy]
+        return {name: getattr(self, name) for name in names if name != "_for_any_shape"}
+
+    def reordered(self, order: tuple[int, ...]) -> Settings:
+        """The settings with the resampled axes in another order."""
+
+        def reorder() -> Settings:
+            layout = replace(self.layout, axes=tuple(self.layout.axes[axis] for axis in order))
+            return replace(self, layout=layout, filters=tuple(self.filters[axis] for axis in order))
+
+        return cache.cached((self.kind, order), reorder).for_shape(self.image_shape)
 
     @cached_property
     def carried(self) -> list[int]:
@@ -58,14 +93,28 @@ class Settings:
         return any(filt.widens for filt in self.filters)
 
     @cached_property
+    def differentiates(self) -> bool:
+        """Whether a derivative is asked for."""
+        return any(filt.derivative for filt in self.filters)
+
+    @cached_property
+    def may_fill(self) -> bool:
+        """Whether ``cval`` can show at finite positions."""
+        return any(filt.may_fill for filt in self.filters)
+
+    @cached_property
+    def may_interpolate(self) -> bool:
+        """Whether the kernels are narrow enough to be evaluated. Wider ones will be refused."""
+        return max(self.taps) <= 2**24
+
+    @cached_property
     def may_copy(self) -> bool | None:
         """Whether outputs are copies wherever they lie: None if only on whole pixels."""
         if self.reduction.is_sum:
             return False
         if all(filt.picks for filt in self.filters):
             return True
-        # Asking a kernel means evaluating it, and one that is too wide will be refused.
-        if max(self.taps) > 2**24:
+        if not self.may_interpolate:
             return False
         return None if all(one.picks or one.kernel._interpolates for one in self.filters) else False
 

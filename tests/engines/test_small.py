@@ -5,11 +5,11 @@ from unittest import mock
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from interpkit._engines.numpy import small
 from numpy.testing import assert_allclose
 
 import interpkit as ik
 from interpkit._base import cache
-from interpkit._engines.numpy import small
 from tests.reference import KERNELS, MODES, noise, shapes
 
 ODD = [np.nan, np.inf, -np.inf, 1e300, 2.0**63, -(2.0**63), 2.0**64, -1, -0.5, 0, 1e9 + 0.25]

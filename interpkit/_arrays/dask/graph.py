@@ -19,7 +19,7 @@ from interpkit._arrays.dask.reach import Reach
 from interpkit._arrays.dask.tasks import Division, Number
 from interpkit._base import options
 from interpkit._pixels import statistics
-from interpkit._plan.choose import adds_up_shares, joins_channels
+from interpkit._plan.method import adds_up_shares, joins_channels
 from interpkit._plan.plan import Plan
 
 # The most results that one task adds up.
@@ -167,7 +167,9 @@ def lazy(plan: Plan, image: Any) -> Any:
         empty = blank(image._meta, [0], image.dtype)
         graph = _Graph(Division(plan, engine, empty, batch_edges, edges, runs), image, token)
         name = graph.named("resample")
-        (graph.scatter if adds_up_shares(settings, plan.method) else graph.gather)(name)
+        (graph.scatter if adds_up_shares(settings, plan.geometry, plan.method) else graph.gather)(
+            name
+        )
     if settings.pixels.clip:
         name, unclipped = graph.named("clip"), name
         graph.clip(name, unclipped)

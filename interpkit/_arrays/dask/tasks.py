@@ -19,7 +19,7 @@ from interpkit._base.tiling import Tile
 from interpkit._engines.resize import numpy as separable
 from interpkit._engines.resize import passes
 from interpkit._engines.step import Work
-from interpkit._engines.tiles import Sum
+from interpkit._engines.tiles import WeightedSum
 from interpkit._method.geometry import Separable
 from interpkit._method.grids import OutputAxis
 from interpkit._method.stacks import add_fill
@@ -133,13 +133,21 @@ class _Task:
         )
         self.facts = execute.of_chunks(self.target, found)
 
-    def terms(self, engine: str = "numpy") -> tuple[Work, Sum]:
+    def terms(self) -> tuple[Work, WeightedSum]:
         """The work as it comes to its last step. It is the same whatever the chunks hold."""
-        *early, last = self.plan.route(engine, *self.facts).steps
-        work = Work(last.job, self.plan.geometry, self.source, self.target, self.box, self.part)
+        *early, last = self.plan.route("numpy", self.facts).general.steps
+        work = Work(
+            last.job,
+            self.plan.geometry,
+            self.source,
+            self.target,
+            self.box,
+            self.part,
+            execute._resize_on_numpy,
+        )
         for step in early:
             step.open(work)
-        return work, cast(Sum, last)
+        return work, cast(WeightedSum, last)
 
 
 def resample(
@@ -166,15 +174,10 @@ def share(
 ) -> Shares:
     """What one input chunk adds to the output chunks that it touches along each axis."""
     task = _Task(division, item, {number: chunk}, tiling.whole([1] * len(number)))
-    return execute.with_fallback(division.engine, partial(_share, task, number, touched, division))
 
-
-def _share(
-    task: _Task, number: Number, touched: Sequence[Sequence[int]], division: Division, engine: str
-) -> Shares:
     shares: Shares = {key: [] for key in itertools.product(*touched)}
     with np.errstate(all="ignore"), scratch.reserve():
-        work, step = task.terms(engine)
+        work, _ = task.terms()
         for term, (source, filters) in enumerate(work.terms):
             axes = []
             for axis, (output_axis, filt, i) in enumerate(
@@ -190,7 +193,7 @@ def _share(
             for combination in itertools.product(*axes):
                 key, target, steps = zip(*combination, strict=True)
                 # A copy, so that a pass that only picks does not keep the whole chunk alive.
-                values = separable.weighted_sum(steps, source, step.placer.applier).copy()
+                values = separable.weighted_sum(steps, source).copy()
                 shares[key].append((term, target, values))
     return shares
 
@@ -220,7 +223,8 @@ def finish(item: Number, number: Number, division: Division, shares: Sequence[Sh
             ]
             total = totals.get(term, np.zeros(source.batch + tiling.extent(task.box), source.dtype))
             sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
-        step.finish(work, sums, task.target, separable.Grid(division.output_axes, task.box).areas)
+        areas = separable.Grid(division.output_axes, task.box).areas()
+        step.finish(work, sums, task.target, areas if step.job.reduction.is_sum else None)
     return task.out
 
 

@@ -12,24 +12,26 @@ import numpy as np
 
 from interpkit._base import threads, tiling
 from interpkit._base.checks import Array
-from interpkit._base.scratch import aligned
 from interpkit._base.tiling import Tile
+from interpkit._engines import features
 from interpkit._engines.adjoint import entries as terms
 from interpkit._engines.adjoint import numpy as spread
+from interpkit._engines.adjoint.arguments import Scatter
 from interpkit._engines.adjoint.entries import Indices, Stage, Warp
 from interpkit._engines.antialias import compiled as antialias
-from interpkit._engines.antialias.numpy import Footprints
+from interpkit._engines.antialias.numpy import Footprints, weighted_sum
 from interpkit._engines.jit import planes
+from interpkit._engines.jit.arguments import Packed, Scratch, View
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.planes import Planes
 from interpkit._engines.jit.sizes import LANES
-from interpkit._engines.numpy.places import Placer
-from interpkit._engines.resize import compiled as resize
-from interpkit._engines.step import Declined, Job, Step, Work
+from interpkit._engines.job import Job, Sizes
+from interpkit._engines.step import Step, Work
 from interpkit._engines.warp import compiled as warp
+from interpkit._engines.warp import walk as walks
+from interpkit._engines.warp.arguments import Mapping, Region
+from interpkit._engines.warp.numpy import interpolate
 from interpkit._method import footprints, jacobian, prefilter
-from interpkit._method.grids import UniformAxis
-from interpkit._method.taps import AxisFilter
 
 T = TypeVar("T")
 _POINTS, _FOOTPRINTS = Loop("adjoint.loop", "points"), Loop("adjoint.loop", "footprints")
@@ -68,42 +70,18 @@ def _scaled(values: Array, of: Warp) -> Array:
     return values
 
 
-class _Compiled(spread.Spread):
-    engine = "numba"
-
+class _Compiled(spread.ScatterAdd):
     def __init__(self, job: Job) -> None:
         # The arrays are used as they are if both are planes of a few interleaved channels.
-        channels = job.target_strides[-1] // job.pixels.work.itemsize
-        dense = all(
+        channels, lead = job.target.strides[-1] // job.pixels.work.itemsize, job.batch_ndim
+        is_dense = all(
             strides[axis] == strides[-1] * math.prod(shape[axis + 1 :])
-            for shape, strides in (
-                (job.source_shape, job.source_strides[len(job.batch) :]),
-                (job.method.shape, job.target_strides[len(job.batch) :]),
-            )
-            for axis in range(len(shape))
+            for shape, strides in (job.source, job.target)
+            for axis in range(lead, len(shape))
         )
-        wide = min(job.method.shape + job.source_shape) > 1
+        is_wide = min(job.source.shape[lead:] + job.target.shape[lead:]) > 1
         self.job = job
-        self.keeps_layout = channels > 1 and dense and wide and not planes.why_not(job, 4)
-
-    def resample(
-        self,
-        sums: Array,
-        out: Array,
-        output_axes: Sequence[UniformAxis],
-        filters: Sequence[AxisFilter],
-        workers: int,
-    ) -> None:
-        short = max(one.kernel.radius for one in filters) * 2 * sums.itemsize <= resize.MOST_WEIGHTS
-        found = (
-            short
-            and len(output_axes) > 1
-            and resize.prepare(sums, out, output_axes, filters, sums.dtype)
-        )
-        if found:
-            threads.for_each(found[0], resize.shares(found[2], 16 * out.size, workers), workers)
-        else:
-            super().resample(sums, out, output_axes, filters, workers)
+        self.keeps_layout = channels > 1 and is_dense and is_wide and not planes.check_layout(job)
 
 
 def _in_bands(
@@ -124,7 +102,7 @@ def _in_bands(
         yield from wave
 
 
-class SpreadPoints(_Compiled):
+class ScatterAddPoints(_Compiled):
     name = "add 16 values at a time, by their weights, to the samples under them"
 
     def spread(self, work: Work, values: Array) -> None:
@@ -132,29 +110,38 @@ class SpreadPoints(_Compiled):
         geometry, shape = of.geometry, of.geometry.shape
         stage, filters = terms.coefficients(Indices(of.shape, of.dtype), of.filters)
         values = _scaled(values, of)
-        given, into, parts = _Arrays.of(values, self.sums(work, stage), len(of.shape), workers)
-        zeros = (of.dtype.type(0),) * into.channels
-        how = warp.how_to(filters, of.shape, into.strides, of.dtype, True)(zeros)
-        ahead = 0 if geometry.matrix is None else warp.next_tile(geometry.matrix, into.strides)
+        sums, dtype = self.sums(work, stage), of.dtype
+        into = _Arrays.of(values, sums, len(of.shape), workers)
+        interleaved = -1 if into.sums.axis is None else into.sums.axis, into.sums.channels
+        zeros = np.zeros((len(sums), 1), dtype)
+        walk = Packed(walks.walk_of(filters, interleaved, (dtype.itemsize,) * 2, zeros))
+        interpolation = Packed(warp.interpolation(filters, dtype, into.sums.channels))
+        bands = list(dict.fromkeys(band for _, band in into.parts))
+        parts = list(itertools.product(range(len(into.sums.starts)), bands))
+        whole_mapping = walks.mapping_of(geometry)
 
-        def make(tile: Tile) -> tuple[Any, ...]:
-            at, matrix = warp.source_of(geometry, tile) or (geometry.coordinates(tile), None)
-            at = None if at is None else at.reshape(-1, *tiling.extent(tile))
-            return warp.arguments(tile, at, matrix, given.strides)
+        def make(tile: Tile) -> tuple[Array, Mapping, Region]:
+            if whole_mapping is not None:
+                return values, whole_mapping, walks.whole(1, shape)
+            at = np.require(geometry.coordinates(tile), requirements="A")
+            mapping = walks.by_field(at.reshape(-1, *tiling.extent(tile)))
+            return values[tiling.trailing(tile)], mapping, walks.whole(1, tiling.extent(tile))
 
-        def run(part: Any, made: tuple[Any, ...]) -> None:
-            *space, held = warp.space_for(filters[0], of.dtype, ahead)
-            turned = aligned(3 * LANES * LANES, of.dtype)
-            _POINTS(part[0], how, *made, (*space, (*held, turned)), part[1])
+        def run(part: Any, prepared: tuple[Array, Mapping, Region]) -> None:
+            (plane, band), (window, mapping, region) = part, prepared
+            scatter = Scatter(interpolation, Scratch(dtype, 3 * LANES * LANES), band)
+            region = region._replace(first_plane=plane, last_plane=plane + 1)
+            _POINTS(
+                View(sums, dtype.char), View(window, dtype.char), walk, scatter, mapping, region
+            )
 
         # The order of the sums follows the tiles, so those must not follow the threads.
-        most = 2**16 if geometry.matrix is None and geometry.field is None else 2**20
-        tiles = tiling.cut(tiling.whole(shape), tiling.compact(shape, most))
-        for _ in _in_bands(tiles, make, parts, workers, run):
+        sides = tiling.compact(shape, 2**16) if whole_mapping is None else shape
+        for _ in _in_bands(tiling.cut(tiling.whole(shape), sides), make, parts, workers, run):
             pass
 
 
-class SpreadFootprints(_Compiled):
+class ScatterAddFootprints(_Compiled):
     name = "add 16 values at a time to their footprints; the widest go to a pyramid"
 
     def spread(self, work: Work, values: Array) -> None:
@@ -194,26 +181,39 @@ class SpreadFootprints(_Compiled):
         for (down, across), found in later:
             if len(found):
                 at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
-                rest = jacobian.bounded(slopes.reshape(2, 2, -1)), Placer.reducer
-                place = Footprints(at, (len(found),), Placer.interpolator, *rest)
+                rest = jacobian.bounded(slopes.reshape(2, 2, -1)), weighted_sum
+                sampler = Footprints(at, (len(found),), interpolate, *rest)
                 y, x = found.T[:2].astype(np.intp)
-                entries = terms.of_place(source, place, of.filters)
+                entries = terms.of_sampler(source, sampler, of.filters)
                 rows = (y + down.start) * shape[1] + x + across.start
                 self.add(work, values, terms.renumbered(entries, rows))
 
 
-def build(job: Job) -> list[Step] | Declined:
-    """The step of a warp's adjoint."""
+def step(job: Job) -> Step:
+    """The step of an adjoint that `check_kind` has passed."""
     assert job.method.forward is not None
-    (name, filters, _), shape, dtype = job.method.forward, job.method.shape, job.pixels.work
+    return ScatterAddPoints(job) if job.method.forward[0] == "points" else ScatterAddFootprints(job)
+
+
+def check_kind(job: Job) -> str | None:
+    """Why the loops cannot scatter a kind of job's values, if they cannot."""
+    assert job.method.forward is not None
+    (name, filters, _), dtype, lead = job.method.forward, job.pixels.work, job.batch_ndim
     if name not in ("points", "footprints"):
-        return Declined("it spreads only points and footprints")
-    if max(shape) > 2**21 or math.prod(shape + job.batch) >= 2**31:
-        return Declined("an image is too large for its 32-bit offsets")
-    if min(math.prod(shape), math.prod(job.source_shape)) == 1:
-        return Declined("around a single sample, the batch would pass for interleaved channels")
+        return "it scatters only points and footprints"
+    if min(math.prod(job.source.shape[lead:]), math.prod(job.target.shape[lead:])) == 1:
+        return "around a single sample, the batch would pass for interleaved channels"
+    asked = {name for filt in filters for name in features.set_fields(filt)}
+    if rest := asked - {features.ANTIALIAS, *[features.CONFINE] * (name == "points")}:
+        return f"it does not support {', '.join(sorted(rest))}"
     if name == "footprints":
-        reason = antialias.why_not(filters, dtype)
-        return Declined(reason) if reason else [SpreadFootprints(job)]
-    reason = warp.why_not(terms.coefficients(Indices(shape, dtype), filters)[1], dtype)
-    return Declined(reason) if reason else [SpreadPoints(job)]
+        return antialias.check_filters(filters, dtype)
+    source = Indices(job.target.shape[lead:], dtype)
+    return warp.check_filters(terms.coefficients(source, filters)[1], dtype)
+
+
+def check_sizes(job: Job, sizes: Sizes) -> str | None:
+    """Why the loops' offsets cannot reach all of a call's sums, if they cannot."""
+    if max(sizes.geometry.shape) > 2**21 or sizes.outputs >= 2**31:
+        return "an image is too large for its 32-bit offsets"
+    return None

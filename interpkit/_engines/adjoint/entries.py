@@ -20,9 +20,10 @@ from interpkit._engines.antialias import numpy as footprints
 from interpkit._engines.antialias import pyramid
 from interpkit._engines.antialias.numpy import Footprints
 from interpkit._engines.area.numpy import Overlaps
-from interpkit._engines.numpy import places
-from interpkit._engines.numpy.places import Place, Placer
+from interpkit._engines.pixels.coefficients import lazy_coefficients
 from interpkit._engines.resize import filtered
+from interpkit._engines.tilers import TILERS
+from interpkit._engines.tiles import TileSampler, output_areas
 from interpkit._engines.warp.numpy import Points
 from interpkit._method import derivatives, overlaps, prefilter
 from interpkit._method import footprints as windows_of
@@ -73,7 +74,7 @@ def coefficients(source: Source, filters: Sequence[AxisFilter]) -> tuple[Stage, 
     after = [
         prefilter.split(f, n, source.dtype)[1] for f, n in zip(filters, source.shape, strict=True)
     ]
-    return _stage(filtered.lazy_coefficients(source, filters)), after
+    return _stage(lazy_coefficients(source, filters)), after
 
 
 Terms = Iterator[tuple[Stage, Entries]]
@@ -105,10 +106,10 @@ def _of_points(source: Indices, at: Array, filters: Sequence[AxisFilter]) -> Ter
         )
 
 
-def _of_footprints(source: Indices, place: Footprints, filters: Sequence[AxisFilter]) -> Terms:
+def _of_footprints(source: Indices, sampler: Footprints, filters: Sequence[AxisFilter]) -> Terms:
     short = [prefilter.truncated(filt, prefilter.VISITED) for filt in filters]
-    plain, levels = windows_of.by_level(place.at, place.jacobian, source.shape, short)
-    yield from renumbered(_of_points(source, place.at.take(plain, axis=1), filters), plain)
+    plain, levels = windows_of.by_level(sampler.at, sampler.jacobian, source.shape, short)
+    yield from renumbered(_of_points(source, sampler.at.take(plain, axis=1), filters), plain)
     for output_axes, windows in levels:
         if not len((windows := windows.select(np.flatnonzero(~windows.lost))).points):
             continue
@@ -121,19 +122,19 @@ def _of_footprints(source: Indices, place: Footprints, filters: Sequence[AxisFil
             yield stage, Entries.of(part.points, flat, weights)
 
 
-def of_place(source: Indices, place: Place, filters: Sequence[AxisFilter]) -> Terms:
+def of_sampler(source: Indices, sampler: TileSampler, filters: Sequence[AxisFilter]) -> Terms:
     """The entries of some outputs, whose rows are numbered in C order among themselves."""
-    if isinstance(place, Footprints):
-        yield from _of_footprints(source, place, filters)
-    elif isinstance(place, Points):
-        yield from _of_points(source, place.at, filters)
-    elif isinstance(place, Overlaps):
-        found = overlaps.windows(place.corners, source.shape, filters)
-        yield from _of_stacks(place.exact(source, filters, found))
+    if isinstance(sampler, Footprints):
+        yield from _of_footprints(source, sampler, filters)
+    elif isinstance(sampler, Points):
+        yield from _of_points(source, sampler.at, filters)
+    elif isinstance(sampler, Overlaps):
+        found = overlaps.windows(sampler.corners, source.shape, filters)
+        yield from _of_stacks(sampler.exact(source, filters, found))
         if len(rough := np.flatnonzero(found.rough)):
-            yield from renumbered(_of_footprints(source, place.rough(rough), filters), rough)
+            yield from renumbered(_of_footprints(source, sampler.rough(rough), filters), rough)
     else:
-        yield from _of_stacks(place.stacks(source, filters))
+        yield from _of_stacks(sampler.stacks(source, filters))
 
 
 class Warp(NamedTuple):
@@ -149,15 +150,15 @@ class Warp(NamedTuple):
     def tiles(self) -> list[Tile]:
         """The tiles of its output."""
         source, box = Indices(self.shape, self.dtype), tiling.whole(self.geometry.shape)
-        return Placer(self.method).tiles(self.geometry, box, source, self.filters)
+        return TILERS[self.method].tiles(self.geometry, box, source, self.filters)
 
     def terms(self, tile: Tile) -> Terms:
         """The entries of a tile, whose rows are flat indices of the whole output."""
         source = Indices(self.shape, self.dtype)
-        place = Placer(self.method).place(self.geometry, tile, source, self.filters)
+        sampler = TILERS[self.method].sampler(self.geometry, tile, source, self.filters)
         rows = Indices(self.geometry.shape, self.dtype).read(tile).ravel()
-        areas = places.areas(self.geometry, tile, place) if self.is_sum else None
-        for stage, found in of_place(source, place, self.filters):
+        areas = output_areas(self.geometry, tile, sampler) if self.is_sum else None
+        for stage, found in of_sampler(source, sampler, self.filters):
             if areas is not None:
                 scale = np.broadcast_to(areas, tiling.extent(tile)).ravel()[found.rows]
                 found = found._replace(weights=found.weights * scale)

@@ -9,13 +9,16 @@ from __future__ import annotations
 
 from typing import Any
 
+from interpkit._engines.adjoint.arguments import Scatter
 from interpkit._engines.antialias import loop as antialias
 from interpkit._engines.antialias.loop import note
 from interpkit._engines.jit import compiler, simd
 from interpkit._engines.jit.simd import Buffer, Code, Value, vectorised
-from interpkit._engines.jit.sizes import HEIGHT, LANES, WIDTH
+from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.warp import loop as warp
-from interpkit._engines.warp.loop import along_row, axis_taps, locate_line, map_and_locate
+from interpkit._engines.warp.arguments import WIDTH, Run, Walk
+from interpkit._engines.warp.single_loop import axis_taps
+from interpkit._engines.warp.walk_loop import blocks_of, walking
 
 
 def _within(offsets: Value, band: Any) -> Value:
@@ -30,23 +33,30 @@ def _channels(values: Buffer, start: Value, count: int) -> list[Value]:
     return [joined.shuffle(range(channel, count * LANES, count)) for channel in range(count)]
 
 
-@vectorised
-def _sixteen(
-    code: Code, arrays: Any, how: Any, located: Any, x: Value, scratch: Any, run: Any, band: Any
-) -> Value:
-    """Spread 16 located values. Returns a bit for each that must be done singly."""
-    (values, first, sums, origin), (axes, kernel, cval), (index, points) = arrays, how, run
-    (slots, fractions, flags, ahead), (_, held, _, turned), count = located, scratch, len(kernel[1])
-    given, pixels = (code.ramp() < points).bits(), _channels(values, first + index, len(cval))
-    usable, far = flags[x >> 4] & given, flags[x >> 4] >> LANES
+def _scatter_sixteen(code: Code, run: Any, axes: Any, scatter: Any, block: Value) -> Value:
+    """Scatter 16 located values. Returns a bit for each that must be done singly."""
+    operation, band, turned, x = (
+        scatter.interpolation,
+        scatter.band,
+        scatter.transposed,
+        block * LANES,
+    )
+    sums, origin, slots, held = run.samples, run.origin, operation.windows, operation.weights
+    flags, count, channels = (
+        warp.flags_of(run, operation, block),
+        len(operation.taps),
+        len(operation.channels),
+    )
+    usable, pixels = flags.inside, _channels(run.out, run.start + x * channels, channels)
     for channel in pixels:
         # Singly, a weight of zero is skipped.
         usable &= ~channel.not_finite().bits()
     offsets = slots.load(x)
-    span = sum((stride * (count - 1) for _, stride, *_ in axes), code.index(0))
+    span = sum((axis.stride * (count - 1) for axis in axes), code.index(0))
     with code.when((((offsets + span >= band[0]) & (offsets < band[1])).bits() & usable) > 0):
         *leading, across = (
-            warp.weights_at(fractions.load(x + i * WIDTH), kernel) for i in range(len(axes))
+            warp.weights_at(operation.fractions.load(x + i * WIDTH), operation)
+            for i in range(len(axes))
         )
         for number, weight in enumerate(one for axis in leading for one in axis):
             held.store(number * LANES, weight)
@@ -61,12 +71,12 @@ def _sixteen(
             pieces.append((start, len(part), side))
         with code.loop(count ** len(leading)) as turn:
             factor, shift = across[0].like(1), code.index(0)
-            for number, (_, stride, *_) in enumerate(axes[:-1]):
+            for number, axis in enumerate(axes[:-1]):
                 own = turn / count ** (len(leading) - 1 - number)
                 own = own - own / count * count
                 factor, shift = (
                     factor * held.load((own + number * count) * LANES),
-                    shift + own * stride,
+                    shift + own * axis.stride,
                 )
             held.store(len(leading) * count * LANES, factor)
             lanes = _within(offsets + shift, band).bits() & usable
@@ -78,63 +88,50 @@ def _sixteen(
                         held[len(leading) * count * LANES + lane],
                     )
                     if not lane:
-                        sums.prefetch(at + ahead)
+                        sums.prefetch(at + run.ahead)
                     for start, length, side in pieces:
                         own = turned.load(
                             (start + lane % side) * LANES + lane // side * side, length
                         )
                         sums.store(at + start, own.fma(scale, sums.load(at + start, length)))
-    rest: Value = ~(usable | far) & given
+    rest: Value = ~(usable | flags.is_cval) & flags.given
     return rest
 
 
+@vectorised
+def _scatter_run(code: Code, run: Any, axes: Any, walk: Any, scatter: Any) -> Value:
+    pending = code.variable(code.index(0))
+    with code.loop(blocks_of(run.length)) as block:
+        warp.locate(code, run, axes, walk, scatter.interpolation, block)
+    with code.loop(blocks_of(run.length)) as block:
+        pending.set(
+            pending.get() | _scatter_sixteen(code, run, axes, scatter, block) << block * LANES
+        )
+    return pending.get()
+
+
 @compiler.inner
-def _single(arrays: Any, how: Any, at: Any, scratch: Any, index: int, band: Any) -> None:
-    """Spread one value from anywhere."""
-    (values, first, sums, origin), (axes, kernel, cval, tail), (coordinates, x) = arrays, how, at
-    (_, weights, offsets, _), count = scratch, len(kernel[1])
+def _scatter_singly(run: Run, axes: Any, walk: Walk, scatter: Scatter, point: int) -> None:
+    """Scatter one value from anywhere."""
+    operation, band = scatter.interpolation, scatter.band
+    taps, channels = len(operation.taps), len(operation.channels)
     for number in range(len(axes)):
-        position = coordinates[x + WIDTH * number]
-        if axis_taps(position, axes[number], kernel, tail, weights, offsets, number * count) == 1:
+        position = walk.coordinates[number * WIDTH + point]
+        if axis_taps(position, axes[number], operation, number * taps) == 1:
             return
-    for tap in range(count ** len(axes)):
+    for tap in range(taps ** len(axes)):
         weight, offset = 1.0, 0
         for number in range(len(axes)):
-            own = number * count + tap % count
-            weight, offset, tap = weight * weights[own], offset + offsets[own], tap // count
+            own, tap = number * taps + tap % taps, tap // taps
+            weight, offset = weight * operation.weights[own], offset + operation.offsets[own]
         if weight != 0 and band[0] <= offset < band[1]:
-            for channel in range(len(cval)):
-                sums[origin + offset + channel] += weight * values[first + index + channel]
+            for channel in range(channels):
+                value = run.out[run.start + point * channels + channel]
+                run.samples[run.origin + offset + channel] += weight * value
 
 
-def points(
-    arrays: Any, how: Any, matrix: Any, field: Any, rows: Any, space: Any, band: Any
-) -> None:
-    """The adjoint of `warp.warp`, whose arguments it shares."""
-    (axes, kernel, cval, _), (starts, width), (coordinates, located, scratch) = how, rows, space
-    bases, slopes, perspective, column = matrix
-    is_line, across = not len(field[2]) and not perspective, (width + WIDTH - 1) // WIDTH
-    for tile in range((len(starts) + HEIGHT - 1) // HEIGHT * across):
-        top, left = tile // across * HEIGHT, tile % across * WIDTH
-        for row in range(top, min(top + HEIGHT, len(starts))):
-            length, line = (
-                min(WIDTH, width - left),
-                (bases, slopes, row * (len(axes) + 1), column + left),
-            )
-            mapped = not (is_line and locate_line(axes, kernel, line, located))
-            if mapped:
-                where = coordinates, line, perspective, field, (row, left, length)
-                map_and_locate(arrays[2:], axes, kernel, cval, where, located)
-            for x in range(0, length, LANES):
-                run = starts[row] + (left + x) * len(cval), length - x
-                pending = _sixteen(arrays, (axes, kernel, cval), located, x, scratch, run, band)
-                if pending and not mapped:
-                    along_row(coordinates, line, perspective, axes)
-                    mapped = True
-                for lane in range(LANES if pending else 0):
-                    if pending >> lane & 1:
-                        at, index = (coordinates, x + lane), run[0] + lane * len(cval)
-                        _single(arrays, how, at, scratch, index, band)
+#: The adjoint of `warp.interpolate`. Its source is the sums, and its target the values.
+points = walking(_scatter_run, _scatter_singly)
 
 
 @vectorised

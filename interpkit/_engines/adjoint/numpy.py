@@ -16,13 +16,11 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.adjoint.entries import Stage, Warp
-from interpkit._engines.resize.filtered import Filtered
+from interpkit._engines.job import Job
 from interpkit._engines.step import Step, Work
 from interpkit._method import scanlines, tables
 from interpkit._method.geometry import Scanlines, Transposed
-from interpkit._method.grids import UniformAxis
 from interpkit._method.tables import Entries
-from interpkit._method.taps import AxisFilter
 
 T = TypeVar("T")
 
@@ -36,7 +34,7 @@ def in_waves(make: Callable[[Tile], T], tiles: Sequence[Tile], workers: int) -> 
         yield [made.pop(number) for number in numbers]
 
 
-class Spread(Step):
+class ScatterAdd(Step):
     name = "add each value, by its weights, to the samples that it was made from"
     groups = False
     #: Whether the arrays are used in their own layout. Otherwise they are made planar.
@@ -78,18 +76,6 @@ class Spread(Step):
             for terms in wave:
                 self.add(work, values, terms)
 
-    def resample(
-        self,
-        sums: Array,
-        out: Array,
-        lines: Sequence[UniformAxis],
-        filters: Sequence[AxisFilter],
-        workers: int,
-    ) -> None:
-        """Resample a stage's sums separably into `out`."""
-        source = Stored(sums, len(lines), np.zeros([1] * (sums.ndim - len(lines)), sums.dtype))
-        Filtered(source, lines, filters).read(tiling.whole(out.shape[-len(lines) :]), workers, out)
-
     def open(self, work: Work) -> Sequence[Tile]:
         source, target, shape = cast(Stored, work.stored), work.target, work.geometry.shape
         target[...], work.state = 0, {}
@@ -100,7 +86,7 @@ class Spread(Step):
                 key = stage, shape, target.dtype
                 lines, filters = cache.cached((Stage, *key), _Back, *key).axes
                 out = target if alone else np.empty_like(target)
-                self.resample(sums, out, lines, filters, source.workers)
+                work.resize(Stored(sums, len(shape), np.zeros(1, sums.dtype)), out, lines, filters)
                 sums = out
             if sums is not target:
                 target += sums
@@ -119,7 +105,7 @@ class _Back:
         self.axes = tuple(zip(*axes, strict=True))
 
 
-class SpreadLines(Step):
+class ScatterAddLines(Step):
     name = "add each value, by its weights, to the pixels of its line"
     groups = False
 
@@ -137,3 +123,9 @@ class SpreadLines(Step):
         rows, columns, weights = scanlines.entries(edges, size, not of.filters[0].kernel._overlaps)
         terms = source.array[which].ravel()[rows] * weights
         work.target[which] = np.bincount(columns, terms, len(edges) * n).reshape(-1, n)
+
+
+def step(job: Job) -> Step:
+    """The step of an adjoint, by the method of the call whose adjoint it is."""
+    assert job.method.forward is not None
+    return ScatterAddLines(job) if job.method.forward[0] == "scanlines" else ScatterAdd(job)

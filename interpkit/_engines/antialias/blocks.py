@@ -14,6 +14,10 @@ from interpkit._base.tuning import BLOCK
 from interpkit._engines.antialias import numpy as footprints
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES, RUN
+from interpkit._engines.job import Job
+from interpkit._engines.tiles import Tiler
+from interpkit._engines.warp import blocks as warp_blocks
+from interpkit._engines.warp import numpy as points
 from interpkit._method import boundary, polynomials, prefilter
 from interpkit._method.boundary import Mode
 from interpkit._method.footprints import Windows
@@ -22,8 +26,9 @@ from interpkit._method.taps import AxisFilter
 _SUM_ALL = Loop("antialias.blocks_loop", "sum_all")
 
 
-def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
-    """Why the loop cannot apply `filters`, if it cannot."""
+def check_kind(job: Job) -> str | None:
+    """Why the loop cannot apply a job's filters, if it cannot."""
+    filters, dtype = job.filters, job.pixels.work
     if len(filters) not in (2, 3) or len({filt.kernel for filt in filters}) > 1:
         return "its footprints take one kernel on two or three axes"
     if any(filt.mode == Mode.RENORMALIZE for filt in filters):
@@ -36,8 +41,7 @@ def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
 def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]) -> Array:
     """`footprints.weighted_sum`, compiled where it can be."""
     kernel = polynomials.pieces(filters[0].kernel, source.dtype)
-    if kernel is None or why_not(filters, source.dtype):
-        return footprints.weighted_sum(source, windows, filters)
+    assert kernel is not None
     count, batch = len(windows.points), math.prod(source.batch)
     corner, counts = windows.corner(), windows.counts()
     low, high = corner.min(axis=1), corner.max(axis=1) + counts.max(axis=1) + RUN
@@ -88,3 +92,13 @@ def _in_halves(source: Source, windows: Windows, filters: Sequence[AxisFilter], 
     for half in (np.flatnonzero(low), np.flatnonzero(~low)):
         values[:, half] = weighted_sum(source, windows.select(half), filters)
     return values
+
+
+def interpolator(job: Job) -> points.Interpolator:
+    """What sums the outputs that need no footprint: the warp's loop, if it takes the kernel."""
+    return points.interpolate if warp_blocks.check_kind(job) else warp_blocks.interpolate
+
+
+def tiler(job: Job) -> Tiler:
+    """Tiles of footprints whose sums are compiled."""
+    return footprints.tiler(interpolator(job), weighted_sum)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 
@@ -13,14 +12,16 @@ from interpkit._base import scratch, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
+from interpkit._engines.antialias import blocks
+from interpkit._engines.antialias import numpy as general
 from interpkit._engines.antialias.numpy import Footprints
 from interpkit._engines.jit import planes
 from interpkit._engines.jit.arguments import Packed
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
-from interpkit._engines.numpy.places import Placer
-from interpkit._engines.step import Declined, Job, Step, Work
-from interpkit._engines.tiles import Sum
+from interpkit._engines.job import Job, Sizes
+from interpkit._engines.step import Work
+from interpkit._engines.tiles import WeightedSum
 from interpkit._method import boundary, footprints, jacobian, polynomials, prefilter
 from interpkit._method.geometry import Geometry
 from interpkit._method.taps import AxisFilter
@@ -68,9 +69,14 @@ def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:
     return geometry.matrix.ravel(), _NOTHING
 
 
-class Antialias(Sum):
+class Antialias(WeightedSum):
     name = "find and sum 16 footprints at a time; the widest go to a pyramid"
-    engine = "numba"
+
+    def __init__(self, job: Job) -> None:
+        # The loop leaves the widest footprints. There are few, unless they are a whole tile.
+        self._interpolate = blocks.interpolator(job)
+        self._reduce = general.weighted_sum if blocks.check_kind(job) else blocks.weighted_sum
+        super().__init__(job, general.tiler(self._interpolate, self._reduce))
 
     def open(self, work: Work) -> Sequence[Tile]:
         if work.geometry.seems_separable:
@@ -122,34 +128,38 @@ class Antialias(Sum):
         """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""
         at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
         how = (
-            self.placer.interpolator,
+            self._interpolate,
             jacobian.bounded(slopes.reshape(2, 2, -1)),
-            self.placer.reducer,
+            self._reduce,
         )
         sums = Footprints(at, (len(found),), *how).reduce(work.stored, self.job.filters)
         self.finish(work, [sums], values := np.empty(sums.shape, target.dtype))
         target[tiling.trailing(found.T[:2].astype(np.intp))] = values
 
 
-def why_not(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
+def check_filters(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:
     """Why the loops cannot find the footprints of these filters, if they cannot."""
     if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
         return "it finds footprints for one kernel on two axes"
     short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
     if polynomials.pieces(short, dtype) is None or short.radius > 16:
         return "the kernel is not a few polynomials"
-    if filters[0].confine or not all(one.fills_outside and one.widens for one in filters):
-        return "it does not take a preset's boundary"
+    if not all(filt.widens for filt in filters):
+        return "it widens the kernel on both axes"
     return None
 
 
-def build(job: Job, placer: Placer) -> list[Step] | Declined:
-    """The step of an antialiased warp whose pixels can be summed in place."""
-    if reason := why_not(job.filters, job.pixels.work) or planes.why_not(job, 4):
-        return Declined(reason)
-    if math.prod(job.batch) > 16 and 16 * math.prod(job.method.shape) < tuning.STACK:
-        return Declined("many small images share their weights better on blocks")
-    span = sum(map(operator.mul, job.source_shape, job.source_strides[-2:]))
-    if max(job.source_shape) > 2**21 or span >= 2**31 or min(job.source_shape) < 4:
-        return Declined("an image is too large for its 32-bit offsets, or too small for its loads")
-    return [Antialias(job, placer)]
+def check_kind(job: Job) -> str | None:
+    """Why the loop cannot warp a kind of job in place, if it cannot."""
+    if min(job.source.shape[job.batch_ndim :]) < 4:
+        return "the image is too small for its loads"
+    return check_filters(job.filters, job.pixels.work) or planes.check_layout(job)
+
+
+def check_sizes(job: Job, sizes: Sizes) -> str | None:
+    """Why the loop does not suit a call's sizes, if it does not."""
+    if math.prod(sizes.batch) > 16 and 16 * math.prod(sizes.geometry.shape) < tuning.STACK:
+        return "many small images share their weights better on blocks"
+    if max(sizes.source_shape) > 2**21 or sizes.span >= 2**31:
+        return "an image is too large for its 32-bit offsets"
+    return None

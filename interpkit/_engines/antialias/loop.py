@@ -13,7 +13,8 @@ from typing import Any
 from interpkit._engines.antialias.blocks_loop import kernel_at
 from interpkit._engines.jit import compiler, simd
 from interpkit._engines.jit.simd import Code, Value, vectorised
-from interpkit._engines.jit.sizes import LANES, RUN, WIDTH
+from interpkit._engines.jit.sizes import LANES, RUN
+from interpkit._engines.warp.arguments import WIDTH
 from interpkit._engines.warp.loop import write_channels
 from interpkit._method.boundary import Mode
 

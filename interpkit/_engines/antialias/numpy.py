@@ -12,11 +12,16 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
+from interpkit._base.tiling import Tile
 from interpkit._engines.antialias import pyramid
-from interpkit._engines.resize import filtered
+from interpkit._engines.pixels import coefficients
+from interpkit._engines.resize.numpy import Grid
+from interpkit._engines.tiles import Tiler, TileSampler
 from interpkit._engines.warp import numpy as points
 from interpkit._method import footprints, polynomials, prefilter, taps
 from interpkit._method.footprints import Windows
+from interpkit._method.geometry import Geometry, per_axis
+from interpkit._method.grids import ExplicitAxis
 from interpkit._method.stacks import Stack, add_fill, broadcast_taps
 from interpkit._method.taps import AxisFilter
 
@@ -70,7 +75,7 @@ class Footprints(points.Points):
         out = np.empty((math.prod(source.batch), self.at.shape[1]), source.dtype)
         plain, levels = footprints.by_level(self.at, self.jacobian, source.shape, short)
         if len(plain):
-            held, after = filtered.prefiltered(source, filters)
+            held, after = coefficients.prefiltered(source, filters)
             out[:, plain] = self.interpolator(held, self.at.take(plain, axis=1), after)
         for output_axes, windows in levels:
             if windows.lost.any():
@@ -103,3 +108,25 @@ class Footprints(points.Points):
                 _, weights, fill = taps.blank(taps.Taps(weights, weights, fill), part.lost)
                 samples = source.take(broadcast_taps(indices)).reshape(-1, *weights.shape)
                 yield Stack(part.points, [(samples, weights)], fill)
+
+
+def tiler(
+    interpolator: points.Interpolator = points.interpolate, reducer: Reducer = weighted_sum
+) -> Tiler:
+    """Tiles of footprints. `reducer` sums those that are widened, and `interpolator` the rest."""
+
+    def sampler(
+        geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
+    ) -> TileSampler:
+        shape, ndim = tiling.extent(tile), len(tile)
+        at, slopes = geometry.differentiate(tile)
+        if geometry.seems_separable:
+            # Such footprints are tap tables, which are exact however strong the shrink.
+            rows, widths = per_axis(at), per_axis(np.abs(np.einsum("ii...->i...", slopes)))
+            fits = AxisFilter.fits_table
+            if rows and widths and all(map(fits, filters, map(np.max, widths), source.shape)):
+                return Grid(list(map(ExplicitAxis, rows, widths)), tiling.whole(shape))
+        at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
+        return Footprints(at, shape, interpolator, slopes, reducer)
+
+    return Tiler(sampler)

@@ -12,10 +12,13 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
+from interpkit._base.tiling import Tile
 from interpkit._engines.antialias.numpy import Footprints, weighted_sum
+from interpkit._engines.tiles import Tiler, TileSampler
 from interpkit._engines.warp import numpy as points
 from interpkit._method import boundary, footprints, jacobian, overlaps
 from interpkit._method.boundary import Mode
+from interpkit._method.geometry import Geometry
 from interpkit._method.stacks import Stack, add_fill, broadcast_taps
 from interpkit._method.taps import AxisFilter
 
@@ -139,3 +142,25 @@ class Overlaps:
         if len(rough := np.flatnonzero(found.rough)):
             out[:, rough] = self.rough(rough).reduce(source, filters).reshape(len(out), -1)
         return out.reshape(source.batch + self.shape)
+
+    def copies(self, filters: Sequence[AxisFilter]) -> bool:
+        """Never: a tile whose quadrilaterals are all single pixels is given as `Points`."""
+        return False
+
+    def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
+        """It is never called, since the tile is not a copy."""
+        raise NotImplementedError
+
+
+def tiler(coverage: Coverage = overlaps.coverage) -> Tiler:
+    """Tiles of quadrilaterals, whose overlaps with the pixels `coverage` finds."""
+
+    def sampler(
+        geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
+    ) -> TileSampler:
+        corners, shape = overlaps.corners_of(geometry, tile), tiling.extent(tile)
+        if overlaps.are_pixels(corners):
+            return points.Points(corners.mean(axis=1), shape, points.interpolate)
+        return Overlaps(corners, shape, coverage)
+
+    return Tiler(sampler)

@@ -8,12 +8,12 @@ from typing import cast
 
 import numpy as np
 
+from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.numpy.places import Place
 from interpkit._engines.step import Work
-from interpkit._engines.tiles import Sum
+from interpkit._engines.tiles import TileSampler, WeightedSum
 from interpkit._engines.warp import numpy as points
 from interpkit._method import derivatives
 from interpkit._method.derivatives import Orders
@@ -44,24 +44,24 @@ def _renormalised(sums: dict[Orders, Array]) -> tuple[dict[Orders, Array], Array
     return derivatives.quotient(top, bottom), next(iter(bottom.values()))
 
 
-class Differentiate(Sum):
+class Differentiate(WeightedSum):
     name = "sum the neighbours by the weights' derivatives, tile by tile"
 
-    def reduce(self, work: Work, place: Place, tile: Tile) -> None:
-        job, at, target = self.job, cast(points.Points, place).at, work.window(tile)
+    def reduce(self, work: Work, sampler: TileSampler, tile: Tile) -> None:
+        job, at, target = self.job, cast(points.Points, sampler).at, work.window(tile)
         (source, filters), orders = work.terms[0], tuple(one.derivative for one in job.filters)
 
         def sums(of: Orders) -> Array:
             out = np.empty((math.prod(source.batch), at.shape[1]), source.dtype)
             for group in points.clusters(source, at, filters, [8] * len(at)):
                 out[:, group] = _derivative(source, at[:, group], derivatives.of_order(filters, of))
-            return out.reshape(source.batch + place.shape)  # type: ignore[union-attr]
+            return out.reshape(source.batch + tiling.extent(tile))
 
         # Leaving samples out makes the interpolant a ratio, which needs the lower derivatives too.
-        ratio = job.guarded or job.pixels.omits
+        ratio = job.guards_splines or job.pixels.omits
         found = {one: sums(one) for one in (derivatives.up_to(orders) if ratio else [orders])}
-        if job.guarded:
-            spoiled = place.reduce(*work.terms[1]) != 0
+        if job.guards_splines:
+            spoiled = sampler.reduce(*work.terms[1]) != 0
             found = {
                 key: np.where(spoiled, np.nan, one) for key, one in _renormalised(found)[0].items()
             }

@@ -12,7 +12,8 @@ from interpkit._base import scratch, tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.step import Job, Step, Work
+from interpkit._engines.job import Job
+from interpkit._engines.step import Step, Work
 from interpkit._method import adaptive, boundary, grids, taps
 from interpkit._method.boundary import Mode
 from interpkit._method.taps import Taps
@@ -49,7 +50,7 @@ class Enlarge(Step):
 
     def open(self, work: Work) -> Sequence[Tile]:
         scratch.warm_up()
-        factor, spacings = self._factor, self.job.method.spacings
+        factor, spacings = self._factor, work.geometry.spacings
         room = 2**18 // work.terms[0][0].batch[0]
         # With its ring and the last kernel's margin, a tile is a whole number of runs wide.
         width = (126 if room >= 2**13 else 30) - (0 if spacings[1] * factor == 1 else 4)
@@ -57,12 +58,12 @@ class Enlarge(Step):
         sides = [round(n / spacing) for n, spacing in zip((height, width), spacings, strict=True)]
         return tiling.cut(work.box, tiling.compact(sides, max(4 * room, 2**12)))
 
-    def _table(self, axis: int, part: slice) -> tuple[Taps | None, slice]:
+    def _table(self, work: Work, axis: int, part: slice) -> tuple[Taps | None, slice]:
         """The taps on the fine grid, unless that is the output's, and the fine pixels they read."""
         job = self.job
         size, m, filt = (
-            self._factor * job.source_shape[axis],
-            job.method.shape[axis],
+            self._factor * work.stored.shape[axis],
+            work.geometry.shape[axis],
             job.filters[axis],
         )
         if size == m:
@@ -101,7 +102,7 @@ class Enlarge(Step):
 
     def run(self, work: Work, tile: Tile) -> None:
         source, pixels = work.terms[0][0], self.job.pixels
-        tables, region = zip(*map(self._table, (0, 1), tile), strict=True)
+        tables, region = zip(*map(self._table, [work] * 2, (0, 1), tile), strict=True)
         values = self._fine(source, region)
         if any(table is not None for table in tables):
             values, cval = values.reshape(-1, *values.shape[2:]), source.flat_cval()[..., None]

@@ -17,6 +17,7 @@ from numba.extending import intrinsic
 from numba.np import arrayobj
 
 from interpkit._engines.jit.arguments import SIGNATURES, Strided
+from interpkit._engines.jit.simd import Buffer, Code, Value, vectorised
 
 # The loops allocate nothing, so they need no reference counts.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
@@ -40,6 +41,30 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only other loops call."""
     compiled: Callable[..., Any] = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     return compiled
+
+
+def record_reader(record: Any) -> Callable[[Any, int], Any]:
+    """A function ``(array, start)`` for loops, which reads a named tuple from a flat array."""
+
+    def read(typing_context: Any, array: Any, start: Any) -> Any:
+        kind = types.NamedUniTuple(array.dtype, len(record._fields), record)
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            source, first = Code(context, builder).wrap(array, values[0]), Value(builder, values[1])
+            fields = [source[first + number].ir for number in range(len(kind))]
+            return context.make_tuple(builder, kind, fields)
+
+        return kind(array, types.int64), generate
+
+    reader: Callable[[Any, int], Any] = intrinsic(read)
+    return reader
+
+
+@vectorised
+def write_record(code: Code, array: Buffer, start: Value, record: Any) -> None:
+    """Write a named tuple of numbers to a flat array."""
+    for number, field in enumerate(record):
+        array.store(start + number, field)
 
 
 def _dtype(char: str) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from interpkit._base.checks import Array
-from interpkit._engines.step import Job
+from interpkit._engines.job import Job
 
 _DTYPES = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "i4", "f4", "f8"]))
 
@@ -53,7 +53,7 @@ def flat(array: Array, starts: Array, dtype: Any = None) -> tuple[Array, Array]:
     return values, starts + before * (array.itemsize // values.itemsize) if before else starts
 
 
-def why_not_dtypes(job: Job) -> str | None:
+def check_dtypes(job: Job) -> str | None:
     """Why the loops that sum cannot read or write the arrays' dtypes, if they cannot."""
     for dtype in (job.pixels.source, job.pixels.result):
         if dtype not in _DTYPES:
@@ -78,23 +78,41 @@ def _interleaving(
     return axis, 1 if axis is None else shape[axis]
 
 
-def why_not(job: Job, most: int, any_dtype: bool = False) -> str | None:
-    """Why loops for up to `most` interleaved channels cannot take the arrays, if they cannot."""
-    if not any_dtype and (reason := why_not_dtypes(job)):
+def channel_axis(job: Job) -> tuple[int, int]:
+    """The axis of the batch that is innermost in the source, or -1, and its length."""
+    strides = [stride // job.pixels.source.itemsize for stride in job.source.strides]
+    axis, channels = _interleaving(job.source.shape, strides, job.batch_ndim)
+    return -1 if axis is None else axis, channels
+
+
+def check_layout(job: Job) -> str | None:
+    """Why the arrays are not both planes of up to four interleaved channels, if they are not."""
+    if reason := check_dtypes(job):
         return reason
-    found = set()
-    for dtype, shape, given in (
-        (job.pixels.source, job.source_shape, job.source_strides),
-        (job.pixels.result, job.method.shape, job.target_strides),
+    interleaved = set()
+    for dtype, (shape, strides) in (
+        (job.pixels.source, job.source),
+        (job.pixels.result, job.target),
     ):
-        strides = [step // dtype.itemsize for step in given]
-        axis, channels = _interleaving(job.batch, strides, len(job.batch))
-        if min(given) < 0 or (strides[-1] != channels and shape[-1] > 1):
+        steps = [stride // dtype.itemsize for stride in strides]
+        axis, channels = _interleaving(shape, steps, job.batch_ndim)
+        if min(steps) < 0 or (steps[-1] != channels and shape[-1] > 1):
             return "an array's rows are not contiguous"
-        if channels > most:
-            return f"over {most} channels are interleaved"
-        found.add(axis)
-    return "the input and output are laid out differently" if len(found) > 1 else None
+        if channels > 4:
+            return "over 4 channels are interleaved"
+        interleaved.add(axis)
+    return "the input and output are laid out differently" if len(interleaved) > 1 else None
+
+
+def check_copy(job: Job) -> str | None:
+    """Why copying a job's samples is more than copying their bytes, if it is."""
+    pixels = job.pixels
+    if pixels.nodata is not None and pixels.omits_nan:
+        return "NaN must become nodata"
+    # A complex array can be aligned although its strides are not whole elements.
+    if any(stride % pixels.source.itemsize for stride in job.source.strides + job.target.strides):
+        return "an array's strides are not whole elements"
+    return None
 
 
 def _planes(array: Array, lead: int) -> Planes:

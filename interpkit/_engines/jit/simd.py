@@ -16,8 +16,10 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numba.np import arrayobj
 
 from interpkit._engines.jit.sizes import LANES
+from interpkit._method.boundary import Mode
 
 INDEX, WORD, DOUBLE, SINGLE = ir.IntType(64), ir.IntType(32), ir.DoubleType(), ir.FloatType()
 
@@ -45,6 +47,8 @@ class Value:
     __truediv__ = _binary("fdiv", "sdiv")
     __and__ = _binary("", "and_")
     __or__ = _binary("", "or_")
+    __mod__ = _binary("frem", "srem")
+    __lshift__ = _binary("", "shl")
     __rshift__ = _binary("", "lshr")
     equals = _binary("fcmp_ordered", "icmp_signed", "==")
     __lt__ = _binary("fcmp_ordered", "icmp_signed", "<")
@@ -129,7 +133,7 @@ class Value:
         while value.count > 1:
             half = value.count // 2
             value = value.shuffle(range(half)).at_least(value.shuffle(range(half, 2 * half)))
-        return self._new(self.builder.extract_element(value.ir, WORD(0)))
+        return value.lane(0)
 
     def shuffle(self, lanes: Sequence[int], other: Value | None = None) -> Value:
         """Pick lanes from this vector followed by `other`."""
@@ -145,9 +149,42 @@ class Value:
         bits = self.to(ir.IntType(LANES)).ir
         return self._new(self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES)))
 
+    def reinterpreted(self, element: Any) -> Value:
+        """The same bits in each lane, as another type of that width."""
+        return self._new(self.builder.bitcast(self.ir, self._shaped(element)))
+
+    def lane(self, number: int) -> Value:
+        """One lane, as a scalar."""
+        return self._new(self.builder.extract_element(self.ir, WORD(number)))
+
     def not_finite(self) -> Value:
         """Which lanes are NaN or infinite."""
         return ~(self.call("fabs") < float("inf"))
+
+
+class Folding:
+    """`boundary.fold` for vectors of whole floats, on an axis whose size and mode are scalars."""
+
+    def __init__(self, size: Value, mode: Value) -> None:
+        is_symmetric, is_reflect, is_wrap = (
+            mode.equals(int(one)) for one in (Mode.SYMMETRIC, Mode.REFLECT, Mode.WRAP)
+        )
+        mirrored = (size * 2).where(is_symmetric, (size * 2 - 2).at_least(1).where(is_reflect, 0))
+        #: The length after which the extended axis repeats, or 0 if it does not.
+        self.period, self.last = size.where(is_wrap, mirrored), size - 1
+        # An index and its mirror image add up to this. It is out of reach if there is no mirror.
+        self._mirror = (mirrored - 1).where(is_symmetric, mirrored.where(is_reflect, 2**62))
+
+    def first_period(self, index: Value) -> Value:
+        """Bring indices into the first period, if the mode has one."""
+        period = self.period.to(index.element)
+        # Half a pixel is margin enough for the rounding of the reciprocal.
+        turns = ((index + 0.5) * (period.like(1) / period.at_least(1))).call("floor")
+        return index - turns * period
+
+    def fold(self, index: Value) -> Value:
+        """Bring indices inside the image. If the mode repeats, they are in its first period."""
+        return index.at_most(index.like(self._mirror) - index).at_least(0).at_most(self.last)
 
 
 def concatenate(vectors: Sequence[Value]) -> Value:
@@ -186,7 +223,7 @@ class Buffer:
 
     def _pointer(self, index: Any, span: Any, kind: Any) -> Any:
         builder, start = self.code.builder, self.size.like(index)
-        if self.code.context.enable_boundscheck:
+        if self.code.checks_bounds:
             for end in (start, start + span - 1):
                 cgutils.do_boundscheck(self.code.context, builder, end.ir, self.size.ir)
         return builder.bitcast(self._address(start, inbounds=True), kind.as_pointer())
@@ -236,14 +273,17 @@ class Buffer:
                 cgutils.raw_memcpy(builder, spare.slot, source, left.ir, self.itemsize)
         return spare.get()
 
-    def store(self, index: Any, vector: Value, most: Value | None = None) -> None:
-        """Write floats, or only the first `most`. An integer array rounds and saturates them."""
-        builder = self.code.builder
+    def converted(self, vector: Value) -> Value:
+        """Values in the array's type. An integer array rounds and saturates floats."""
         if vector.is_float and isinstance(self.dtype, types.Integer):
             low, high = float(self.dtype.minval), float(self.dtype.maxval)
             vector = vector.where(vector > low, low)
             vector = vector.where(vector < high, high).call("rint").to(WORD)
-        vector = vector.to(self.element)
+        return vector.to(self.element)
+
+    def store(self, index: Any, vector: Value, most: Value | None = None) -> None:
+        """Write values, `converted`, or only the first `most`."""
+        builder, vector = self.code.builder, self.converted(vector)
         if most is None:
             builder.store(
                 vector.ir, self._pointer(index, vector.count or 1, vector.ir.type), align=1
@@ -268,6 +308,43 @@ class Buffer:
             source._pointer(start, count, self.element),
         )
         cgutils.raw_memcpy(self.code.builder, *pointers, count.ir, self.itemsize)
+
+    def address(self, index: Any, count: Any = None) -> Value:
+        """Where an element is in memory, as an integer. With `count`, so many must lie within."""
+        index = self.size.like(index)
+        pointer = (
+            self._address(index) if count is None else self._pointer(index, count, self.element)
+        )
+        return Value(self.code.builder, self.code.builder.ptrtoint(pointer, INDEX))
+
+    def copy_pixels(
+        self,
+        start: Value,
+        step: Value,
+        address: Callable[[Value, Any], Value],
+        count: Value,
+        size: Value,
+    ) -> None:
+        """Copy `count` pixels of `size` bytes, `step` apart, from ``address(number, size)``."""
+        code, builder = self.code, self.code.builder
+
+        def copy_one(number: Value, width: Value) -> None:
+            source = builder.inttoptr(address(number, width).ir, self.element.as_pointer())
+            target = self._pointer(start + number * step, width, self.element)
+            cgutils.raw_memcpy(builder, target, source, width.ir, 1)
+
+        # A copy whose size is a constant is a move or two. Any other is a call.
+        done = code.variable(code.index(0))
+        for width in (1, 2, 3, 4, 6, 8, 12, 16):
+            with code.when(size.equals(width)):
+                with code.loop(count >> 2) as group:
+                    for i in range(4):
+                        copy_one(group * 4 + i, code.index(width))
+                with code.loop(count & 3) as rest:
+                    copy_one((count & -4) + rest, code.index(width))
+                done.set(count)
+        with code.loop(count - done.get()) as number:
+            copy_one(number, size)
 
     def rows(self, shift: Value, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
         """Element 0, 1, ... of the runs that begin at `shift` plus each lane's start, as floats.
@@ -327,6 +404,8 @@ class Code:
 
     def __init__(self, context: Any, builder: Any) -> None:
         self.context, self.builder = context, builder
+        #: Whether every access is to be checked, as ``NUMBA_BOUNDSCHECK`` asks.
+        self.checks_bounds: bool = context.enable_boundscheck
 
     def index(self, number: int) -> Value:
         """An integer constant."""
@@ -377,3 +456,19 @@ def vectorised(emit: Callable[..., Value | None]) -> Callable[..., int]:
     typer.__name__ = emit.__name__
     function: Callable[..., int] = intrinsic(typer)
     return function
+
+
+def _aligned(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = Buffer(Code(context, builder), array, values[0])
+        rest = whole.after((whole.address(0) * -1 & 63) / whole.itemsize)
+        result = context.make_array(array)(context, builder)
+        itemsize = INDEX(whole.itemsize)
+        arrayobj.populate_array(result, rest.data, [rest.size.ir], [itemsize], itemsize, None)
+        return result._getvalue()
+
+    return array(array), generate
+
+
+#: For loops: a flat array from its first element that begins a cache line.
+aligned: Callable[[Any], Any] = intrinsic(_aligned)

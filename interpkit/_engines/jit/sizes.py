@@ -4,8 +4,6 @@
 LANES = 16
 #: Independent sums in flight, enough to hide the latency of a multiply-add.
 UNROLL = 4
-#: A warp visits its outputs in tiles this large, so that the samples they read stay in cache.
-WIDTH, HEIGHT = 64, 64
 #: How many bytes on a row is prefetched.
 AHEAD = 512
 #: The pixels that a loop over whole bins writes at a time.
@@ -16,5 +14,3 @@ MEAN, VOTE, MIN, MAX, MEDIAN = range(5)
 RUN = 4
 #: `enlarge`'s sums in flight, and its models.
 ROWS, MODELS = 8, 146
-#: `boundary.Confine`, after 0 for none.
-CUT, CYCLE, MIRROR = 1, 2, 3

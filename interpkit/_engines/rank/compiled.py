@@ -12,20 +12,21 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
-from interpkit._engines.jit import sizes
 from interpkit._engines.jit.loader import Loop
-from interpkit._engines.numpy.places import Place
-from interpkit._engines.resize import layout as form
+from interpkit._engines.jit.sizes import MAX, MEDIAN, MIN, VOTE
+from interpkit._engines.job import Job, Sizes
+from interpkit._engines.rank import numpy as general
 from interpkit._engines.resize import numpy as separable
 from interpkit._engines.resize.numpy import Grid
 from interpkit._engines.resize.passes import Pass
+from interpkit._engines.tiles import TileSampler
 from interpkit._method.stacks import Stack
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels import labels, ranks
 from interpkit._pixels.model import PixelModel
 
 _TALLY = Loop("rank.loop", "tally")
-_KINDS = {"vote": sizes.VOTE, "min": sizes.MIN, "max": sizes.MAX, "median": sizes.MEDIAN}
+_KINDS = {"vote": VOTE, "min": MIN, "max": MAX, "median": MEDIAN}
 #: Its work can grow as the square of the taps, and beyond these NumPy's sorting is quicker.
 MOST_TAPS = {"vote": 256, "median": 16, "min": 256, "max": 256}
 
@@ -42,30 +43,39 @@ class _Gridded:
 
 
 def stacks(
-    place: Place, source: Source, filters: Sequence[AxisFilter], name: str
+    sampler: TileSampler, source: Source, filters: Sequence[AxisFilter], name: str
 ) -> Iterator[Stack]:
     """A tile's neighbours. Those of a grid are left where they are."""
     counts = (
-        [len(one.indices) for one in place.passes(source, filters)]
-        if isinstance(place, Grid)
+        [len(one.indices) for one in sampler.passes(source, filters)]
+        if isinstance(sampler, Grid)
         else []
     )
-    if not isinstance(place, Grid) or math.prod(counts) > MOST_TAPS[name]:
-        yield from place.stacks(source, filters)
+    if not isinstance(sampler, Grid) or math.prod(counts) > MOST_TAPS[name]:
+        yield from sampler.stacks(source, filters)
         return
-    shape = tiling.extent(place.tile)
+    shape = tiling.extent(sampler.tile)
     numbers = np.arange(math.prod(shape)).reshape(shape)
     most = 2**17 // math.prod(source.batch)
     for part in tiling.cut(
-        place.tile, tiling.compact(shape, min(most, 2**22 // math.prod(counts)))
+        sampler.tile, tiling.compact(shape, min(most, 2**22 // math.prod(counts)))
     ):
         passes, points = (
-            Grid(place.output_axes, part).passes(source, filters),
-            numbers[tiling.within(part, place.tile)],
+            Grid(sampler.output_axes, part).passes(source, filters),
+            numbers[tiling.within(part, sampler.tile)],
         )
         fill = separable.joint_fill([one.fill for one in passes])
         fill = None if fill is None else np.broadcast_to(fill, points.shape).ravel()
         yield Stack(points.ravel(), _Gridded(passes, source), fill)
+
+
+def _combined(tables: Sequence[Array], combine: np.ufunc) -> Array:
+    """Tables indexed [output, tap] as one, over every combination of their outputs and taps."""
+    whole = tables[0]
+    for table in tables[1:]:
+        both = combine(whole[:, None, :, None], table[None, :, None, :])
+        whole = both.reshape(len(whole) * len(table), -1)
+    return np.ascontiguousarray(whole)
 
 
 def _tables(stack: Stack, name: str) -> Any:
@@ -77,8 +87,8 @@ def _tables(stack: Stack, name: str) -> Any:
         offsets = [p.indices.T * math.prod(lengths[i + 1 :]) for i, p in enumerate(parts.passes)]
         weights = [each.weights.T for each in parts.passes]
         outer = (
-            form.combined([one[0], *offsets[:-1]], np.add),
-            form.combined([one[1], *weights[:-1]], np.multiply),
+            _combined([one[0], *offsets[:-1]], np.add),
+            _combined([one[1], *weights[:-1]], np.multiply),
         )
         return (block.reshape(-1, math.prod(lengths)), outer, (offsets[-1], weights[-1]))
     if not isinstance(parts, list) or len(parts) != 1 or len(parts[0][1]) > MOST_TAPS[name]:
@@ -142,3 +152,20 @@ def _fits(*kinds: np.dtype[Any]) -> bool:
     common = np.result_type(*kinds)
     wide = any(kind.kind in "iu" and kind.itemsize == 8 for kind in kinds)
     return common.kind in "biu" or (common.kind == "f" and common.itemsize <= 8 and not wide)
+
+
+class Vote(general.Vote):
+    stacks, vote = staticmethod(stacks), staticmethod(vote)
+
+
+class Rank(general.Rank):
+    stacks, rank = staticmethod(stacks), staticmethod(rank)
+
+
+def check_sizes(job: Job, sizes: Sizes) -> str | None:
+    """Why the loop does not suit so many taps, if it does not."""
+    if job.method.name == "overlaps":
+        return None
+    axes = zip(sizes.geometry.spacings or [1] * len(job.filters), job.filters, strict=True)
+    taps = math.prod(separable.tap_count(*axis, job.pixels.work) for axis in axes)
+    return "so many taps suit sorting better" if taps > MOST_TAPS[job.reduction.name] else None

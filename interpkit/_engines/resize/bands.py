@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -149,24 +148,3 @@ def across_rows(x: Array, band: Band) -> Array:
         for matrices, windows, target in runs:
             _product(matrices, windows[..., :n], target[..., start : start + n])
     return out.reshape(before, -1, after)
-
-
-def in_slabs(x: Array, band: Band, into: Array | None) -> Iterator[tuple[int, Array]]:
-    """`across_rows` for a 2-D `x`, a few rows at a time: the number of the first, and the rows.
-
-    They stay in cache for whatever comes next, and are overwritten by the next slab. Those
-    that can be are written straight to `into` instead.
-    """
-    _, block, width = band.matrices.shape
-    length = x.shape[1]
-    buffer = np.empty((max(_SLAB // x.itemsize // (block * length), 1), block, length), x.dtype)
-    for blocks, windows in _windows(x[None], band, width):
-        for run in tiling.runs(slice(0, blocks.stop - blocks.start), len(buffer)):
-            start, stop = (blocks.start + run.start) * block, (blocks.start + run.stop) * block
-            direct = into is not None and stop <= len(into)
-            out = buffer[: run.stop - run.start]
-            if into is not None and direct:
-                out = into[start:stop].reshape(out.shape)
-            _product(band.matrices[blocks][run], windows[run if band.stride else slice(1), 0], out)
-            if not direct:
-                yield start, out.reshape(-1, length)

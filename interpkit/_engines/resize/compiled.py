@@ -1,323 +1,226 @@
-"""The weighted sums of a separable job on the compiled loops: in place, or on a tile's block."""
+"""Weighted sums along any axes, read from the input and written to the output where they lie."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from interpkit._base import cache, scratch, tiling, tuning
+from interpkit._base import scratch, tiling, tuning
 from interpkit._base.checks import Array
-from interpkit._base.scratch import aligned
-from interpkit._base.sources import Stored, inverse, memory_order
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.arguments import Packed, View, constant
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
-from interpkit._engines.resize import layout as form
-from interpkit._engines.resize import numpy as separable
-from interpkit._engines.resize import tables as strips
-from interpkit._engines.resize.layout import Form
-from interpkit._engines.resize.passes import Pass
-from interpkit._engines.resize.tables import Strips
-from interpkit._engines.step import Declined, Job, Step, Work
-from interpkit._method import taps
+from interpkit._engines.job import SHORT, Job, Sizes
+from interpkit._engines.resize.arguments import (
+    SUMMING_ROWS,
+    SUMMING_STRIPS,
+    Encoding,
+    Missing,
+    Strips,
+    Tables,
+    Workspace,
+)  # fmt: skip
+from interpkit._engines.resize.layout import Layout, Role, layout_of
+from interpkit._engines.resize.tables import TableBuilder, shares
+from interpkit._engines.step import Step, Work
+from interpkit._method import prefilter
 from interpkit._method.boundary import Confine, Mode
-from interpkit._method.geometry import Separable
-from interpkit._method.grids import OutputAxis, UniformAxis
-from interpkit._method.taps import AxisFilter, Taps
+from interpkit._method.taps import AxisFilter, Table
 from interpkit._pixels import dtypes
 
-
-def _pack(*values: Any) -> Packed:
-    return Packed(values)
-
-
+_SUM_STRIPS, _SUM_ROWS = Loop("resize.loop", "sum_strips"), Loop("resize.loop", "sum_rows")
 # Beyond this many bytes of weights per output, matrix products are quicker and drift less.
-MOST_WEIGHTS = 640
+_MOST_WEIGHTS = 640
 _MOST_ENTRIES = 2**19
 _MOST_SCRATCH = 2**23
-_RESIZE, _ROWS = Loop("resize.loop", "resize"), Loop("resize.loop", "rows")
-_PLAIN = _pack((), ())
+_NOT_FLAGGED = np.zeros(0, np.uint8)
 
 
-def _bound(
-    found: Strips, samples: Array, target: Array, dtype: np.dtype[Any], codec: Packed = _PLAIN
-) -> tuple[Callable[[slice], None], Array]:
-    """A function that computes a run of strips, and a flag that it sets if a result needs care."""
-    source, out = planes.flat(samples, found.starts[0]), planes.flat(target, found.starts[1])
-    mistakes = np.zeros(1, bool)
-
-    def compute(run: slice) -> None:
-        # With room to spare, so that no other thread's list shares a cache line.
-        listed = np.empty(found.listed + 16, np.int64), np.empty(found.listed + 16, dtype)
-        if not found.scratch:
-            _ROWS(source, out, found.tables, listed, run.start, run.stop)
-            return
-        space = aligned(found.scratch, dtype)
-        space[found.zeros] = 0
-        _RESIZE(source, out, found.tables, codec, space, listed, mistakes, run.start, run.stop)
-
-    return compute, mistakes
-
-
-def changes(line: OutputAxis, size: int, filt: AxisFilter) -> bool:
-    """Whether an axis does more than copy its samples."""
-    same = isinstance(line, UniformAxis) and (line.size, line.step, line.offset) == (
-        size,
-        line.unit,
-        0,
-    )
-    return not (same and taps.copies(line.positions(0, 1), filt))
-
-
-def _strips(
-    lines: Sequence[OutputAxis],
-    filters: Sequence[AxisFilter],
-    arrays: tuple[Any, Any],
-    dtype: np.dtype[Any],
-    turns: int,
-    is_sum: bool,
-) -> Strips | None:
-    sizes, tables = arrays[0][0][-len(lines) :], list[Taps | None]()
-    for line, n, filt in zip(lines, sizes, filters, strict=True):
-        table = (
-            separable.table(line, slice(0, line.size), n, filt, dtype)
-            if changes(line, n, filt)
-            else None
-        )
-        # An output at a position that is NaN is ``cval`` under any mode, and that may be missing.
-        if table and turns > 1 and table.fill is not None and table.fill.any():
-            return None
-        if table and is_sum:
-            _, width, unit = line.positions(0, line.size)
-            table = table._replace(weights=table.weights * (width / unit))
-        tables.append(table)
-    found = form.of(*arrays, [table is not None for table in tables])
-    if found is None or strips.why_not(found) or (turns > 1 and found.across is None):
-        return None
-    made = strips.cut(found, tables, dtype, turns)
-    # Taps that are given may reach much further than their number suggests.
-    return made if made.scratch * dtype.itemsize <= 4 * _MOST_SCRATCH else None
-
-
-def prepare(
-    samples: Array,
-    target: Array,
-    lines: Sequence[OutputAxis],
-    filters: Sequence[AxisFilter],
-    dtype: np.dtype[Any],
-    codec: Packed = _PLAIN,
-    is_sum: bool = False,
-) -> tuple[Callable[[slice], None], Array, int] | None:
-    """`_bound` for whole lines, with the number of strips; or None if the layout does not suit."""
-    arrays = (samples.shape, target.shape), (planes.steps(samples), planes.steps(target))
-    key = tuple(lines), tuple(filters), arrays, dtype, 1 + bool(codec.value[1]), is_sum
-    found = cache.cached(
-        key if all(isinstance(one, UniformAxis) for one in lines) else None, _strips, *key
-    )
-    if found is None or (codec is not _PLAIN and not found.scratch):
-        return None
-    return *_bound(found, samples, target, dtype, codec), found.items
-
-
-def shares(count: int, values: int, workers: int) -> list[slice]:
-    """Runs of `count` strips: few, as each costs a turn at the GIL, but short enough for Ctrl-C."""
-    parts = max(1 if workers == 1 else 4 * workers, values >> 25)
-    return tiling.runs(slice(0, count), -(-count // parts))
-
-
-def why_not_taps(
-    found: Form, counts: Sequence[float], spacings: Sequence[float], size: int
-) -> str | None:
-    """Why the loops do not suit so many taps of `size` bytes on each axis, if they do not."""
-
-    def count(axis: form.Axis | None) -> float:
-        return 1 if axis is None or axis.line is None else counts[axis.line]
-
-    deep, layers = math.prod(map(count, found.deep)), math.prod(a.outputs for a in found.deep)
-    entries = [count(axis) * axis.outputs for axis in (found.down, found.across) if axis]
-    if max(counts) * size > MOST_WEIGHTS or max(deep * layers, *entries) > _MOST_ENTRIES:
-        return "so many taps suit matrix products better"
-    if math.prod(axis.inputs for axis in found.batch) > _MOST_ENTRIES:
-        return "its planes are too many to list"
-    # The outer axes are summed together, so their taps multiply.
-    step = 1 if found.down.line is None else spacings[found.down.line]
-    work = strips.costs(deep, count(found.down), count(found.across), step)
-    shrink = math.prod(
-        max(spacings[a.line], 1) for a in (*found.deep, found.down) if a.line is not None
-    )
-    if found.deep and (min(work) if found.across else work[0]) > 85 * shrink:
-        return "so many taps suit matrix products better"
-    if found.across is None or found.across.line is None:
-        return None
-    if found.down.line is None and found.across.inputs < LANES and found.rows > 2**12:
-        return "its rows are shorter than a vector"
-    # Whole rows are transposed, which is a waste if the taps skip most of them.
-    if spacings[found.across.line] > 4 * count(found.across):
-        return "the taps skip most of the samples"
-    return None
-
-
-def _form_of(job: Job) -> Form | None:
-    """A job's form, on the guess that an axis which keeps its size and spacing may be a copy."""
-    axes = zip(job.source_shape, job.method.shape, job.method.spacings, job.filters, strict=True)
-    moves = [
-        n != m or s != 1 or n > form.MOST_CHANNELS or not f.kernel._interpolates
-        for n, m, s, f in axes
-    ]
-    return form.of_job(job, moves)
-
-
-def why_not(
-    job: Job, found: Form | None, spacings: Sequence[float], filters: Sequence[AxisFilter]
-) -> str | None:
-    """Why the loops do not suit a job of this form, if they do not."""
-    dtype = job.pixels.work
-    counts = [separable.tap_count(*one, dtype) for one in zip(spacings, filters, strict=True)]
-    if reason := strips.why_not(found) or why_not_taps(
-        cast(Form, found), counts, spacings, dtype.itemsize
-    ):
-        return reason
-    across = cast(Form, found).across
-    if across is not None and across.line is not None:
-        wraps = (
-            filters[across.line].mode == Mode.WRAP or filters[across.line].confine is Confine.CYCLE
-        )
-        span = across.inputs if wraps else 16 * spacings[across.line] + counts[across.line]
-        if 2 * LANES * span * abs(across.step) * dtype.itemsize > _MOST_SCRATCH:
-            return "its rows would take too much memory"
-    return None
-
-
-def _codec(job: Job, channels: int) -> Packed:
-    """How the loop encodes and decodes the job's pixels."""
+def _encoding(job: Job, channels: int) -> Encoding:
     pixels = job.pixels
-    if not pixels.omits:
-        return _pack((0,) * channels, ()) if pixels.alpha else _PLAIN
     mark = fill = math.nan
     low, high, near = -math.inf, math.inf, 0.0
     if pixels.nodata is not None:
-        mark, fill = (float(one.type(pixels.nodata)) for one in (pixels.source, pixels.result))
+        mark, fill = (float(dtype.type(pixels.nodata)) for dtype in (pixels.source, pixels.result))
         near = 0.5 if pixels.result.kind != "f" else abs(fill) * float(np.finfo(pixels.result).eps)
+        # At an end of the dtype's range, the next value can lie on only one side.
         if pixels.result.kind != "f" and fill in (ends := dtypes.ends(pixels.result)):
             low, high = (fill + 1, high) if fill == ends[0] else (low, fill - 1)
-    least = pixels.least_share(pixels.work)
-    return _pack((), (mark, pixels.omits_nan, least, fill, low, high, near))
+    missing = Missing(
+        mark, pixels.omits_nan, pixels.least_share(pixels.work), fill, low, high, near
+    )
+    return Encoding(constant(channels * pixels.alpha), constant(pixels.omits), missing)
 
 
-def _why_not_encoded(job: Job, found: Form) -> str | None:
-    pixels = job.pixels
-    if len(pixels.encodings) > 1 or pixels.gamma is not None or pixels.is_complex:
-        return f"pixels must be encoded for {' and '.join(pixels.encodings)}"
-    if pixels.encodings and found.across is None:
-        return "it encodes pixels only where it resamples the innermost axis"
-    if pixels.alpha:
-        count, across = job.batch[0], cast(form.Axis, found.across)
-        inner = job.source_strides[0] == pixels.source.itemsize and abs(across.step) == count
-        if not inner or count not in (2, 4) or found.channels[:4] != (count, count, 1, 1):
-            return "it takes alpha as the last of 2 or 4 interleaved channels"
-    if pixels.omits and (pixels.min_valid < 0.5 or pixels.is_sum):
-        return "it leaves out missing values only from a mean of at least half its samples"
-    if pixels.omits and any(one.may_fill for one in job.filters):
-        return "it leaves out missing values only where the outside cannot show"
-    return None
+class _Call(NamedTuple):
+    """What the threads of one call share."""
+
+    source: View
+    target: View
+    tables: Tables
+    #: A flag for each strip, which the loop sets if a result came too near to ``nodata``.
+    needs_fallback: Array
 
 
 class Resize(Step):
     name = "sum rows and columns, in strips"
-    engine, groups, threaded = "numba", False, 4 * tuning.THREADED
+    groups, threaded = False, 4 * tuning.THREADED
 
-    def __init__(self, job: Job, channels: int) -> None:
-        self.job, self._codec, self.finds_nan = job, _codec(job, channels), job.pixels.omits
+    def __init__(self, job: Job) -> None:
+        layout, pixels = job.derived(layout_of), job.pixels
+        assert layout is not None
+        self.job, self._layout = job, layout
+        self._chars, self._dtype = (pixels.source.char, pixels.result.char), pixels.work
+        purpose = SUMMING_STRIPS if layout.width.axes else SUMMING_ROWS
+        units = pixels.source.itemsize, pixels.result.itemsize
+        self._build = TableBuilder(job, layout, purpose, units)
+        self._encoding = Packed(_encoding(job, layout.channels.inputs))
+        self._depth_axes, self._flags = len(layout.depth), pixels.nodata is not None
+        scratch.warm_up()
 
     def open(self, work: Work) -> Sequence[slice]:
-        job, source, lines = (
-            self.job,
-            cast(Stored, work.stored),
-            cast(Separable, work.geometry).output_axes,
+        source: Any = work.stored
+        geometry: Any = work.geometry
+        samples, target = source.array, work.target
+        tables = self._build(samples, target, geometry.output_axes)
+        items = tables.header.item(0)
+        flags = np.zeros(items, np.uint8) if self._flags else _NOT_FLAGGED
+        work.state = _Call(
+            View(samples, self._chars[0]), View(target, self._chars[1]), tables, flags
         )
-        scratch.warm_up()
-        how = job.filters, source.dtype, self._codec, job.reduction.is_sum
-        if (found := prepare(source.array, work.target, lines, *how)) is None:
-            return ()
-        work.state = found
-        return shares(found[2], job.inputs + job.outputs, source.workers)
+        return shares(items, samples.size + target.size, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
-        work.state[0](tile)
+        source, target, tables, flags = work.state
+        size, listed = tables.header.item(1), tables.header.item(2)
+        # With room to align the scratch space, and so that no other thread's shares a cache line.
+        space = Workspace(
+            np.empty(size + 2 * LANES, self._dtype),
+            np.empty(listed + LANES, np.int64),
+            np.empty(listed + LANES, self._dtype),
+        )
+        shared = source, target, tables, self._depth_axes, self._encoding, space
+        (_SUM_STRIPS if size else _SUM_ROWS)(*shared, flags, tile.start, tile.stop)
+
+    def close(self, work: Work) -> None:
+        """Hand each run of flagged strips, in the planes and layers that have any, to NumPy."""
+        call, layout, shape = work.state, self._layout, work.target.shape
+        if not self._flags or not call.needs_fallback.any():
+            return
+        strips = Strips(*call.tables.header[: len(Strips._fields)].tolist())
+        flags = call.needs_fallback.reshape(strips.planes, strips.strips_per_layer, strips.layers)
+        top = 0
+        for is_flagged, run in itertools.groupby(flags.any(axis=(0, 2)).tolist()):
+            top, rows = top + (count := len(list(run))), slice(top, top + count)
+            if not is_flagged:
+                continue
+            index = list(tiling.whole(shape))
+            for roles, others in ((layout.batch, (1, 2)), (layout.depth, (0, 1))):
+                flagged = np.flatnonzero(flags[:, rows].any(axis=others)).tolist()
+                _narrow(index, roles, flagged[0], flagged[-1] + 1)
+            height = strips.strip_height
+            _narrow(index, [layout.height], rows.start * height, rows.stop * height)
+            split = self.job.batch_ndim
+            work.unfinished.append((tuple(index[:split]), tuple(index[split:])))
 
 
-class Settle(Step):
-    name = "stop, unless a result came too near to nodata"
-    engine, groups, may_finish = "numba", False, True
-
-    def open(self, work: Work) -> Sequence[slice]:
-        work.done = work.state is not None and not work.state[1][0]
-        return ()
-
-
-def build(job: Job) -> list[Step] | Declined:
-    """The steps of a separable job whose pixels can be summed in place."""
-    if job.method.fills:
-        return Declined("it takes no cval but 0")
-    if reason := planes.why_not_dtypes(job):
-        return Declined(reason)
-    found = _form_of(job)
-    reason = why_not(job, found, job.method.spacings, job.filters)
-    if reason := reason or _why_not_encoded(job, cast(Form, found)):
-        return Declined(reason)
-    return [Resize(job, cast(Form, found).channels.inputs), Settle(job)]
+def _narrow(index: list[slice], roles: Sequence[Role], start: int, stop: int) -> None:
+    """Narrow the outermost axis of some roles, to hold a range of their combinations."""
+    axes = [axis for role in roles for axis in role.axes[::-1]]
+    if axes:
+        inner = math.prod(index[axis].stop for axis in axes[1:])
+        index[axes[0]] = slice(start // inner, min(-(-stop // inner), index[axes[0]].stop))
 
 
-def _of_passes(
-    passes: tuple[Pass, ...], arrays: tuple[Any, Any], dtype: np.dtype[Any]
-) -> Strips | None:
-    tables = [
-        None
-        if one.copies and np.array_equal(one.indices[0], range(one.inputs))
-        else Taps(one.indices, one.weights)
-        for one in passes
-    ]
-    found = form.of(*arrays, [table is not None for table in tables])
-    counts, spacings = (
-        [len(one.indices) for one in passes],
-        [one.inputs / one.outputs for one in passes],
-    )
-    if (
-        found is None
-        or strips.why_not(found)
-        or why_not_taps(found, counts, spacings, dtype.itemsize)
+def _check_encoding(job: Job, layout: Layout) -> str | None:
+    pixels, channels = job.pixels, layout.channels
+    if pixels.alpha and pixels.omits:
+        return "it takes alpha or missing values, but not both"
+    if pixels.encodings and not layout.width.axes:
+        return "it encodes pixels only where it resamples the innermost axis"
+    if pixels.alpha:
+        is_packed = (
+            channels.source_stride == 1 and abs(layout.width.source_stride) == channels.inputs
+        )
+        if channels.axes != (0,) or channels.inputs not in (2, 4) or not is_packed:
+            return "it takes alpha as the last of 2 or 4 interleaved channels"
+    if pixels.omits and (pixels.min_valid < 0.5 or pixels.is_sum):
+        return "it leaves out missing values only from a mean of at least half its samples"
+    if pixels.omits and job.method.fills:
+        return "it leaves out missing values only where the outside cannot show"
+    return None
+
+
+def check_kind(job: Job) -> str | None:
+    """Why the loops cannot sum a kind of job's arrays where they lie, if they cannot."""
+    if reason := planes.check_dtypes(job):
+        return reason
+    if (layout := job.derived(layout_of)) is None:
+        return "the output's rows are not contiguous"
+    channels = layout.channels
+    if layout.width.axes:
+        # Whatever lies between a row's pixels is read too.
+        pitch = max(abs(layout.width.source_stride), abs(channels.source_stride) * channels.inputs)
+        is_alike = pitch <= min(4 * channels.inputs, SHORT) + 4
+    else:
+        is_alike = channels.source_stride == 1
+    if not is_alike:
+        return "the input and output are laid out differently"
+    return _check_encoding(job, layout)
+
+
+def _short_filters(job: Job) -> list[AxisFilter]:
+    precision = prefilter.precision(job.pixels.work)
+    return [prefilter.truncated(filt, precision) for filt in job.filters]
+
+
+def _check_depth(layout: Layout, taps: Sequence[float], spacings: Sequence[float]) -> str | None:
+    """The outer axes are summed together, so their taps multiply."""
+    height, outer = layout.height.resampled, [role.resampled for role in layout.depth]
+    depth_taps = math.prod(taps[number] for number in outer)
+    cost = depth_taps * taps[height]
+    if layout.width.axes:
+        columns = 12 + taps[layout.width.resampled]
+        cost = min(cost + columns, 1.25 * spacings[height] * (depth_taps + columns) + taps[height])
+    shrink = math.prod(max(spacings[number], 1) for number in (*outer, height))
+    if cost > 85 * shrink or depth_taps * taps[height] > _MOST_ENTRIES:
+        return "so many taps suit matrix products better"
+    return None
+
+
+def check_sizes(job: Job, sizes: Sizes) -> str | None:
+    """Why the loops do not suit a call's taps and rows, if they do not."""
+    layout, geometry, itemsize = job.derived(layout_of), sizes.geometry, job.pixels.work.itemsize
+    assert layout is not None
+    spacings, taps = geometry.spacings, []
+    for filt, spacing, outputs in zip(
+        job.derived(_short_filters), spacings, geometry.shape, strict=True
     ):
+        taps.append(count := 2 * filt.reach(spacing))
+        if count * itemsize > _MOST_WEIGHTS or count * outputs > _MOST_ENTRIES:
+            return "so many taps suit matrix products better"
+    if sizes.inputs >= 2**26 and max(sizes.source_shape) >= 2**26:
+        return "an axis is too long for its 32-bit offsets"
+    if layout.depth and (reason := _check_depth(layout, taps, spacings)):
+        return reason
+    if (number := layout.width.resampled) < 0:
         return None
-    # Sixteen rows are done at once, however few there are.
-    if found.across and (
-        found.down.outputs < 4 or found.across.inputs * found.channels.inputs > 2**16
-    ):
+    inputs, filt = sizes.source_shape[number], job.filters[number]
+    if layout.height.resampled < 0 and inputs < LANES and sizes.inputs > 2**12 * inputs:
+        return "its rows are shorter than a vector"
+    # Whole rows are transposed, which is a waste if the taps skip most of them.
+    if spacings[number] > 4 * taps[number]:
+        return "the taps skip most of the samples"
+    column = 2 * LANES * abs(layout.width.source_stride) * itemsize
+    if inputs * column <= _MOST_SCRATCH:
         return None
-    made = strips.cut(found, tables, dtype)
-    return made._replace(nbytes=made.nbytes + sum(one.nbytes for one in passes))
-
-
-def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
-    """`separable.apply`, compiled where that is quicker."""
-    if len(passes) > 2 and max(len(one.indices) for one in passes[:-2]) > 4:
-        # Taps that are summed together multiply, so an outer axis with many goes on its own.
-        (first, *rest), axis = passes, block.ndim - len(passes)
-        shrinks = first.outputs <= first.inputs
-        block = block if shrinks else apply(block, rest, dtype)
-        block = np.moveaxis(apply(np.moveaxis(block, axis, -1), [first], dtype), -1, axis)
-        return apply(block, rest, dtype) if shrinks else block
-    order = memory_order(block)
-    # One compilation for each working dtype serves every other, at the cost of this copy.
-    samples = block.transpose(order).astype(dtype, order="C", copy=not block.flags.aligned)
-    samples = samples.transpose(inverse(order))
-    shape = (*block.shape[: -len(passes)], *(one.outputs for one in passes))
-    out = np.empty([shape[axis] for axis in order], dtype).transpose(inverse(order))
-    key = tuple(passes), ((block.shape, shape), (planes.steps(samples), planes.steps(out))), dtype
-    if (found := cache.cached(key, _of_passes, *key)) is None:
-        return separable.apply(block, passes, dtype)
-    _bound(found, samples, out, dtype)[0](slice(0, found.items))
-    return out
+    # Sixteen outputs may read a whole row, unless they are evenly spaced and do not wrap around.
+    wraps = filt.mode == Mode.WRAP or filt.confine is Confine.CYCLE
+    is_uneven = geometry.nbytes or isinstance(filt.kernel, Table)
+    span = inputs if wraps else inputs / 4 if is_uneven else 16 * spacings[number] + taps[number]
+    return "its rows would take too much memory" if span * column > _MOST_SCRATCH else None

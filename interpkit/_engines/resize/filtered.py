@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -13,14 +12,8 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Region, Source, Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.resize import numpy as separable
-from interpkit._engines.resize import recursive
-from interpkit._method import boundary, prefilter
-from interpkit._method.boundary import Mode
 from interpkit._method.grids import ExplicitAxis, OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter
-from interpkit.kernels import get
-
-_UNFILTERED = AxisFilter(get("hold"), Mode.EDGE)
 
 
 class Filtered(Source):
@@ -44,7 +37,6 @@ class Filtered(Source):
         region: Region,
         workers: int = 1,
         out: Array | None = None,
-        applier: separable.Applier = separable.apply,
     ) -> Array:
         output_axes: list[OutputAxis] = []
         parts = []
@@ -64,7 +56,7 @@ class Filtered(Source):
         result = np.empty(self.batch + tiling.extent(box), self.dtype) if out is None else out
 
         def compute(tile: Tile) -> None:
-            values = separable.Grid(output_axes, tile, applier).reduce(self._inner, self.filters)
+            values = separable.Grid(output_axes, tile).reduce(self._inner, self.filters)
             result[tiling.trailing(tiling.within(tile, box))] = values
 
         threads.for_each(
@@ -81,50 +73,3 @@ class Filtered(Source):
     def is_small(self) -> bool:
         """Whether holding all of it is cheap, and reads nothing that is costly to reach."""
         return self._inner.direct and math.prod(self.batch + self.shape) <= tuning.BLOCK
-
-
-def lazy_coefficients(source: Source, filters: Sequence[AxisFilter]) -> Filtered | None:
-    """The source's spline coefficients, unless no axis needs them."""
-    first = [
-        prefilter.split(r, n, source.dtype)[0] for r, n in zip(filters, source.shape, strict=True)
-    ]
-    if not any(first):
-        return None
-    filters = [filt or _UNFILTERED for filt in first]
-    return Filtered(source, [UniformAxis(n, 1, 0) for n in source.shape], filters)
-
-
-def _coefficients(source: Source, filters: Sequence[AxisFilter]) -> Source:
-    """All the coefficients: by recursion on the leading axes where that pays, else by tables."""
-    size = math.prod(source.batch + source.shape)
-    swept = {
-        axis: basis
-        for axis, (filt, n) in enumerate(zip(filters[:-1], source.shape, strict=False))
-        if (basis := filt.kernel._basis)
-        and boundary.period(n, filt.mode)
-        and 32 <= n <= size / 1024
-    }
-    rest = [_UNFILTERED if a in swept else r for a, r in enumerate(filters)]
-    lazy = lazy_coefficients(source, rest)
-    if lazy is None:
-        lazy, swept = lazy_coefficients(source, filters), {}
-    assert lazy is not None
-    stored = lazy.stored()
-    for axis, basis in swept.items():
-        rows = np.moveaxis(stored.array, len(source.batch) + axis, 0)
-        recursive.prefilter_in_place(rows, basis, filters[axis].mode)
-    return stored
-
-
-def prefiltered(
-    source: Source, filters: Sequence[AxisFilter]
-) -> tuple[Source, Sequence[AxisFilter]]:
-    """A source of spline coefficients and filters of few taps, which give the same result."""
-    lazy = lazy_coefficients(source, filters)
-    if lazy is None:
-        return source, filters
-    held: Source = lazy
-    if source.copyable or lazy.is_small:
-        held = source.derived("coefficients", partial(_coefficients, source, filters))
-    axes = zip(filters, source.shape, strict=True)
-    return held, [prefilter.split(filt, n, source.dtype)[1] for filt, n in axes]

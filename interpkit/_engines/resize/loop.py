@@ -4,12 +4,7 @@ A pass along any axis but the innermost is a weighted sum of rows, which vectori
 innermost becomes one by transposing 16 rows at a time, so it is the same for any channels and taps.
 Pixels are encoded as rows are read, and decoded as they are written.
 
-All arrays are flat. A table is (indices, weights, taps per output), indexed [output, tap]. No
-weight of zero meets a sample, so NaN and infinity spread exactly as far as they should.
-
-`codec` is (alpha, holes), and each is empty if it is not used. `alpha` is as long as the channels.
-`holes` is the value that marks one, whether NaN does, the least valid share, the value to write,
-the range of the other results, and how near to the mark a result needs more care than it gets here.
+No weight of zero meets a sample, so NaN and infinity spread exactly as far as they should.
 """
 
 from __future__ import annotations
@@ -18,22 +13,78 @@ from collections.abc import Callable
 from typing import Any
 
 from interpkit._base.checks import Array
-from interpkit._engines.jit import simd
+from interpkit._engines.jit import compiler, simd
+from interpkit._engines.jit.arguments import Strided
 from interpkit._engines.jit.simd import Buffer, Code, Value, vectorised
 from interpkit._engines.jit.sizes import AHEAD, LANES, UNROLL
+from interpkit._engines.resize.arguments import (
+    CHANNELS,
+    DEPTH,
+    HEIGHT,
+    WIDTH,
+    Encoding,
+    Tables,
+    Workspace,
+)
+from interpkit._engines.resize.tables_loop import (
+    axis_of,
+    offsets_of,
+    range_read,
+    read_strips,
+    role_count,
+)
+
+
+@compiler.inner
+def _list_layers(tables: Tables, depth_axes: int, layer: int, space: Workspace) -> int:
+    """List the input's layers under one of the output's, at the start of the workspace's list.
+
+    Returns their number.
+    """
+    offsets, weights, count = space.offsets, space.weights, 1
+    offsets[0], weights[0] = 0, 1
+    for role in range(DEPTH + depth_axes - 1, DEPTH - 1, -1):
+        axis = axis_of(tables, role)
+        layer, output = layer // axis.outputs, layer % axis.outputs
+        first = axis.start + output // LANES * axis.room * LANES + output % LANES
+        # From the back, so that the list so far is overwritten last.
+        for tap in range(axis.taps - 1, -1, -1):
+            offset = tables.indices[first + tap * LANES] * axis.source_stride
+            weight = tables.weights[first + tap * LANES]
+            for earlier in range(count):
+                offsets[tap * count + earlier] = offsets[earlier] + offset
+                weights[tap * count + earlier] = weights[earlier] * weight
+        count *= axis.taps
+    return count
 
 
 @vectorised
-def _list_rows(code: Code, listed: Any, start: Value, outer: Any, inner: Any) -> Value:
-    """List the rows under one output of two tables, with their weights. Returns their number."""
-    (offsets, weights), count = listed, code.variable(code.index(0))
-    ((first, scales, many), i), ((second, shares, taps), j, stride) = outer, inner
-    with code.loop(many) as a, code.loop(taps) as b:
-        weight = scales[i * many + a] * shares[j * taps + b]
-        offsets.store(count.get(), start + first[i * many + a] + second[j * taps + b] * stride)
-        weights.store(count.get(), weight)
+def _list_rows(code: Code, space: Any, tables: Any, start: Value, layers: Any, rows: Any) -> Value:
+    """List the rows to be summed, with their weights. Returns their number.
+
+    `layers` is how many are listed, and whether to sum them. `rows` is the height's axis, an output
+    on it, the rows' stride, and whether to sum that output's taps or take the row of its number.
+    """
+    (listed, sums_layers), (height, output, stride, sums_rows) = layers, rows
+    count = code.variable(listed)
+
+    def append(offset: Value, weight: Value) -> None:
+        space.offsets.store(count.get(), offset)
+        space.weights.store(count.get(), weight)
         count.set(count.get() + code.index(1).where(~weight.equals(0), 0))
-    return count.get()
+
+    has_taps = sums_rows & (height.start >= 0)
+    first = height.start + (output >> 4) * height.room * LANES + (output & LANES - 1)
+    with code.loop(listed.where(sums_layers, 1)) as layer:
+        origin = start + space.offsets[layer].where(sums_layers, 0)
+        scale = space.weights[layer].where(sums_layers, 1)
+        with code.when(~has_taps):
+            append(origin + output * stride, scale)
+        with code.when(has_taps), code.loop(height.taps) as tap:
+            row = tables.indices[first + tap * LANES].to(simd.INDEX)
+            append(origin + row * stride, scale * tables.weights[first + tap * LANES])
+    appended: Value = count.get() - listed
+    return appended
 
 
 def _along(
@@ -58,8 +109,12 @@ def _sums(
     encode: Callable[[Value], Value] = lambda samples: samples,
     ahead: bool = False,
 ) -> list[Value]:
-    """The weighted sums of the listed rows, for some vectors from `x` on."""
-    (offsets, weights), count = listed
+    """The weighted sums of some vectors from `x` on.
+
+    `listed` is the workspace, and where its list of rows begins and how long that is.
+    """
+    space, first, count = listed
+    offsets, weights = space.offsets.after(first), space.weights.after(first)
     sums = [code.zeros(weights.element) for _ in range(vectors)]
     with code.loop(count) as tap:
         row, weight = offsets[tap] + x, weights[tap]
@@ -72,78 +127,89 @@ def _sums(
     return [total.get() for total in sums]
 
 
-def _opacity(code: Code, pixels: Value, alpha: Any) -> tuple[Value, Value]:
+def _opacity(code: Code, pixels: Value, channels: int) -> tuple[Value, Value]:
     """Each lane's alpha, and which lanes are colour."""
-    lanes = [lane | len(alpha) - 1 for lane in range(LANES)]
+    lanes = [lane | channels - 1 for lane in range(LANES)]
     colours = sum((lane != own) << lane for lane, own in enumerate(lanes))
     return pixels.shuffle(lanes), code.index(colours).lanes()
 
 
 @vectorised
 def _read_row(
-    code: Code, rows: Buffer, listed: Any, target: Any, length: Value, codec: Any, turn: Value
+    code: Code, rows: Buffer, listed: Any, target: Any, length: Value, encoding: Any, is_mask: Value
 ) -> Value:
-    """Sum encoded rows into scratch, or on turn 1 their holes. Returns 0 if there is no hole."""
-    (alpha, holes), (scratch, at), seen = codec, target, code.variable(code.index(0).lanes())
+    """Sum encoded rows into scratch, or else their mask. Returns 0 if no sample is missing."""
+    (scratch, at), any_missing = target, code.variable(code.index(0).lanes())
+    alpha_channels, omits, missing = (
+        len(encoding.alpha_channels),
+        len(encoding.omits),
+        encoding.missing,
+    )
 
     def encode(samples: Value) -> Value:
-        if alpha:
-            opacity, colour = _opacity(code, samples, alpha)
-            weighted = samples * opacity
+        if alpha_channels:
+            opacity, colour = _opacity(code, samples, alpha_channels)
+            premultiplied = samples * opacity
             if rows.is_float:
-                weighted = weighted.where(~opacity.equals(0), 0.0)
-            samples = weighted.where(colour, samples)
-        if holes:
-            hole = samples.equals(holes[0])
+                premultiplied = premultiplied.where(~opacity.equals(0), 0.0)
+            samples = premultiplied.where(colour, samples)
+        if omits:
+            is_missing = samples.equals(missing.mark)
             if rows.is_float:
-                hole |= ~samples.equals(samples) & holes[1].splat()
-            seen.set(seen.get() | hole)
-            samples = samples.like(turn).where(hole, samples.where(turn < 1, 0.0))
+                is_missing |= ~samples.equals(samples) & missing.omits_nan.splat()
+            any_missing.set(any_missing.get() | is_missing)
+            samples = samples.like(is_mask).where(is_missing, samples.where(is_mask < 1, 0.0))
         return samples
 
     def emit(x: Value, vectors: int, left: Value | None) -> None:
-        for i, total in enumerate(
-            _sums(code, rows, listed, x, vectors, left, encode, left is None)
-        ):
+        sums = _sums(code, rows, listed, x, vectors, left, encode, left is None)
+        for i, total in enumerate(sums):
             scratch.store(at + x + i * LANES, total)
 
-    _along(code, length, emit, UNROLL if alpha or holes else 2 * UNROLL)
-    return seen.get().bits()
+    _along(code, length, emit, UNROLL if alpha_channels or omits else 2 * UNROLL)
+    return any_missing.get().bits()
 
 
 @vectorised
 def _write_row(
-    code: Code, rows: Buffer, listed: Any, target: Any, length: Value, codec: Any, lost: Value
+    code: Code,
+    rows: Buffer,
+    listed: Any,
+    target: Any,
+    length: Value,
+    encoding: Any,
+    mask_distance: Value,
 ) -> Value:
-    """Sum rows, and decode them into the output. Returns 0 unless a result needs more care.
+    """Sum rows, and decode them into the output. Returns 0 unless a result needs the fallback.
 
-    The rows of the holes' weight follow at a distance of `lost`, which is 0 if there are none.
+    The rows of the mask follow at `mask_distance`, which is 0 if no sample is missing.
     """
-    (alpha, holes), (out, at), doubt = codec, target, code.variable(code.index(0))
+    (out, at), needs_fallback = target, code.variable(code.index(0))
+    alpha_channels, missing = len(encoding.alpha_channels), encoding.missing
 
-    def without_holes(value: Value, x: Value, left: Value | None) -> Value:
-        mark, _, least, fill, low, high, near = holes
-        result, missing = code.variable(value), code.variable(code.index(0).lanes())
-        with code.when(lost > 0):
-            weight = value.like(1) - _sums(code, rows, listed, x + lost, 1, left)[0]
-            result.set(value / weight)
-            missing.set(weight <= least)
-        value = result.get().at_least(low).at_most(high)
-        close = ((value - mark).call("fabs") <= near) & ~missing.get()
-        doubt.set(doubt.get() | (close if left is None else close & (code.ramp() < left)).bits())
-        return value.where(~missing.get(), fill)
+    def renormalised(value: Value, x: Value, left: Value | None) -> Value:
+        result, is_missing = code.variable(value), code.variable(code.index(0).lanes())
+        with code.when(mask_distance > 0):
+            share = value.like(1) - _sums(code, rows, listed, x + mask_distance, 1, left)[0]
+            result.set(value / share)
+            is_missing.set(share <= missing.least_share)
+        value = result.get().at_least(missing.low).at_most(missing.high)
+        is_near = ((value - missing.mark).call("fabs") <= missing.near) & ~is_missing.get()
+        is_near = is_near if left is None else is_near & (code.ramp() < left)
+        needs_fallback.set(needs_fallback.get() | is_near.bits())
+        return value.where(~is_missing.get(), missing.fill)
 
     def emit(x: Value, vectors: int, left: Value | None) -> None:
         for i, value in enumerate(_sums(code, rows, listed, x, vectors, left)):
-            if alpha:
-                opacity, colour = _opacity(code, value, alpha)
+            if alpha_channels:
+                opacity, colour = _opacity(code, value, alpha_channels)
                 value = (value / opacity).where(~(opacity <= 0), 0.0).where(colour, value)
-            if holes:
-                value = without_holes(value, x + i * LANES, left)
+            if len(encoding.omits):
+                value = renormalised(value, x + i * LANES, left)
             out.store(at + x + i * LANES, value, left)
 
     _along(code, length, emit)
-    return doubt.get()
+    return needs_fallback.get()
 
 
 def _transpose(scratch: Buffer, source: Any, target: Any) -> None:
@@ -154,111 +220,140 @@ def _transpose(scratch: Buffer, source: Any, target: Any) -> None:
 
 
 @vectorised
-def _across(code: Code, scratch: Buffer, areas: Any, table: Any, panel: Any, at: Value) -> None:
-    """Resample the 16 rows at the start of `scratch` into rows from `at`.
-
-    The table's indices are places in `scratch`. Those of weights of zero lead to columns of zeros.
-    """
-    (indices, weights, taps, channels, apart, needs, ring, spare), (first, last, _, _) = (
-        table,
-        panel,
-    )
-    (in_stride, columns, results, _, stride, _), lanes = areas, code.index(LANES)
-    turned = code.variable(code.index(0))
+def _sum_columns(
+    code: Code, scratch: Buffer, strips: Any, tables: Any, row: Any, panel: Any, at: Value
+) -> None:
+    """Resample the 16 rows at the start of `scratch`, along a panel, into rows from `at`."""
+    (channels, width), (first, last), lanes = row, panel, code.index(LANES)
+    transposed = code.variable(code.index(0))
     # A few outputs at a time, so that they are transposed back while still in cache.
     with code.loop((last - first + (LANES - 1)) >> 4) as block:
-        start, before = first + block * LANES, turned.get()
-        turned.set(needs[start >> 4])
-        with code.loop(turned.get() - before) as more:
-            slot = (before + more) & (ring - 1)
-            _transpose(
-                scratch, ((before + more) * LANES, in_stride), (columns + slot * LANES**2, lanes)
-            )
-            with code.when(slot < spare):
-                square = columns + slot * LANES**2
-                scratch.copy(square + ring * LANES**2, scratch, square, LANES**2)
-        count = (last - start).at_most(LANES)
-        with code.loop((count + (UNROLL - 1)) / UNROLL) as j, code.loop(channels) as channel:
-            sums = [code.zeros(weights.element) for _ in range(UNROLL)]
-            with code.loop(taps) as tap:
+        start, before = first + block * LANES, transposed.get()
+        transposed.set(tables.indices[width.notes + start].to(simd.INDEX))
+        with code.loop(transposed.get() - before) as more:
+            slot = (before + more) & (strips.ring_size - 1)
+            square = strips.ring_start + slot * LANES**2
+            _transpose(scratch, ((before + more) * LANES, strips.input_stride), (square, lanes))
+            # A pixel may straddle the ring's end.
+            with code.when(slot < strips.spare):
+                scratch.copy(square + strips.ring_size * LANES**2, scratch, square, LANES**2)
+        count, taps = (last - start).at_most(LANES), width.start + start * width.room
+        with (
+            code.loop((count + (UNROLL - 1)) / UNROLL) as group,
+            code.loop(channels.inputs) as channel,
+        ):
+            sums = [code.zeros(scratch.element) for _ in range(UNROLL)]
+            columns = scratch.after(channel * channels.source_stride * LANES)
+            with code.loop(width.taps) as tap:
                 for i, total in enumerate(sums):
-                    entry = (start + j * UNROLL + i) * taps + tap
-                    column = indices[entry].to(simd.INDEX) + channel * apart
-                    total.add_product(scratch.load(column), weights[entry])
+                    entry = taps + tap * LANES + group * UNROLL + i
+                    column = columns.load(tables.indices[entry].to(simd.INDEX))
+                    total.add_product(column, tables.weights[entry])
             for i, total in enumerate(sums):
-                scratch.store(
-                    results + ((j * UNROLL + i) * channels + channel) * LANES, total.get()
-                )
-        with code.loop((count * channels + (LANES - 1)) >> 4) as x:
-            place = at + (block * channels + x) * LANES
-            _transpose(scratch, (results + x * LANES**2, lanes), (place, stride))
+                value = (group * UNROLL + i) * channels.inputs + channel
+                scratch.store(strips.sums_start + value * LANES, total.get())
+        with code.loop((count * channels.inputs + (LANES - 1)) >> 4) as x:
+            place = at + (block * channels.inputs + x) * LANES
+            _transpose(
+                scratch, (strips.sums_start + x * LANES**2, lanes), (place, strips.row_stride)
+            )
 
 
-def resize(
-    source: tuple[Array, Array],
-    target: tuple[Array, Array],
-    tables: Any,
-    codec: Any,
-    scratch: Array,
-    listed: tuple[Array, Array],
-    doubts: Array,
+def sum_strips(
+    source: Strided,
+    target: Strided,
+    tables: Tables,
+    depth_axes: int,
+    encoding: Encoding,
+    space: Workspace,
+    needs_fallback: Array,
     start: int,
     stop: int,
 ) -> None:
-    """Resample strips `start` to `stop`, counted by plane, then by strip, then by depth.
-
-    `source` and `target` are values, and the start of each plane. A strip or a panel is a range of
-    outputs and the range of inputs that it reads.
-    """
-    (samples, sample_planes), (out, out_planes) = source, target
-    deep, down, layers, strides, across, copy, strips, panels, rows_first, areas = tables
-    (sample_stride, out_stride), channels = strides, across[3]
-    in_stride, _, _, done, stride, apart = areas
+    """Resample strips `start` to `stop`, counted by plane, then from the top, then by layer."""
+    strips, channels = read_strips(tables.header, 0), axis_of(tables, CHANNELS)
+    width, height, batch = axis_of(tables, WIDTH), axis_of(tables, HEIGHT), DEPTH + depth_axes
+    scratch, rows_first = simd.aligned(space.scratch), strips.rows_first > 0
+    for index in range(strips.zeros_start, strips.rows_start):
+        scratch[index] = 0
     for item in range(start, stop):
-        layer, s = item % len(layers), item // len(layers) % len(strips)
-        plane = item // (len(layers) * len(strips))
-        top, bottom, above, below = strips[s, 0], strips[s, 1], strips[s, 2], strips[s, 3]
-        begin, end = (top, bottom) if rows_first else (above, below)
-        for p in range(len(panels)):
-            first, last, low, high = panel = panels[p, 0], panels[p, 1], panels[p, 2], panels[p, 3]
-            seen = 0
-            for turn in range(2 if len(codec[1]) else 1):
-                for group in range(begin, end if seen or not turn else begin, LANES):
+        layer, strip = item % strips.layers, item // strips.layers
+        origin, corner = offsets_of(
+            tables, batch, role_count(tables), strip // strips.strips_per_layer
+        )
+        origin += source.origin
+        corner += target.origin + offsets_of(tables, DEPTH, batch, layer)[1]
+        layers = _list_layers(tables, depth_axes, layer, space)
+        top = strip % strips.strips_per_layer * strips.strip_height
+        bottom = min(top + strips.strip_height, height.outputs)
+        # The rows whose columns are summed: the output's own, or else those of the input.
+        begin, end = (
+            (top, bottom) if rows_first else range_read(tables.indices, height, top, bottom)
+        )
+        for first in range(0, width.outputs, strips.panel_width):
+            last, any_missing = min(first + strips.panel_width, width.outputs), 0
+            low, high = (
+                tables.indices[width.notes + first + 1],
+                tables.indices[width.notes + first + 2],
+            )
+            for is_mask in range(1 + len(encoding.omits)):
+                for group in range(begin, end if any_missing or not is_mask else begin, LANES):
                     for row in range(group, min(group + LANES, end)):
-                        at = sample_planes[plane] + low + (0 if rows_first else row * sample_stride)
-                        inner = (down, row, sample_stride) if rows_first else (copy, 0, 0)
-                        count = _list_rows(listed, at, (deep, layer), inner)
-                        into = scratch, (row - group) * in_stride
-                        seen |= _read_row(samples, (listed, count), into, high - low, codec, turn)
-                    at = done + turn * apart + (group - begin) * stride
-                    _across(scratch, areas, across, panel, at)
-            corner = out_planes[plane] + layers[layer] + first * channels
+                        rows = height, row, height.source_stride, rows_first
+                        count = _list_rows(space, tables, origin + low, (layers, True), rows)
+                        into = scratch, (row - group) * strips.input_stride
+                        any_missing |= _read_row(
+                            source.values,
+                            (space, layers, count),
+                            into,
+                            high - low,
+                            encoding,
+                            is_mask,
+                        )
+                    at = strips.rows_start + is_mask * strips.mask_distance
+                    at += (group - begin) * strips.row_stride
+                    _sum_columns(scratch, strips, tables, (channels, width), (first, last), at)
+            at, length = (
+                strips.rows_start - begin * strips.row_stride,
+                (last - first) * channels.inputs,
+            )
+            mask_distance = strips.mask_distance if any_missing else 0
             for row in range(top, bottom):
-                at = done + (row - top if rows_first else -above) * stride
-                inner = (copy, 0, 0) if rows_first else (down, row, stride)
-                count = _list_rows(listed, at, (copy, 0), inner)
-                place, length = (out, corner + row * out_stride), (last - first) * channels
-                if _write_row(scratch, (listed, count), place, length, codec, apart if seen else 0):
-                    doubts[0] = True
+                rows = height, row, strips.row_stride, not rows_first
+                listed = space, layers, _list_rows(space, tables, at, (layers, False), rows)
+                place = target.values, corner + row * height.target_stride + first * channels.inputs
+                if _write_row(scratch, listed, place, length, encoding, mask_distance):
+                    needs_fallback[item] = 1
 
 
-def rows(
-    source: tuple[Array, Array],
-    target: tuple[Array, Array],
-    tables: Any,
-    listed: tuple[Array, Array],
+def sum_rows(
+    source: Strided,
+    target: Strided,
+    tables: Tables,
+    depth_axes: int,
+    encoding: Encoding,
+    space: Workspace,
+    needs_fallback: Array,
     start: int,
     stop: int,
 ) -> None:
-    """The same where the innermost axis is not resampled, so that each row is a sum of rows."""
-    (samples, sample_planes), (out, out_planes) = source, target
-    deep, down, layers, (sample_stride, out_stride), strips, length, most = tables
+    """`sum_strips` where the innermost axis is not resampled, so each row is a sum of rows."""
+    strips, length = read_strips(tables.header, 0), axis_of(tables, CHANNELS).inputs
+    height, batch = axis_of(tables, HEIGHT), DEPTH + depth_axes
     for item in range(start, stop):
-        layer, s = item % len(layers), item // len(layers) % len(strips)
-        plane = item // (len(layers) * len(strips))
-        for x in range(0, length, most):
-            for row in range(strips[s, 0], strips[s, 1]):
-                at = sample_planes[plane] + x
-                count = _list_rows(listed, at, (deep, layer), (down, row, sample_stride))
-                place = out, out_planes[plane] + layers[layer] + row * out_stride + x
-                _write_row(samples, (listed, count), place, min(most, length - x), ((), ()), 0)
+        layer, strip = item % strips.layers, item // strips.layers
+        origin, corner = offsets_of(
+            tables, batch, role_count(tables), strip // strips.strips_per_layer
+        )
+        origin += source.origin
+        corner += target.origin + offsets_of(tables, DEPTH, batch, layer)[1]
+        layers = _list_layers(tables, depth_axes, layer, space)
+        top = strip % strips.strips_per_layer * strips.strip_height
+        for x in range(0, length, strips.panel_width):
+            for row in range(top, min(top + strips.strip_height, height.outputs)):
+                rows = height, row, height.source_stride, True
+                listed = space, layers, _list_rows(space, tables, origin + x, (layers, True), rows)
+                place = target.values, corner + row * height.target_stride + x
+                _write_row(
+                    source.values, listed, place, min(strips.panel_width, length - x), encoding, 0
+                )

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from interpkit._base import cache, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source, condensed, expanded, inverse, memory_order
 from interpkit._base.tiling import Tile
-from interpkit._engines.resize import bands
 from interpkit._engines.resize.passes import Pass, cost_order
+from interpkit._engines.tiles import Tiler
 from interpkit._method import prefilter, taps
 from interpkit._method.boundary import Mode
+from interpkit._method.geometry import Geometry, Separable
 from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.stacks import Stack, add_fill, outer_weights
 from interpkit._method.taps import AxisFilter, Taps
@@ -107,33 +108,6 @@ def _in_memory_order(
     )
 
 
-def _enlarged(
-    block: Array, passes: Sequence[Pass], dtype: np.dtype[Any], into: Array | None
-) -> Iterator[tuple[Tile, Array]]:
-    """`apply`, in slabs where the last pass allows it."""
-    x, by_axis, back = _in_memory_order(block, passes, dtype)
-    last = min(by_axis)
-    if by_axis[last].inputs > by_axis[last].outputs:
-        last = cost_order(x.shape, by_axis)[-1]
-    one = by_axis.pop(last)
-    shape = [by_axis[axis].outputs if axis in by_axis else n for axis, n in enumerate(x.shape)]
-    after = math.prod(shape[last + 1 :])
-    band = one.band(1, after) if math.prod(shape[:last]) == 1 and after > 256 else None
-    if band is None or (block.dtype.kind == "f" and not np.isfinite(x).all()):
-        yield (), apply(x.transpose(back) if block.dtype.kind == "f" else block, passes, dtype)
-        return
-    shape[last] = -1
-    lead = [slice(None)] * back.index(last)
-    if into is not None:
-        into = into.transpose(inverse(back))[(0,) * last]
-        suits = into.dtype == dtype and into.flags.aligned and into[0].flags.c_contiguous
-        into = into.reshape(-1, after) if suits else None
-    x = _run(x, by_axis, Pass.multiply).astype(dtype, copy=False)
-    for start, rows in bands.in_slabs(x.reshape(-1, after), band, into):
-        stop = min(start + len(rows), one.outputs)
-        yield (*lead, slice(start, stop)), rows[: stop - start].reshape(shape).transpose(back)
-
-
 def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
     """Run every pass over a block of samples, following its layout in memory."""
     x, by_axis, back = _in_memory_order(block, passes, dtype)
@@ -149,10 +123,6 @@ def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
     return out.transpose(back)
 
 
-#: `apply`, or a compiled stand-in for it.
-Applier: TypeAlias = Callable[[Array, Sequence[Pass], np.dtype[Any]], Array]
-
-
 def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
     """Split what a tile reads into blocks of at most `most` samples."""
     sides = tiling.compact([one.inputs for one in passes], most)
@@ -160,7 +130,7 @@ def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pas
         yield tuple(target for target, _ in parts), tuple(one for _, one in parts)
 
 
-def weighted_sum(passes: Sequence[Pass], source: Source, apply: Applier = apply) -> Array:
+def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
     """The samples' share of a tile, without ``cval``'s."""
     shape = [one.outputs for one in passes]
     most = max(5 * _CACHED // 4 // math.prod(source.batch), math.prod(shape))
@@ -184,8 +154,8 @@ def joint_fill(fills: Sequence[Array | None]) -> Array | None:
     )
 
 
-def _reduce(passes: Sequence[Pass], source: Source, applier: Applier) -> Array:
-    values = weighted_sum(passes, source, applier)
+def _reduce(passes: Sequence[Pass], source: Source) -> Array:
+    values = weighted_sum(passes, source)
     return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
 
 
@@ -195,7 +165,6 @@ class Grid:
 
     output_axes: Sequence[OutputAxis]
     tile: Tile
-    applier: Applier = apply
 
     def passes(self, source: Source, filters: Sequence[AxisFilter]) -> list[Pass]:
         """The tile's pass along each axis."""
@@ -235,23 +204,7 @@ class Grid:
         """The resampled tile."""
         if (axis := self._long_axis(source, filters)) is not None:
             return self._in_runs(axis, source, filters)
-        return _reduce(self.passes(source, filters), source, self.applier)
-
-    def slabs(
-        self, source: Source, filters: Sequence[AxisFilter], into: Array | None
-    ) -> Iterator[tuple[Tile, Array]]:
-        """`reduce` in parts, each with its index, so that an enlargement is stored from cache.
-
-        Parts that need no more than copying to `into` may be written there and left out.
-        """
-        if self._long_axis(source, filters) is not None:
-            return iter([((), self.reduce(source, filters))])
-        passes = self.passes(source, filters)
-        filled = any(one.fill is not None for one in passes) and source.cval.any()
-        shrinks = math.prod(one.inputs / one.outputs for one in passes) > 1
-        if filled or shrinks or self.applier is not apply:
-            return iter([((), _reduce(passes, source, self.applier))])
-        return _enlarged(source.read([one.region for one in passes]), passes, source.dtype, into)
+        return _reduce(self.passes(source, filters), source)
 
     def areas(self) -> Array:
         """The size of the output pixels, in source pixels. It broadcasts against them."""
@@ -314,3 +267,16 @@ def neighbours(
             ]
         ).reshape(-1, points)
         yield block.transpose(order).reshape(-1, *weights.shape), weights
+
+
+def _sampler(geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]) -> Grid:
+    return Grid(cast(Separable, geometry).output_axes, tile)
+
+
+def _tiles(
+    geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
+) -> list[Tile]:
+    return tiles(cast(Separable, geometry).output_axes, filters, source, box)
+
+
+TILER = Tiler(_sampler, _tiles)

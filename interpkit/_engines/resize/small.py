@@ -12,8 +12,9 @@ from interpkit._base import cache, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
+from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize import numpy as separable
-from interpkit._engines.step import Job, Step, Work
+from interpkit._engines.step import Step, Work
 from interpkit._method import polynomials, prefilter
 from interpkit._method.boundary import Confine, Mode
 from interpkit._method.geometry import Separable
@@ -76,10 +77,10 @@ class Matrices(NamedTuple):
         return add_fill(x, self.fill, source.cval)
 
 
-def suits_matrices(job: Job, shape: Sequence[int]) -> bool:
+def suits_matrices(sizes: Sizes, shape: Sequence[int]) -> bool:
     """Whether dense matrices are a cheap way from the source to `shape`."""
-    products, size = 0, job.inputs
-    for n, m in zip(job.source_shape, shape, strict=True):
+    products, size = 0, sizes.inputs
+    for n, m in zip(sizes.source_shape, shape, strict=True):
         if n * m > _MOST_ENTRIES:
             return False
         products += size * m
@@ -94,17 +95,17 @@ def extension(span: range, size: int, filt: AxisFilter) -> Array:
     return _dense(Positions(np.array(span)), size, first, wide)
 
 
-class Small(Step):
-    """A step that does all of a job, or else nothing."""
+class AllAtOnce(Step):
+    """A step that does a small job in a few NumPy calls, where those count more than arithmetic."""
 
-    groups, threaded, may_finish = False, math.inf, True
+    groups, threaded = False, math.inf
 
-    def finish(self, work: Work, values: Array) -> Sequence[Tile]:
-        """Store the sums, unless a weight of zero may have met NaN or infinity."""
-        flat, target = values.ravel(), work.target
-        if math.isfinite(flat.dot(flat)):
-            dtypes.store(values.reshape(target.shape), target, self.job.pixels.rounding)
-            work.done = True
+    def store(self, work: Work, values: Array | None) -> Sequence[Tile]:
+        """Store the sums. If a weight of zero may have met NaN, leave them to the general route."""
+        if values is not None and math.isfinite((flat := values.ravel()).dot(flat)):
+            dtypes.store(values.reshape(work.target.shape), work.target)
+        else:
+            work.unfinished.append((work.part, work.box))
         return ()
 
 
@@ -113,6 +114,7 @@ class _Axis:
 
     def __init__(self, size: int, filt: AxisFilter, after: AxisFilter, spacing: float) -> None:
         self.size, self.filt, self.after = size, filt, after
+        #: The weights of the samples at whole positions, from one length before to one after.
         self.extended = self.phases = None
         fits = size * size <= _MOST_ENTRIES and not filt.is_widened(spacing, exact=True)
         if (
@@ -124,6 +126,7 @@ class _Axis:
             self.phases = polynomials.phases(after.kernel, np.dtype(np.float64))
         if fits and (self.phases or after != filt):
             self.extended = extension(range(-size, 2 * size), size, filt)
+        self.nbytes = getattr(self.extended, "nbytes", 0)
 
     def _shifted(self, output_axis: UniformAxis) -> Array | None:
         """The matrix of a shift, whose outputs all have the same weights."""
@@ -144,7 +147,7 @@ class _Axis:
         return table
 
     def matrix(self, output_axis: OutputAxis, dtype: np.dtype[Any]) -> Array:
-        """`_dense` for a line."""
+        """The weights [output, sample] of some outputs, as `_dense` gives them."""
         n, whole = self.size, output_axis.is_whole
         if (
             isinstance(output_axis, UniformAxis)
@@ -161,22 +164,32 @@ class _Axis:
         return both
 
 
-class Dense(Small):
+class DenseMatrices(AllAtOnce):
     name = "multiply by one dense matrix for each axis"
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self._axes = list(
-            map(_Axis, job.source_shape, job.filters, job.on_coefficients, job.method.spacings)
-        )
-        self.nbytes = sum(getattr(axis.extended, "nbytes", 0) for axis in self._axes)
-
-    def _matrices(self, geometry: Separable) -> Matrices:
-        axes = zip(self._axes, geometry.output_axes, strict=True)
-        return Matrices.of(
-            [one.matrix(output_axis, self.job.pixels.work) for one, output_axis in axes], self.job
-        )
+    def _matrices(self, shape: tuple[int, ...], geometry: Separable) -> Matrices:
+        job, tables = self.job, []
+        for number, (size, output_axis) in enumerate(zip(shape, geometry.output_axes, strict=True)):
+            filt, spacing = job.filters[number], geometry.spacings[number]
+            # Only whether the outputs are closer than the samples, or further apart, counts here.
+            spacing = 1 if spacing == 1 else 2 if spacing > 1 else 0.5
+            key = self, number, size, spacing
+            axis = cache.cached(key, _Axis, size, filt, job.on_coefficients[number], spacing)
+            tables.append(axis.matrix(output_axis, job.pixels.work))
+        return Matrices.of(tables, job)
 
     def open(self, work: Work) -> Sequence[Tile]:
-        matrices = cache.cached((self, work.geometry.key), self._matrices, work.geometry)
-        return self.finish(work, matrices(cast(Stored, work.stored)))
+        source, geometry = cast(Stored, work.stored), work.geometry
+        key = self, source.shape, geometry.key
+        matrices = cache.find(key) or cache.cached(key, self._matrices, source.shape, geometry)
+        return self.store(work, matrices(source))
+
+
+def check_kind(job: Job) -> str | None:
+    """Why ``cval`` cannot be summed as a sample is, if it cannot."""
+    return None if np.isfinite(job.pixels.cval).all() else "cval is not finite"
+
+
+def check_sizes(job: Job, sizes: Sizes) -> str | None:
+    """Why dense matrices would be too large for a call, if they would."""
+    return None if suits_matrices(sizes, sizes.geometry.shape) else "the job is too large"

@@ -1,155 +1,195 @@
-"""The tables of the separable loops, and the strips and panels into which they cut a plane."""
+"""Asking `tables_loop` for a call's tables of taps, and for the strips into which it is cut."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from interpkit._base import cache, tiling
 from interpkit._base.checks import Array
-from interpkit._engines.jit.arguments import Packed
-from interpkit._engines.jit.sizes import LANES, UNROLL
-from interpkit._engines.resize.layout import MOST_CHANNELS, Axis, Form, combined
-from interpkit._method.taps import Taps
+from interpkit._engines.jit.arguments import Packed, View
+from interpkit._engines.jit.loader import Loop
+from interpkit._engines.jit.sizes import LANES
+from interpkit._engines.job import Job
+from interpkit._engines.resize import arguments
+from interpkit._engines.resize.arguments import (
+    EXTRA_ROWS,
+    GIVEN,
+    NEAREST,
+    OVERLAPS,
+    PHASES,
+    WIDENED,
+    Axis,
+    AxisKernel,
+    Setup,
+    Strips,
+    Tables,
+)  # fmt: skip
+from interpkit._engines.resize.layout import Layout
+from interpkit._method import polynomials, prefilter
+from interpkit._method.grids import OutputAxis, UniformAxis
+from interpkit._method.taps import NEGLIGIBLE, AxisFilter, Table
 
-# The cost of transposing a vector there and back, in multiply-adds.
-_TURN = 12
-# The bytes of a panel's row, if rows are summed first and if they are summed last.
-_RUN = 65536, 16384
-
-
-class Strips(NamedTuple):
-    """All that depends only on the geometry and the layout."""
-
-    tables: Packed
-    starts: tuple[Array, Array]
-    #: The number of strips in all, and of rows under one output.
-    items: int
-    listed: int
-    #: The size of the scratch space, 0 if rows are only summed, and the part that must be zero.
-    scratch: int
-    zeros: slice
-    nbytes: int
-
-
-def costs(deep: float, down: float, across: float, spacing: float) -> tuple[float, float]:
-    """The work for an output row by summing rows first, and last, given the taps of each part."""
-    turn = _TURN + across
-    return deep * down + turn, 1.25 * spacing * (deep + turn) + down
-
-
-def _ranges(indices: Array, most: int) -> Array:
-    """Runs of `most` outputs, each with the range of the indices [output, tap] that it reads."""
-    starts = np.arange(0, len(indices), most)
-    low = np.minimum.reduceat(indices.min(axis=1), starts)
-    high = np.maximum.reduceat(indices.max(axis=1), starts) + 1
-    return np.column_stack([starts, np.minimum(starts + most, len(indices)), low, high]).astype(
-        np.int64
-    )
+_BUILD = Loop("resize.tables_loop", "build")
+_DOUBLE = np.dtype(np.float64)
+# The builder counts positions in floats, which hold every integer up to here and well beyond.
+_EXACT = 2.0**48
+_CARRIED = (NEAREST, 0, 0, 1, 0, -1)
 
 
-def _stride(length: int) -> int:
-    """An odd number of vectors, so that 16 rows fall in different cache sets."""
-    return (-(-length // LANES) | 1) * LANES
+class _AxisRules:
+    """Which of the builder's rules gives an axis's taps."""
 
+    def __init__(self, filt: AxisFilter, dtype: np.dtype[Any], copies: bool) -> None:
+        self.filter, self.widens = filt, filt.widens
+        kernel = prefilter.truncated(filt, prefilter.precision(dtype)).kernel
+        self.radius, self.overlaps = kernel.radius, kernel._overlaps
+        self.is_known = filt.confine is None and not isinstance(kernel, Table)
+        self.picks = copies or filt.picks
+        self.interpolates = not self.picks and filt.kernel._interpolates
+        self.phases = None if self.picks else polynomials.phases(kernel, dtype)
+        has_pieces = self.widens and not self.picks
+        self.pieces = polynomials.pieces(kernel, _DOUBLE) if has_pieces else None
 
-def _strips(indices: Array, spacing: float, first: bool) -> tuple[Array, bool, int]:
-    """The strips, whether rows are summed first after all, and the rows that a strip holds."""
-    count = indices.shape[1]
-    height = 64 * (1 + count // 16)
-    strips = _ranges(indices, max(int((height - count) / max(spacing, 1e-3)), 1))
-    tallest = int((strips[:, 3] - strips[:, 2]).max())
-    if first or tallest > 2 * height:
-        return _ranges(indices, LANES), True, LANES
-    return strips, False, -(-tallest // LANES) * LANES
-
-
-def _ring(columns: Array, extra: int, width: int) -> tuple[Array, int]:
-    """The squares of its panel that each run of 16 outputs needs, and a ring's size for them.
-
-    Transposing only as far as is needed keeps the ring in the first cache.
-    """
-    blocks, each = _ranges(columns, LANES), width // LANES
-    needs = np.pad(-(-(blocks[:, 3] + extra) // LANES), (0, -len(blocks) % each))
-    needs = np.maximum.accumulate(needs.reshape(-1, each), axis=1).ravel()[: len(blocks)]
-    return needs, 1 << int((needs - blocks[:, 2] // LANES).max() - 1).bit_length()
-
-
-def cut(form: Form, taps: Sequence[Taps | None], dtype: np.dtype[Any], turns: int = 1) -> Strips:
-    """The tables for the taps of each resampled axis. With holes there are two `turns`."""
-
-    def table(axis: Axis) -> tuple[Array, Array]:
-        found = None if axis.line is None else taps[axis.line]
-        if found is None:
-            return np.arange(axis.outputs, dtype=np.int64)[:, None], np.ones(
-                (axis.outputs, 1), dtype
-            )
-        return found.indices.T.astype(np.int64, order="C"), found.weights.T.astype(dtype, order="C")
-
-    def spacing(indices: Array) -> float:
-        return float(np.ptp(indices[:, indices.shape[1] // 2])) / max(len(indices) - 1, 1)
-
-    outer = [(*table(axis), axis.step) for axis in form.deep or [Axis()]]
-    offsets = combined([indices * step for indices, _, step in outer], np.add)
-    scales = combined([weights for _, weights, _ in outer], np.multiply)
-    rows, shares = table(form.down)
-    layers, starts, deep, down = form.layers(), form.starts(), scales.shape[1], shares.shape[1]
-    tables: tuple[Any, ...] = (
-        (offsets.ravel(), scales.ravel(), deep), (rows.ravel(), shares.ravel(), down),
-        layers, (form.down.step, form.down.stride),
-    )  # fmt: skip
-    channels, size, zeros = form.channels.inputs, 0, slice(0)
-    nbytes = 2 * sum(one.nbytes for one in (offsets, rows, layers, starts[0]))
-    if form.across is None:
-        # The rows under neighbouring outputs should stay in cache.
-        strips = _ranges(rows, max(2**14 // channels, LANES))
-        tables += strips, channels, max(2**16 // (deep * down) // 64, 4) * 64
-    else:
-        columns, weights = table(form.across)
-        early, late = costs(deep, down, weights.shape[1], step := spacing(rows))
-        strips, first, height = _strips(rows, step, step > 0.99 if deep == 1 else early < late)
-        # Long runs suit the prefetcher when shrinking; an enlargement's rows must stay in cache.
-        pitch = max(spacing(columns) * abs(form.across.step), channels)
-        width = max(int(_RUN[not first] / dtype.itemsize / pitch) // LANES, 1) * LANES
-        width = -(-len(columns) // (LANES * -(-len(columns) // width))) * LANES
-        last = (channels - 1) * form.channels.step
-        columns = columns * form.across.step + min(last, 0)
-        panels = _ranges(columns, width) + np.array([0, 0, 0, abs(last)])
-        in_stride = _stride(int((panels[:, 3] - panels[:, 2]).max()))
-        stride = _stride(int(panels[0, 1]) * channels)
-        columns -= panels[:, 2].repeat(width)[: len(columns), None]
-        needs, ring = _ring(columns, abs(last), width)
-        # A pixel may straddle the ring's end, so its first squares are repeated there.
-        spare = -(-abs(last) // LANES)
-        results = LANES * in_stride + (ring + spare) * LANES**2
-        zeros = slice(end := results + LANES**2 * channels, end + LANES * (abs(last) + 1))
-        places = np.where(weights == 0, zeros.start, (columns % (ring * LANES) + in_stride) * LANES)
-        places -= min(last, 0) * LANES
-        # The unrolled loop runs on into repeats of the last output.
-        more = np.minimum(np.arange(len(places) + UNROLL), len(places) - 1)
-        across = places[more].astype(np.int32).ravel(), weights[more].ravel(), weights.shape[1]
-        tables += (
-            (*across, channels, form.channels.step * LANES, needs, ring, spare),
-            (np.zeros(1, np.int64), np.ones(1, dtype), 1), strips, panels, first,
-            (in_stride, LANES * in_stride, results, zeros.stop, stride, height * stride),
+    def record(self, phases_start: int, pieces_start: int) -> AxisKernel:
+        """The filter as the builder reads it, given where its coefficients are put."""
+        filt, phases, lead = self.filter, self.phases, self.filter.kernel._lead
+        phase_powers, phase_taps = phases.coefficients.shape if phases else (0, 0)
+        piece_powers, piece_count = (0, 0) if self.pieces is None else self.pieces.shape
+        return AxisKernel(
+            filt.mode, filt.fills_outside, 0.5 if lead is None else lead, self.interpolates,
+            self.radius, phases_start, phase_powers, phase_taps, phases.middle if phases else 0,
+            pieces_start, piece_powers, piece_count,
         )  # fmt: skip
-        size, nbytes = zeros.stop + turns * height * stride, nbytes + 3 * across[0].nbytes
-    items = len(starts[0]) * len(strips) * len(layers)
-    return Strips(Packed(tables), starts, items, deep * down + 1, size, zeros, nbytes)
+
+    def rule(self, output_axis: OutputAxis) -> tuple[int, int]:
+        """The rule for some outputs, and the most taps that it gives one of them."""
+        if type(output_axis) is not UniformAxis or not self.is_known:
+            return GIVEN, 0
+        size, step, offset, unit, exact = output_axis
+        farthest = abs(step) * size + abs(offset)
+        if not (farthest < _EXACT and farthest < 2.0**30 * unit):
+            return GIVEN, 0
+        if self.picks:
+            return NEAREST, 1
+        spacing = abs(step) / unit
+        if self.widens and spacing > (1 if exact else 1 + NEGLIGIBLE):
+            if self.overlaps:
+                return OVERLAPS, math.ceil(spacing) + 2
+            taps = math.ceil(2 * self.radius * spacing) + 1
+            return (GIVEN, 0) if self.pieces is None else (WIDENED, taps)
+        if self.interpolates and output_axis.is_whole:
+            return NEAREST, 1
+        if self.overlaps:
+            return OVERLAPS, 3
+        return (PHASES, self.phases.coefficients.shape[1]) if self.phases else (GIVEN, 0)
 
 
-def why_not(form: Form | None) -> str | None:
-    """Why the loops cannot sum arrays of this form where they lie, if they cannot."""
-    if form is None:
-        return "the output's rows are not contiguous"
-    channels = form.channels
-    if form.across is None:
-        return None if channels.step == 1 else "the input and output are laid out differently"
-    # Whatever lies between a row's pixels is read too.
-    pitch = max(
-        abs(form.across.step) * (form.across.inputs > 1), abs(channels.step) * channels.inputs
-    )
-    if pitch > min(4 * channels.inputs, MOST_CHANNELS) + 4:
-        return "the input and output are laid out differently"
-    return None
+class _Given:
+    """An axis's taps from NumPy, in the order of the builder's tables."""
+
+    def __init__(
+        self,
+        output_axis: OutputAxis,
+        size: int,
+        filt: AxisFilter,
+        dtype: np.dtype[Any],
+        is_sum: bool,
+    ) -> None:
+        positions = output_axis.positions(0, output_axis.size)
+        indices, weights, _ = prefilter.axis_taps(positions, size, filt, dtype)
+        if is_sum:
+            weights = weights * (positions.width / positions.unit)
+        # The last 16 outputs are made up with repeats of the last one.
+        outputs = np.minimum(np.arange(-(-output_axis.size // LANES) * LANES), output_axis.size - 1)
+
+        def in_blocks(table: Array, dtype: Any) -> Array:
+            blocks = table.take(outputs, axis=1).reshape(len(table), -1, LANES)
+            return blocks.transpose(1, 0, 2).astype(dtype, order="C").ravel()
+
+        self.indices, self.weights = in_blocks(indices, np.int32), in_blocks(weights, dtype)
+        self.taps, self.nbytes = len(indices), self.indices.nbytes + self.weights.nbytes
+        low, high = output_axis.ends
+        #: About how far apart the outputs lie.
+        self.step = (high - low) / output_axis.size if math.isfinite(high - low) else 1.0
+
+
+class TableBuilder:
+    """Builds the tables for each call of a job, for one of the purposes in `arguments`."""
+
+    def __init__(self, job: Job, layout: Layout, purpose: int, units: tuple[int, int]) -> None:
+        copies = purpose == arguments.COPYING
+        self._dtype = dtype = np.dtype(np.float32) if copies else job.pixels.work
+        self._is_sum, self._batch_ndim = job.reduction.is_sum, job.batch_ndim
+        self._rules = [
+            _AxisRules(filt, dtype, copies) if changes else None
+            for filt, changes in zip(job.filters, job.method.changes, strict=True)
+        ]
+        kernels, phases, pieces = [], np.empty(0, dtype), np.empty(0)
+        for rules in self._rules:
+            unused = [0.0] * len(AxisKernel._fields)
+            kernels.append(rules.record(len(phases), len(pieces)) if rules else unused)
+            if rules and rules.phases:
+                phases = np.append(phases, rules.phases.coefficients)
+            if rules and rules.pieces is not None:
+                pieces = np.append(pieces, rules.pieces)
+        roles = [
+            ((*role.axes, 0)[0], sum(1 << axis for axis in role.axes), role.resampled)
+            for role in layout.roles
+        ]
+        self._setup = Packed(
+            Setup(
+                np.ravel(roles).astype(np.int64), len(layout.depth), *units,
+                np.ravel(kernels).astype(np.float64), phases, pieces,
+                purpose, 1 + job.pixels.omits, self._is_sum,
+            )
+        )  # fmt: skip
+        self._header_size = len(Strips._fields) + len(roles) * len(Axis._fields)
+
+    def __call__(self, samples: Array, target: Array, output_axes: Sequence[OutputAxis]) -> Tables:
+        """The tables for one call."""
+        numbers: list[float] = []
+        given, entries = [], 0
+        for number, rules in enumerate(self._rules):
+            if rules is None:
+                numbers += _CARRIED
+                continue
+            output_axis: Any = output_axes[number]
+            rule, taps = rules.rule(output_axis)
+            if rule == GIVEN:
+                table = self._given(output_axis, samples.shape[self._batch_ndim + number], rules)
+                given.append((entries, table))
+                numbers += rule, table.step, 0, 1, (taps := table.taps), entries
+            else:
+                numbers += (
+                    rule,
+                    output_axis.step,
+                    output_axis.offset,
+                    output_axis.unit,
+                    taps,
+                    entries,
+                )
+            entries += (taps + EXTRA_ROWS) * (-(-output_axis.size // LANES) * LANES)
+        header = np.empty(self._header_size, np.int64)
+        tables = Tables(header, np.empty(entries, np.int32), np.empty(entries, self._dtype))
+        for start, table in given:
+            part = slice(start, start + len(table.indices))
+            tables.indices[part], tables.weights[part] = table.indices, table.weights
+        calls = np.array(numbers, np.float64)
+        _BUILD(View(samples, "B"), View(target, "B"), self._setup, calls, tables)
+        return tables
+
+    def _given(self, output_axis: OutputAxis, size: int, rules: _AxisRules) -> _Given:
+        key = output_axis, size, rules.filter, self._dtype, self._is_sum
+        return cache.cached(
+            (_Given, key) if type(output_axis) is UniformAxis else None, _Given, *key
+        )
+
+
+def shares(items: int, values: int, workers: int) -> list[slice]:
+    """Runs of a call's strips: few, as each must wait for the GIL, but short enough for Ctrl-C."""
+    parts = max(1 if workers == 1 else 4 * workers, values >> 25)
+    return [slice(0, items)] if parts == 1 else tiling.runs(slice(0, items), -(-items // parts))

@@ -10,8 +10,11 @@ import numpy as np
 from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
+from interpkit._engines.jit.arguments import Packed, View
+from interpkit._engines.job import Job
 from interpkit._engines.warp import compiled as warp
 from interpkit._engines.warp import numpy as points
+from interpkit._engines.warp.walk import by_field, walk_of, whole
 from interpkit._method import boundary
 from interpkit._method.boundary import Mode
 from interpkit._method.taps import AxisFilter
@@ -36,17 +39,24 @@ def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
     """`points.interpolate`, compiled if the points are close together."""
     box = tuple(map(_span, at, source.shape, filters))
     sides = tiling.extent(box)
-    # Around a single sample or point, the batch would pass for interleaved channels.
-    several = min(math.prod(sides), at.shape[1]) > 1
-    if not (
-        several
-        and not warp.why_not(filters, source.dtype)
-        and points.is_dense(source, sides, at.shape[1])
-    ):
+    if not points.is_dense(source, sides, at.shape[1]):
         return points.interpolate(source, at, filters)
     block = np.array(source.read(box), source.dtype, order="C").reshape(-1, *sides)
     out = np.empty((len(block), at.shape[1]), source.dtype)
-    compute = warp.prepare(block, out, filters, source.flat_cval().ravel())
+    dtype = source.dtype
+    walk = walk_of(filters, (-1, 1), (dtype.itemsize,) * 2, source.flat_cval(), confines=False)
     # Taking off a whole number no greater than the coordinate is exact, so ties fall as before.
-    compute(tiling.whole(out.shape[1:]), at - [[part.start] for part in box], None)
+    mapping = by_field(at - [[part.start] for part in box])
+    warp.INTERPOLATE(
+        View(block, dtype.char), View(out, dtype.char), Packed(walk),
+        Packed(warp.interpolation(filters, dtype, 1)), mapping, whole(len(block), out.shape[1:]),
+    )  # fmt: skip
     return out
+
+
+TILER = points.tiler(interpolate)
+
+
+def check_kind(job: Job) -> str | None:
+    """Why the loop cannot apply a job's filters, if it cannot."""
+    return warp.check_filters(job.on_coefficients, job.pixels.work)

@@ -1,469 +1,304 @@
-"""Interpolation at any coordinates, as machine code.
+"""Interpolation at any coordinates, as machine code, sixteen outputs at a time.
 
-Sixteen outputs are done at once where their taps lie inside the image. The rest, and any that
-come out NaN or infinite, are done singly, by the same filters as the NumPy engine's.
-
-The lengths of tuples are compile-time constants: `axes` has a (size, stride, mode, tails, confine)
-for each axis and `cval` a value for each channel. `kernel` is the coefficients of its phases, a
-tuple as long as the taps, one as long as the powers, the phases' middle, and its reach.
+A window that crosses a border is moved inside the image, and its weights are moved to the samples
+that the mode gives them. So it is summed like any other. The few for which that cannot be done,
+and any that come out NaN or infinite, are done singly by `single_loop`.
 """
 
 from __future__ import annotations
 
 import functools
-import math
 import operator
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
-from numba.extending import register_jitable
-
-from interpkit._base.checks import Array
-from interpkit._engines.jit import compiler, simd
+from interpkit._engines.jit import simd
 from interpkit._engines.jit.simd import Buffer, Code, Value, vectorised
-from interpkit._engines.jit.sizes import CUT, CYCLE, HEIGHT, LANES, WIDTH
-from interpkit._method import boundary
-from interpkit._method.boundary import FAR, Mode
+from interpkit._engines.jit.sizes import LANES
+from interpkit._engines.warp.arguments import WIDTH
+from interpkit._engines.warp.single_loop import interpolate_singly
+from interpkit._engines.warp.walk_loop import blocks_of, walking
+from interpkit._method.boundary import Mode
 
-register_jitable(boundary.period)
-register_jitable(boundary.fold)
-
-_ALL = 2**LANES - 1
-_CONSTANT, _REFLECT, _RENORMALIZE = int(Mode.CONSTANT), int(Mode.REFLECT), int(Mode.RENORMALIZE)
+ALL = 2**LANES - 1
+# Up to here, float32 holds an index and its quotient by a period well enough to fold it.
+_FOLDABLE = 2**20
 
 
-def weights_at(v: Value, kernel: Any) -> list[Value]:
-    """Evaluate `_polynomials.Phases` in every lane."""
-    coefficients, taps, powers, middle, _ = kernel
+def weights_at(fraction: Value, operation: Any) -> list[Value]:
+    """Evaluate `polynomials.Phases` in every lane."""
+    coefficients, taps, powers = operation.coefficients, len(operation.taps), len(operation.powers)
     weights = []
-    for tap in range(len(taps)):
-        weight = v.like(coefficients[(len(powers) - 1) * len(taps) + tap])
-        for power in reversed(range(len(powers) - 1)):
-            weight = weight.fma(v - middle if power else v, coefficients[power * len(taps) + tap])
+    for tap in range(taps):
+        weight = fraction.like(coefficients[(powers - 1) * taps + tap])
+        for power in reversed(range(powers - 1)):
+            factor = fraction - operation.middle if power else fraction
+            weight = weight.fma(factor, coefficients[power * taps + tap])
         weights.append(weight)
     return weights
 
 
-def _sums(
-    code: Code,
-    source: Any,
-    axes: Any,
-    weights: Any,
-    channels: int,
-    held: Buffer,
-    starts: list[Value],
-) -> list[Value]:
-    """Each channel's weighted sum, over windows whose first samples are at `starts`."""
-    (samples, origin), (*leading, across) = source, weights
-    count = len(across)
-    for number, weight in enumerate(w for axis in leading for w in axis):
-        held.store(number * LANES, weight)
-
-    def reduce(number: int, shift: Value) -> list[Value]:
-        if number == len(leading):
-            row = samples.rows(shift, starts, count * channels, held.element)
-            totals = [sample * across[0] for sample in row[:channels]]
-            for i in range(channels, len(row)):
-                totals[i % channels] = row[i].fma(across[i // channels], totals[i % channels])
-            return totals
-        # From minus zero, a single tap keeps every bit.
-        parts = [code.variable(across[0].like(-0.0)) for _ in range(channels)]
-        with code.loop(count) as tap:
-            terms = reduce(number + 1, shift + tap * axes[number][1])
-            for part, term in zip(parts, terms, strict=True):
-                part.add_product(term, held.load((tap + number * count) * LANES))
-        return [part.get() for part in parts]
-
-    return reduce(0, origin)
+def _is_inside(first: Value, axis: Any, taps: int) -> Value:
+    inside: Value = (first >= 0) & (first <= axis.size - taps)
+    return inside
 
 
-def write_channels(
-    code: Code, planes: list[Value], out: Buffer, at: Value, points: Value | None
-) -> None:
-    """Interleave the channels into the output, for all 16 points or only some."""
-    count = len(planes)
-    joined = simd.concatenate(planes + planes[: count == 3])
-    for part in range(count):
-        lanes = [i % count * LANES + i // count for i in range(part * LANES, (part + 1) * LANES)]
-        left = code.index(LANES) if points is None else points * count - part * LANES
-        with code.when(left > 0):
-            out.store(at + part * LANES, joined.shuffle(lanes), left)
+def _windows(
+    run: Any, axes: Any, operation: Any, firsts: Sequence[Value], usable: Value
+) -> tuple[Value, Value]:
+    """The offsets of windows inside the image, and which of them can be loaded.
 
-
-def _anchor(position: Value, kernel: Any) -> Value:
-    _, taps, _, middle, _ = kernel
-    moved: Value = position + (middle.like(0.5) - middle) if len(taps) % 2 else position
-    return moved.call("floor")
-
-
-@vectorised
-def locate_line(code: Code, axes: Any, kernel: Any, line: Any, located: Any) -> Value:
-    """`locate` for a whole row of an affine map, if its ends show it to be all in or all out.
-
-    That saves every comparison, which is most of the work for a short kernel. Returns 0 if not.
+    A load reads a little beyond its window, which at the very end of the array it must not.
     """
-    (bases, slopes, row, column), (slots, fractions, flags, _) = line, located
-    before, reach = (len(kernel[1]) - 1) // 2, kernel[-1]
-    inside, outside = [], []
-    for number, (size, _, mode, _, confine) in enumerate(axes):
-        a, b = (
-            (column + x).to(simd.DOUBLE) * slopes[number] + bases[row + number]
-            for x in (0, WIDTH - 1)
-        )
-        low, high = a.where(a < b, b), b.where(a < b, a)
-        # A margin on the last axis keeps the loads, which overreach, within the row.
-        inside.append(
-            (low >= before + 1) & (high + (before + 3 + 8 * (number == len(axes) - 1)) <= size)
-        )
-        fills = (mode <= _CONSTANT) | (mode >= _RENORMALIZE)
-        beyond = fills & confine.equals(0) & ((high + reach < 0) | (low - reach > size))
-        outside.append(beyond | (confine.equals(CUT) & ((high < 0) | (low > size - 1))))
-    is_in, is_out = functools.reduce(operator.and_, inside), functools.reduce(operator.or_, outside)
-    with code.when(is_in), code.loop(WIDTH // LANES) as block:
-        x = code.ramp() + (column + block * LANES)
-        offset = x.like(sum((stride * -before for _, stride, *_ in axes), code.index(0)))
-        for number, (_, stride, *_) in enumerate(axes):
-            position = x * slopes[number] + bases[row + number]
-            anchor = _anchor(position, kernel)
-            fractions.store(block * LANES + number * WIDTH, position - anchor)
-            offset = anchor.fma(stride, offset)
-        slots.store(block * LANES, offset.to(simd.WORD))
-    flags.store(0, code.index(_ALL).where(is_in, _ALL << LANES).splat(WIDTH // LANES))
-    return code.index(1).where(is_in | is_out, 0)
+    taps, channels = len(operation.taps), len(operation.channels)
+    indices = [first.where(usable, 0.0).to(simd.WORD) for first in firsts]
+    offsets = indices[-1] * channels
+    room = run.samples.size - run.origin - run.samples.overreach(taps * channels)
+    for index, axis in zip(indices[:-1], axes, strict=False):
+        offsets, room = index * axis.stride + offsets, room - axis.stride * (taps - 1)
+    if run.samples.overreach(taps * channels) == taps * channels:
+        return offsets, usable
+    loadable = usable & (offsets <= room.at_most(2**31 - 1).at_least(-1))
+    return offsets.where(loadable, 0), loadable
 
 
-@vectorised
-def locate(
-    code: Code, source: Any, axes: Any, kernel: Any, cval: Any, at: Any, located: Any, x: Value
-) -> None:
-    """Find the windows of 16 points: their first samples, and the fractions for their weights.
+class Flags(NamedTuple):
+    """Sixteen located points, with a bit for each in every field."""
 
-    Two sets of bits say which lie inside the image, and which are so far out as to be ``cval``.
-    """
-    (samples, origin), (coordinates, start, spacing), (slots, fractions, flags, _) = (
-        source,
-        at,
-        located,
-    )
-    _, taps, _, _, reach = kernel
-    count, before = len(taps), (len(taps) - 1) // 2
-    anchors, inside, positions = [], [], []
-    for number, (size, *_) in enumerate(axes):
-        position = coordinates.load(start + x + spacing * number)
-        anchor = _anchor(position, kernel)
-        positions.append(position)
-        fractions.store(x + number * WIDTH, position - anchor)
+    #: Those that are part of the run.
+    given: Value
+    inside: Value
+    #: Those whose windows cross a border, and can be folded.
+    at_border: Value
+    is_cval: Value
+
+
+def flags_of(run: Any, operation: Any, block: Value) -> Flags:
+    """What `locate` found."""
+    flags, given = operation.flags[block], _given(run, block)
+    return Flags(given, *((flags >> part * LANES) & given for part in range(3)))
+
+
+def _given(run: Any, block: Value) -> Value:
+    given: Value = (block.like(1) << (run.length - block * LANES).at_most(LANES)) - 1
+    return given
+
+
+def locate(code: Code, run: Any, axes: Any, walk: Any, operation: Any, block: Value) -> None:
+    """Find the windows of 16 points, and the fractions for their weights."""
+    taps, x = len(operation.taps), block * LANES
+    positions, firsts, inside = [], [], []
+    for number, axis in enumerate(axes):
+        positions.append(position := walk.coordinates.load(x + number * WIDTH))
+        moved = position + (operation.middle * -1 + 0.5) if taps % 2 else position
+        anchor = moved.call("floor")
+        operation.fractions.store(x + number * WIDTH, position - anchor)
         # Single precision holds every index, in half the instructions.
-        anchors.append(anchor.to(simd.SINGLE))
-        inside.append((anchors[-1] >= before) & (anchors[-1] <= size - (count - before)))
-        if count == 1:
-            # ``hold`` finds a sample just beyond the image, where ``renormalize`` must not.
-            inside[-1] &= position + 0.5 <= size
-            inside[-1] &= ((position >= 0) & (position <= size - 1)) | axes[number][4].equals(
-                0
-            ).splat()
-    usable = functools.reduce(operator.and_, inside)
-
-    corner = sum((stride * -before for _, stride, *_ in axes), code.index(0))
-    last_row = sum((stride * (count - 1) for _, stride, *_ in axes[:-1]), code.index(0))
-    offset = corner.to(simd.WORD).splat()
-    for anchor, (_, stride, *_) in zip(anchors, axes, strict=True):
-        offset = anchor.where(usable, 0.0).to(simd.WORD) * stride + offset
-    room = samples.size - origin - last_row - samples.overreach(count * len(cval))
-    usable &= offset <= room.where(room < 2**31, 2**31 - 1)
-    slots.store(x, offset.where(usable, 0))
-
-    bits = code.variable(usable.bits())
-    with code.when(usable.bits() < _ALL):
-        for anchor, position, axis in zip(anchors, positions, axes, strict=True):
-            size, _, mode, _, confine = axis
-            far = (anchor < reach * -1) | (anchor >= reach + (size - int(count > 1)))
-            fills = ((mode <= _CONSTANT) | (mode >= _RENORMALIZE)) & confine.equals(0)
-            cut = ((position < 0) | (position > size - 1)).bits().where(confine.equals(CUT), 0)
-            # What is not finite is ``cval`` under any mode.
-            found = far.bits().where(fills, cut) | position.not_finite().bits()
-            bits.set(bits.get() | found * 2**LANES)
-    flags.store(x >> 4, bits.get())
-
-
-@vectorised
-def _interior(
-    code: Code,
-    source: Any,
-    axes: Any,
-    kernel: Any,
-    cval: Any,
-    located: Any,
-    x: Value,
-    scratch: Any,
-    target: Any,
-) -> Value:
-    """Interpolate 16 located points. Returns -1 if it wrote them all to the target.
-
-    Otherwise the results are in `values`, and it returns a bit for each that must be done singly.
-    """
-    (slots, fractions, flags, ahead), (values, held, _), (out, index, points) = (
-        located,
-        scratch,
-        target,
+        firsts.append(anchor.to(simd.SINGLE) - (taps - 1) // 2)
+        inside.append(_is_inside(firsts[-1], axis, taps))
+    offsets, usable = _windows(
+        run, axes, operation, firsts, functools.reduce(operator.and_, inside)
     )
-    usable, far = flags[x >> 4] & _ALL, flags[x >> 4] >> LANES
-    sums, done = [code.zeros(values.element) for _ in cval], code.variable(usable)
-    with code.when(usable > 0):
-        weights = [weights_at(fractions.load(x + i * WIDTH), kernel) for i in range(len(axes))]
-        starts = [slots[x + lane] for lane in range(LANES)]
+    operation.windows.store(x, offsets)
+
+    flags, given = code.variable(usable.bits()), _given(run, block)
+    with code.when((usable.bits() & given) < given):
+        is_cval, foldable = code.index(0), ~usable.bits() & ALL
+        for number, (axis, first) in enumerate(zip(axes, firsts, strict=True)):
+            operation.first_taps.store(x + number * WIDTH, first)
+            anchor = first + (taps - 1) // 2
+            is_far = (anchor < operation.reach * -1) | (anchor >= operation.reach + axis.size)
+            is_cval |= is_far.bits().where(axis.mode.equals(int(Mode.CONSTANT)), 0)
+            # What is not finite is ``cval`` under any mode.
+            is_cval |= positions[number].not_finite().bits()
+            folds = (axis.size >= taps) & (axis.size <= _FOLDABLE) & axis.has_tails.equals(0)
+            foldable &= (first.call("fabs") < _FOLDABLE).bits().where(folds, inside[number].bits())
+        flags.set(flags.get() | (foldable & ~is_cval) << LANES | is_cval << 2 * LANES)
+    operation.flags.store(block, flags.get())
+
+
+class _FoldedAxis(NamedTuple):
+    """Sixteen windows along one axis, once they have been moved inside the image."""
+
+    first: Value
+    #: The weight of ``cval``.
+    fill: Value
+    #: Which have all their taps within one window. Across the seam of ``wrap`` they do not.
+    fits: Value
+    #: Which have all their taps on the last sample.
+    on_last: Value
+
+
+def _fold_axis(
+    code: Code, axis: Any, operation: Any, first: Value, weights: Buffer, spare: Buffer
+) -> _FoldedAxis:
+    """Move windows inside the image, and each tap's weight to the sample that it stands for."""
+    taps, folding = len(operation.taps), simd.Folding(axis.size, axis.mode)
+    is_constant = axis.mode.equals(int(Mode.CONSTANT)).splat()
+    renormalizes = (axis.mode.equals(int(Mode.RENORMALIZE)) & (taps > 1)).splat()
+    start, least, greatest = (
+        folding.first_period(first),
+        *(code.variable(first.like(end)) for end in (2**30, 0)),
+    )
+    kept, dropped = code.zeros(weights.element), code.zeros(weights.element)
+    with code.loop(taps) as tap:
+        raw = start + tap
+        index = folding.fold((raw - folding.period).where(raw >= folding.period, raw))
+        least.set(least.get().at_most(index))
+        greatest.set(greatest.get().at_least(index))
+        weight, drops = weights.load(tap * LANES), ~index.equals(raw) & (is_constant | renormalizes)
+        dropped.set(dropped.get() + weight.where(drops, 0.0))
+        kept.set(kept.get() + weight.where(~drops, 0.0))
+        spare.store(tap * LANES, weight.where(~drops, 0.0))
+        operation.folded.store(tap * LANES, index)
+    moved = least.get().at_most(axis.size - taps)
+    with code.loop(taps) as place:
+        total = code.zeros(weights.element)
+        with code.loop(taps) as tap:
+            lands_here = operation.folded.load(tap * LANES).equals(moved + place)
+            total.set(total.get() + spare.load(tap * LANES).where(lands_here, 0.0))
+        weights.store(place * LANES, total.get())
+    with code.when(axis.mode.equals(int(Mode.RENORMALIZE))), code.loop(taps) as tap:
+        divisor = kept.get().where(~_is_inside(first, axis, taps), 1.0)
+        weights.store(tap * LANES, weights.load(tap * LANES) / divisor)
+    fill = dropped.get().where(~kept.get().equals(0), 1.0).where(is_constant, 0.0)
+    is_edge = axis.mode.equals(int(Mode.EDGE)).splat()
+    return _FoldedAxis(
+        moved, fill, greatest.get() < moved + taps, least.get().equals(folding.last) & is_edge
+    )
+
+
+class _Sixteen:
+    """Emits the interpolation of 16 located points."""
+
+    def __init__(self, code: Code, run: Any, axes: Any, walk: Any, operation: Any, block: Value):
+        self.code, self.run, self.axes, self.walk, self.operation = code, run, axes, walk, operation
+        self.x, self.flags = block * LANES, flags_of(run, operation, block)
+        self.taps, self.channels = len(operation.taps), len(operation.channels)
+        #: The points that are summed here, and those that are just the image's last pixel.
+        self.summed, self.on_last = code.variable(self.flags.inside), code.variable(code.index(0))
+        self.fill = code.zeros(operation.weights.element)
+
+    def _weights_of(self, number: int) -> Buffer:
+        weights: Buffer = self.operation.weights.after(self.code.index(number * self.taps * LANES))
+        return weights
+
+    def _fold(self) -> None:
+        code, operation = self.code, self.operation
+        active = (self.flags.inside | self.flags.at_border).lanes()
+        fits, on_last, firsts = code.variable(active), code.variable(active), []
+        for number, axis in enumerate(self.axes):
+            first = code.variable(
+                operation.first_taps.load(self.x + number * WIDTH).where(active, 0.0)
+            )
+            ends_here = code.variable(code.index(0).lanes())
+            with code.when(_is_inside(first.get(), axis, self.taps).bits() < ALL):
+                weights, spare = self._weights_of(number), self._weights_of(len(self.axes))
+                folded = _fold_axis(code, axis, operation, first.get(), weights, spare)
+                first.set(folded.first)
+                fits.set(fits.get() & folded.fits)
+                ends_here.set(folded.on_last)
+                # `taps.joint_fill`.
+                fill = self.fill.get()
+                joint = fill + folded.fill * (fill.like(1) - fill)
+                self.fill.set(folded.fill.where(folded.fill.equals(1), joint))
+            on_last.set(on_last.get() & ends_here.get())
+            firsts.append(first.get())
+        offsets, usable = _windows(self.run, self.axes, operation, firsts, fits.get())
+        operation.windows.store(self.x, offsets)
+        self.summed.set(usable.bits())
+        self.on_last.set((on_last.get() & ~usable).bits())
+
+    def _sums(self, across: Sequence[Value]) -> list[Value]:
+        """Each channel's weighted sum. The weights of all axes but the last are in scratch."""
+        code, run, channels, element = (
+            self.code,
+            self.run,
+            self.channels,
+            self.operation.weights.element,
+        )
+        starts = [self.operation.windows[self.x + lane] for lane in range(LANES)]
         # The processor cannot guess a slanted path, so ask for the next tile's samples.
         for start in starts[::4]:
-            source[0].prefetch(source[1] + ahead + start)
-        out.prefetch(index + WIDTH * len(cval))
-        for total, value in zip(
-            sums, _sums(code, source, axes, weights, len(cval), held, starts), strict=True
-        ):
-            total.set(value)
-            if source[0].itemsize >= 4:
-                done.set(done.get() & ~value.not_finite().bits())
+            run.samples.prefetch(run.origin + run.ahead + start)
+        run.out.prefetch(run.start + (self.x + WIDTH) * channels)
 
-    result = code.variable(code.index(-1))
-    complete = (done.get() >= _ALL) & (points >= LANES)
-    with code.when(complete):
-        write_channels(code, [total.get() for total in sums], out, index, None)
-    with code.when(~complete):
-        for channel, total in enumerate(sums):
-            values.store(channel * LANES, total.get().where(usable.lanes(), cval[channel]))
-        result.set(~(done.get() | far) & _ALL)
-    return result.get()
+        def along(number: int, shift: Value) -> list[Value]:
+            if number == len(self.axes) - 1:
+                row = run.samples.rows(shift, starts, self.taps * channels, element)
+                totals = [sample * across[0] for sample in row[:channels]]
+                for i in range(channels, len(row)):
+                    totals[i % channels] = row[i].fma(across[i // channels], totals[i % channels])
+                return totals
+            # From minus zero, a single tap keeps every bit.
+            parts = [code.variable(across[0].like(-0.0)) for _ in range(channels)]
+            with code.loop(self.taps) as tap:
+                terms = along(number + 1, shift + tap * self.axes[number].stride)
+                for part, term in zip(parts, terms, strict=True):
+                    part.add_product(term, self._weights_of(number).load(tap * LANES))
+            return [part.get() for part in parts]
 
+        return along(0, run.origin)
 
-@vectorised
-def _write(code: Code, values: Buffer, cval: Any, target: Any) -> None:
-    """Write `values` to the target."""
-    write_channels(code, [values.load(channel * LANES) for channel in range(len(cval))], *target)
+    def interpolate(self) -> Value:
+        """Write the points. Returns a bit for each that must then be done singly."""
+        code, run, flags, operation = self.code, self.run, self.flags, self.operation
+        sums = [code.zeros(operation.weights.element) for _ in range(self.channels)]
+        spoiled = code.variable(code.index(0))
+        with code.when((flags.inside | flags.at_border) > 0):
+            for number in range(len(self.axes)):
+                weights = weights_at(operation.fractions.load(self.x + number * WIDTH), operation)
+                for tap, weight in enumerate(weights):
+                    self._weights_of(number).store(tap * LANES, weight)
+            with code.when(flags.at_border > 0):
+                self._fold()
+            with code.when(self.summed.get() > 0):
+                last = self._weights_of(len(self.axes) - 1)
+                values = self._sums([last.load(tap * LANES) for tap in range(self.taps)])
+                for total, value in zip(sums, values, strict=True):
+                    total.set(value)
+                    if run.samples.is_float:
+                        spoiled.set(spoiled.get() | value.not_finite().bits())
 
-
-@compiler.inner
-def _confined(position: float, size: int, mode: int, how: int) -> float:
-    """`boundary.confined`, for one position that is beyond the samples."""
-    repeat = boundary.period(size, mode)
-    if how == CUT or size == 1:
-        return math.nan if how == CUT else position * 0
-    if how == CYCLE:
-        return float(np.fmod(position, size - 1)) + (size - 1) * (position < 0)
-    y = float(np.fmod(abs(position) if mode == _REFLECT else position, repeat))
-    y += repeat * (y < 0)
-    if mode == _REFLECT:
-        return repeat - y if y >= size - (position < 0) else y
-    return repeat - 1 - y if y >= size else y
-
-
-@compiler.inner
-def axis_taps(
-    position: float,
-    axis: Any,
-    kernel: Any,
-    tail: Array,
-    weights: Array,
-    offsets: Array,
-    at: int,
-) -> float:
-    """Write one point's taps along an axis from `at` on, and return the weight of ``cval``."""
-    size, stride, mode, tails, confine = axis
-    if confine and (position < 0 or position > size - 1):
-        position = _confined(position, size, mode, confine)
-    coefficients, taps, powers, middle, _ = kernel
-    count, degree = len(taps), len(powers) - 1
-    if not math.isfinite(position) or (mode == _RENORMALIZE and not -0.5 <= position <= size - 0.5):
-        return 1.0
-    if abs(position) > FAR:
-        length = boundary.period(size, mode)
-        position = np.fmod(position, length) if length else math.copysign(FAR, position)
-    anchor = math.floor(position + (0.5 - middle))
-    first = anchor - (count - 1) // 2
-    work = weights.dtype.type
-    v = work(position - anchor)
-    for tap in range(count):
-        weight = coefficients[degree * count + tap]
-        for power in range(degree - 1, 0, -1):
-            weight = weight * (v - work(middle)) + coefficients[power * count + tap]
-        weights[at + tap] = weight * v + coefficients[tap]
-        offsets[at + tap] = (first + tap) * stride
-    if 0 <= first <= size - count:
-        return 0.0
-
-    kept = dropped = 0.0
-    if tails:
-        start, turn, end = (first, 1, 0) if first < 0 else (size - count - first, -1, count - 1)
-        spare = len(weights) - count
-        for j in range(count):
-            moved = 0.0
-            for tap in range(count):
-                moved += (
-                    weights[at + end + turn * tap]
-                    * tail[max(start + tap + len(tail) - count, 0), j]
-                )
-            weights[spare + end + turn * j] = moved
-            kept += moved
-        for tap in range(count):
-            weights[at + tap] = weights[spare + tap]
-            offsets[at + tap] = (tap if first < 0 else size - count + tap) * stride
-        return 1 - kept if mode == _CONSTANT else 0.0
-
-    for tap in range(count):
-        index = boundary.fold(first + tap, size, mode)
-        offsets[at + tap] = index * stride
-        if index != first + tap and (mode == _CONSTANT or (mode == _RENORMALIZE and count > 1)):
-            dropped += weights[at + tap]
-            weights[at + tap] = 0
-        kept += weights[at + tap]
-    if mode == _RENORMALIZE:
-        for tap in range(count):
-            weights[at + tap] /= kept
-        return 0.0
-    return dropped if kept != 0 else 1.0
-
-
-@compiler.inner
-def _single(
-    source: Any,
-    axes: Any,
-    kernel: Any,
-    cval: Any,
-    tail: Array,
-    at: Any,
-    scratch: Any,
-    lane: int,
-) -> None:
-    """Interpolate one point anywhere, skipping weights of zero."""
-    (samples, origin), (coordinates, start, spacing), (values, weights, offsets) = (
-        source,
-        at,
-        scratch,
-    )
-    count, fill = len(kernel[1]), 0.0
-    # Of four axes, those that are missing have a single tap.
-    for number in range(4 - len(axes)):
-        weights[number * count], offsets[number * count] = 1, 0
-    for number in range(len(axes)):
-        position = coordinates[start + spacing * number + lane]
-        part = axis_taps(
-            position,
-            axes[number],
-            kernel,
-            tail,
-            weights,
-            offsets,
-            (number + 4 - len(axes)) * count,
+        with code.when(flags.inside < flags.given):
+            fill, summed = self.fill.get(), self.summed.get().lanes()
+            for channel, total in enumerate(sums):
+                cval = self.walk.pixel[channel]
+                blended = total.get().where(fill.equals(0), fill.fma(cval, total.get()))
+                total.set(blended.where(summed, cval))
+            with code.when(self.on_last.get() > 0):
+                corner = sum((axis.stride * (axis.size - 1) for axis in self.axes), run.origin)
+                for channel, total in enumerate(sums):
+                    sample = run.samples[corner + channel].to(fill.element, run.samples.signed)
+                    total.set(total.get().where(~self.on_last.get().lanes(), sample))
+        values = [total.get() for total in sums]
+        write_channels(
+            code, values, run.out, run.start + self.x * self.channels, run.length - self.x
         )
-        fill = 1.0 if part == 1 or fill == 1 else fill + part * (1 - fill)
-    for channel in range(len(cval)):
-        total = -0.0
-        for t in range(0 if fill == 1 else count if len(axes) > 3 else 1):
-            for k in range(count, count + (count if len(axes) > 2 else 1)):
-                for j in range(2 * count, 2 * count + (count if len(axes) > 1 else 1)):
-                    scale = np.float64(weights[t]) * weights[k] * weights[j]
-                    row = origin + offsets[t] + offsets[k] + offsets[j] + channel
-                    for i in range(3 * count, 4 * count):
-                        if scale != 0 and weights[i] != 0:
-                            total += scale * weights[i] * samples[row + offsets[i]]
-        values[channel * LANES + lane] = total + fill * cval[channel] if fill != 0 else total
+        done = (self.summed.get() & ~spoiled.get()) | self.on_last.get() | flags.is_cval
+        pending: Value = flags.given & ~done
+        return pending
 
 
-@compiler.inner
-def map_and_locate(
-    source: Any, axes: Any, kernel: Any, cval: Any, where: Any, located: Any
-) -> None:
-    """Find the coordinates of a row of a tile, and its windows.
-
-    As a function of its own, it keeps its many counters out of the loop that affine maps take.
-    """
-    coordinates, line, perspective, field, run = where
-    if len(line[1]):
-        along_row(coordinates, line, perspective, axes)
-    if len(field[2]):
-        add_field(coordinates, field, run, len(line[1]) > 0, axes)
-    for x in range(0, run[2], LANES):
-        locate(source, axes, kernel, cval, (coordinates, 0, WIDTH), located, x)
-
-
-def warp(
-    planes: tuple[Array, Array, Array, Array],
-    how: tuple[Any, Any, Any, Array],
-    matrix: tuple[Array, Array, bool, int],
-    field: tuple[Array, Array, Array, int, int],
-    rows: tuple[Array, int],
-    space: tuple[Array, Any, Any],
-) -> None:
-    """Interpolate rows of outputs; `rows` is where each starts, and their length.
-
-    `planes` is the samples and the output, each with the starts of its planes. The coordinates are
-    the sum of two parts, of which either may be empty. `matrix` is the homogeneous coordinates of
-    each row's column 0, their slope, whether there is perspective, and the first column. `field` is
-    float32 or else float64 values, where each row starts, and the strides of axes and of columns.
-    """
-    samples, origins, out, corners = planes
-    (axes, kernel, cval, tail), (starts, width), (coordinates, located, scratch) = how, rows, space
-    bases, slopes, perspective, column = matrix
-    is_line = not len(field[2]) and not perspective
-    # A field is read in long runs, which the processor can see coming.
-    span = 16 * WIDTH if len(field[2]) else WIDTH
-    across, down = (width + span - 1) // span, (len(starts) + HEIGHT - 1) // HEIGHT
-    for tile in range(len(origins) * down * across):
-        plane, top, first = (
-            tile // (down * across),
-            tile // across % down * HEIGHT,
-            tile % across * span,
-        )
-        source = samples, origins[plane]
-        for row in range(top, min(top + HEIGHT, len(starts))):
-            for left in range(first, min(first + span, width), WIDTH):
-                length = min(WIDTH, width - left)
-                line = bases, slopes, row * (len(axes) + 1), column + left
-                # Locating and summing are separate loops, each short enough to overlap its turns.
-                mapped = not (is_line and locate_line(axes, kernel, line, located))
-                if mapped:
-                    where = coordinates, line, perspective, field, (row, left, length)
-                    map_and_locate(source, axes, kernel, cval, where, located)
-                for x in range(0, length, LANES):
-                    at, points = (coordinates, x, WIDTH), min(LANES, length - x)
-                    place = out, corners[plane] + starts[row] + (left + x) * len(cval), points
-                    pending = _interior(source, axes, kernel, cval, located, x, scratch, place)
-                    if pending > 0:
-                        if not mapped:
-                            along_row(coordinates, line, perspective, axes)
-                            mapped = True
-                        for lane in range(points):
-                            if pending >> lane & 1:
-                                _single(source, axes, kernel, cval, tail, at, scratch, lane)
-                    if pending >= 0:
-                        _write(scratch[0], cval, place)
+def write_channels(code: Code, planes: list[Value], out: Buffer, at: Value, points: Value) -> None:
+    """Interleave the channels of 16 points into the output, or of only the first `points`."""
+    count = len(planes)
+    converted = [out.converted(plane) for plane in planes]
+    joined = simd.concatenate(converted + converted[: count == 3])
+    pixels = joined.shuffle([i % count * LANES + i // count for i in range(count * LANES)])
+    out.store(at, pixels, points * count)
 
 
 @vectorised
-def add_field(
-    code: Code, coordinates: Buffer, field: Any, run: Any, adds: Value, axes: Any
-) -> None:
-    """Read a row of a tile from a field, and add it to the coordinates or put it in their place."""
-    (singles, doubles, starts, apart, step), (row, left, length) = field, run
-    for values in (singles, doubles):
-        with code.when(values.size > 0), code.loop(len(axes)) as axis:
-            start = starts[row] + apart * axis + left * step
-            with code.when(step.equals(1)), code.loop((length + (LANES - 1)) >> 4) as block:
-                at, read = axis * WIDTH + block * LANES, values.load_last(start + block * LANES)
-                coordinates.store(at, coordinates.load(at).where(adds, 0.0) + read.to(simd.DOUBLE))
-            with code.when(~step.equals(1)), code.loop(length) as x:
-                at = axis * WIDTH + x
-                coordinates.store(at, coordinates[at].where(adds, 0.0) + values[start + x * step])
+def _interpolate_run(code: Code, run: Any, axes: Any, walk: Any, operation: Any) -> Value:
+    # Locating and summing are separate loops, each short enough to overlap its iterations.
+    with code.loop(blocks_of(run.length)) as block:
+        locate(code, run, axes, walk, operation, block)
+    pending = code.variable(code.index(0))
+    with code.loop(blocks_of(run.length)) as block:
+        left = _Sixteen(code, run, axes, walk, operation, block).interpolate()
+        pending.set(pending.get() | left << block * LANES)
+    return pending.get()
 
 
-@vectorised
-def along_row(code: Code, coordinates: Buffer, line: Any, perspective: Value, axes: Any) -> None:
-    """Map a row of a tile. Nothing is fused, so the coordinates are NumPy's to the bit."""
-    bases, slopes, row, column = line
-    *lines, (tilt, depth) = [(slopes[i], bases[row + i]) for i in range(len(axes) + 1)]
-    for divides, condition in ((False, ~perspective), (True, perspective)):
-        with code.when(condition), code.loop(WIDTH // LANES) as block:
-            x = code.ramp() + (column + block * LANES)
-            for number, (slope, base) in enumerate(lines):
-                value = x * slope + base
-                coordinates.store(
-                    block * LANES + number * WIDTH, value / (x * tilt + depth) if divides else value
-                )
+interpolate = walking(_interpolate_run, interpolate_singly)

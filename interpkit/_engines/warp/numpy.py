@@ -13,11 +13,14 @@ import numpy as np
 from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source, length, needed
+from interpkit._base.tiling import Tile
 from interpkit._base.tuning import BLOCK, STACK
+from interpkit._engines.tiles import Tiler
 from interpkit._method import boundary, gather, prefilter, taps
 from interpkit._method.boundary import Confine, Mode
+from interpkit._method.geometry import Geometry
 from interpkit._method.grids import Positions
-from interpkit._method.stacks import Stack, add_fill
+from interpkit._method.stacks import Stack
 from interpkit._method.taps import AxisFilter
 
 #: Gives the samples, indexed [batch, point], for a tap number on each axis.
@@ -107,14 +110,19 @@ def _reduce(weights: Sequence[Array], fetch: Fetch) -> Array:
     return values if np.isfinite(values).all() else _sum(weights, fetch, careful=True)
 
 
-def _by_taps(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
-    """The method in general: taps for each axis, neighbours by fancy indexing, their sum."""
-    found = [
-        prefilter.axis_taps(Positions(row), n, filt, source.dtype)
-        for row, n, filt in zip(at, source.shape, filters, strict=True)
+def _by_gather(source: Source, at: Array, filters: Sequence[AxisFilter], out: Array) -> None:
+    """Fill `out` by the definition itself, in runs whose stacks of neighbours stay small."""
+    window = [
+        min(2 * filt.kernel.radius, 2 * n + 8)
+        for filt, n in zip(filters, source.shape, strict=True)
     ]
-    fill = taps.joint_fill([one.fill for one in found])
-    return add_fill(summed(source, found), fill, source.flat_cval())
+    most = max(int(STACK / math.prod([*window, *source.batch])), 1)
+    for group in clusters(source, at, filters, [8] * len(at)):
+        members = np.arange(at.shape[1])[group]
+        for run in tiling.runs(slice(0, len(members)), most):
+            out[:, members[run]] = gather.interpolate(
+                source, at.take(members[run], axis=1), filters
+            )
 
 
 def summed(source: Source, found: Sequence[taps.Taps]) -> Array:
@@ -132,7 +140,7 @@ def is_dense(source: Source, sides: Sequence[int], points: int) -> bool:
 
 
 def _by_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
-    """The same for points that are close together, or None if they are not.
+    """Interpolate at points that are close together. Returns None if they are not.
 
     The boundary mode is applied once to their block, so a tap is one flat index plus a constant.
     """
@@ -211,8 +219,7 @@ def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
         if len(near):
             out[:, near] = interpolate(source, at.take(near, axis=1), filters)
         return out
-    for group in clusters(source, at, filters, [8] * len(at)):
-        out[:, group] = _by_taps(source, at[:, group], filters)
+    _by_gather(source, at, filters, out)
     return out
 
 
@@ -248,6 +255,11 @@ def _picked(source: Source, at: Array, filters: Sequence[AxisFilter]) -> tuple[A
     return source.take(indices), fill
 
 
+def are_samples(at: Array, filters: Sequence[AxisFilter]) -> bool:
+    """Whether the value at each of the coordinates [axis, point] is a single sample, unchanged."""
+    return all(map(taps.copies, map(Positions, at), filters))
+
+
 @dataclass(frozen=True)
 class Points:
     """A tile of outputs at any coordinates, indexed [axis, point]."""
@@ -262,7 +274,7 @@ class Points:
 
     def copies(self, filters: Sequence[AxisFilter]) -> bool:
         """Whether every output is a single sample, unchanged."""
-        return all(map(taps.copies, map(Positions, self.at), filters))
+        return are_samples(self.at, filters)
 
     def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""
@@ -285,3 +297,18 @@ class Points:
     def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
         """Every output's neighbours and their weights."""
         return stacks(source, self.at, filters)
+
+    def areas(self) -> None:
+        """Points have no size, so only the geometry can tell that of the output pixels."""
+
+
+def tiler(interpolator: Interpolator = interpolate) -> Tiler:
+    """Tiles of points, which `interpolator` sums."""
+
+    def sampler(
+        geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
+    ) -> Points:
+        at = taps.confined(geometry.coordinates(tile), source.shape, filters)
+        return Points(at, tiling.extent(tile), interpolator)
+
+    return Tiler(sampler)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from interpkit._base import cache, tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
-from interpkit._engines.resize.small import Matrices, Small, extension, suits_matrices
-from interpkit._engines.step import Job, Step, Work
-from interpkit._method import boundary, polynomials, prefilter, taps
+from interpkit._engines.job import Job, Sizes
+from interpkit._engines.resize import small as small_resize
+from interpkit._engines.resize.small import AllAtOnce, Matrices, extension, suits_matrices
+from interpkit._engines.step import Work
+from interpkit._method import boundary, gather, polynomials, prefilter, taps
 from interpkit._method.boundary import FAR, Confine, Mode
 from interpkit.kernels import get
 
@@ -26,7 +28,7 @@ class _Located(NamedTuple):
 
     indices: Array
     fractions: Array
-    lost: Array | None
+    is_cval: Array | None
 
     @property
     def nbytes(self) -> int:
@@ -34,10 +36,12 @@ class _Located(NamedTuple):
         return 2 * self.indices.nbytes
 
 
-class _Stacked(Small):
+class _Block:
     """Interpolation at points, in a block that spans `ranges`, with all the axes in one array."""
 
-    def __init__(self, job: Job, phases: polynomials.Phases, ranges: Sequence[range]) -> None:
+    def __init__(self, job: Job, batch: tuple[int, ...], ranges: Sequence[range]) -> None:
+        phases = job.derived(_phases)
+        assert phases is not None
         self.job, self.phases = job, phases
         self.count, ndim = phases.coefficients.shape[1], len(ranges)
         self.is_linear = job.filters[0].kernel == get("linear")
@@ -50,7 +54,7 @@ class _Stacked(Small):
         self.high = self.low + np.array(self.sides)[:, None] - self.count
         steps = (np.indices([self.count] * ndim).T @ self.strides).T - self.strides @ self.low[:, 0]
         self.steps = steps[..., None]
-        self.flat = (-1,) if (planes := math.prod(job.batch)) == 1 else (planes, -1)
+        self.flat = (-1,) if (planes := math.prod(batch)) == 1 else (planes, -1)
 
     def reduce(self, stack: Array, fractions: Array) -> Array | None:
         """Sum a stack [..., taps of each axis..., point], unless the points are whole pixels."""
@@ -73,45 +77,47 @@ class _Stacked(Small):
         return stack
 
 
-class Inside(_Stacked):
-    name = "gather all the points' neighbours at once, if none is outside"
+class _Image(_Block):
+    """The image itself as the block."""
 
-    def __init__(self, job: Job, phases: polynomials.Phases) -> None:
-        super().__init__(job, phases, list(map(range, job.source_shape)))
+    def __init__(self, job: Job, batch: tuple[int, ...], shape: tuple[int, ...]) -> None:
+        super().__init__(job, batch, list(map(range, shape)))
         self._room = np.maximum(self.high - self.low + 1, 0).astype(np.uintp)
 
-    def open(self, work: Work) -> Sequence[Tile]:
+    def interpolate(self, work: Work) -> Array | None:
+        """The values at the points, unless those are whole pixels."""
         at, samples = work.geometry.coordinates(work.box), cast(Stored, work.stored).array
         anchors = np.floor(at if self.phases.middle else at + 0.5)
         whole = anchors.astype(np.intp)
         # Unsigned, what lies before the image lies far after it.
         within = (whole - self.low if self.phases.before else whole).view(np.uintp) < self._room
         if 0 in within.tobytes():
-            return ()
+            if self.job.method.copies is None and not (at > anchors).any():
+                return None
+            return gather.interpolate(work.stored, at, self.job.filters)
         indices = self.strides.dot(whole) + self.steps
         if samples.flags.c_contiguous:
             stack = samples.reshape(self.flat).take(indices, -1)
         else:
             stack = work.stored.take(np.unravel_index(indices, self.sides))
             stack = stack.reshape(self.flat[:-1] + indices.shape)
-        values = self.reduce(stack, at - anchors)
-        return () if values is None else self.finish(work, values)
+        return self.reduce(stack, at - anchors)
 
 
-class Padded(_Stacked):
-    name = "gather all the points' neighbours at once, from a padded copy"
+class _PaddedCopy(_Block):
+    """A copy of the image, or its coefficients, extended by the mode as far as a point can read."""
 
-    def __init__(self, job: Job, phases: polynomials.Phases, ranges: Sequence[range]) -> None:
-        super().__init__(job, phases, ranges)
-        axes, filt = list(zip(ranges, job.source_shape, job.filters, strict=True)), job.filters[0]
-        periods = [[boundary.period(n, filt.mode)] for n in job.source_shape]
+    def __init__(self, job: Job, batch: tuple[int, ...], shape: tuple[int, ...]) -> None:
+        super().__init__(job, batch, ranges := _padded_ranges(job, shape))
+        axes, filt = list(zip(ranges, shape, job.filters, strict=True)), job.filters[0]
+        periods = [[boundary.period(n, filt.mode)] for n in shape]
         self._periods = np.array(periods, float) if periods[0][0] else None
         self._ends = self.low.astype(float), self.high.astype(float), self.strides.astype(float)
-        self._last = np.array(job.source_shape)[:, None] - 1.0
+        self._last = np.array(shape)[:, None] - 1.0
         self._inside = tiling.trailing(slice(-span.start, n - span.start) for span, n, _ in axes)
         self._indices = [boundary.fold(np.array(span), n, filt.mode) for span, n, _ in axes]
         self._prefilter = None
-        if job.on_coefficients != list(job.filters):
+        if job.prefilters:
             self._prefilter = Matrices.of([extension(*axis) for axis in axes], job)
             self.nbytes = self._prefilter.nbytes
 
@@ -130,14 +136,14 @@ class Padded(_Stacked):
         return block
 
     def _locate(self, work: Work) -> _Located | None:
-        at, lost = work.geometry.coordinates(work.box), None
+        at, is_cval = work.geometry.coordinates(work.box), None
         filt, flat, (low, high, strides) = self.job.filters[0], at.ravel(), self._ends
         if not flat.dot(flat) < FAR**2:
             return None
         if filt.confine is Confine.CUT:
-            lost = np.logical_or.reduce((at < 0) | (at > self._last))
+            is_cval = np.logical_or.reduce((at < 0) | (at > self._last))
         elif filt.confine is not None:
-            at = taps.confined(at, self.job.source_shape, self.job.filters)
+            at = taps.confined(at, work.stored.shape, self.job.filters)
         anchors = np.floor(at if self.phases.middle else at + 0.5)
         fractions = at - anchors
         if filt.confine is None and self._periods is not None:
@@ -147,46 +153,91 @@ class Padded(_Stacked):
                 row.clip(first, last, row)
             if filt.mode == Mode.CONSTANT and np.count_nonzero(self.job.pixels.cval):
                 # The weights' sum is not exactly 1, but far outside must be exactly ``cval``.
-                lost = np.logical_or.reduce((anchors == low) | (anchors == high))
-        return _Located(strides.dot(anchors).astype(np.intp) + self.steps, fractions, lost)
+                is_cval = np.logical_or.reduce((anchors == low) | (anchors == high))
+        return _Located(strides.dot(anchors).astype(np.intp) + self.steps, fractions, is_cval)
 
-    def open(self, work: Work) -> Sequence[Tile]:
+    def interpolate(self, work: Work) -> Array | None:
+        """The values at the points, unless those are whole pixels, or some are not numbers."""
         source, geometry = cast(Stored, work.stored), work.geometry
         # Most matrices are used once, so their taps are kept only from the second time.
         again, geometry.is_used = geometry.is_used, geometry.matrix is not None
-        found = cache.cached((self, geometry) if again else None, self._locate, work)
-        if found is None:
-            return ()
-        stack = self._block(source).reshape(self.flat).take(found.indices, -1, mode="clip")
-        if (values := self.reduce(stack, found.fractions)) is None:
-            return ()
-        if found.lost is not None:
-            np.copyto(values.reshape(*source.batch, -1), source.cval[..., None], where=found.lost)
-        return self.finish(work, values)
+        located = cache.cached((self, geometry) if again else None, self._locate, work)
+        if located is None:
+            return None
+        stack = self._block(source).reshape(self.flat).take(located.indices, -1, mode="clip")
+        if (values := self.reduce(stack, located.fractions)) is None:
+            return None
+        if located.is_cval is not None:
+            np.copyto(
+                values.reshape(*source.batch, -1), source.cval[..., None], where=located.is_cval
+            )
+        return values
 
 
-def at_points(job: Job) -> Step | None:
-    """The step for a job of the method ``points``, if it is small enough."""
-    filters, work = job.on_coefficients, job.pixels.work
+class FewPoints(AllAtOnce):
+    name = "gather all the points' neighbours at once"
+    _block: type[_Image | _PaddedCopy] = _Image
+
+    def open(self, work: Work) -> Sequence[Tile]:
+        key = self, work.stored.batch, work.stored.shape
+        block: Any = cache.find(key) or cache.cached(key, self._block, self.job, *key[1:])
+        return self.store(work, block.interpolate(work))
+
+
+class Padded(FewPoints):
+    name = "gather all the points' neighbours at once, from a padded copy"
+    _block = _PaddedCopy
+
+
+def _phases(job: Job) -> polynomials.Phases | None:
+    return polynomials.phases(job.on_coefficients[0].kernel, job.pixels.work)
+
+
+def _margin(job: Job) -> int:
+    """Beyond a margin this wide, the samples or coefficients no longer change."""
+    filt = job.on_coefficients[0]
+    horizon = math.ceil(prefilter.horizon(filt, job.pixels.work)) if job.prefilters else 0
+    return round(2 * filt.kernel.radius) + horizon
+
+
+def _padded_ranges(job: Job, shape: Sequence[int]) -> list[range]:
+    """The indices along each axis of a padded copy."""
+    filt, phases, margin = job.filters[0], job.derived(_phases), job.derived(_margin)
+    assert phases is not None
+    before, after, ranges = phases.before, phases.coefficients.shape[1] - phases.before, []
+    for length in shape:
+        period = length if filt.confine else boundary.period(length, filt.mode)
+        ranges.append(range(-before, period + after) if period else range(-margin, length + margin))
+    return ranges
+
+
+def _neighbours(job: Job, sizes: Sizes) -> int:
+    taps = round(2 * job.on_coefficients[0].kernel.radius)
+    return int(sizes.outputs * taps ** len(job.filters))
+
+
+def check_kind(job: Job) -> str | None:
+    """Why the taps of all the axes cannot go in one array, if they cannot."""
+    filters = job.on_coefficients
     if len(set(filters)) > 1 or filters[0].mode == Mode.RENORMALIZE:
-        return None
-    phases = polynomials.phases(filters[0].kernel, work)
-    if phases is None or prefilter.is_spline(filters[0]):
-        return None
-    count, is_spline = phases.coefficients.shape[1], filters[0] != job.filters[0]
-    neighbours = job.outputs * count ** len(filters)
-    # Beyond a margin this wide, the samples or coefficients no longer change.
-    margin = count + (math.ceil(prefilter.horizon(filters[0], work)) if is_spline else 0)
-    ranges = []
-    for n in job.source_shape:
-        period = n if filters[0].confine else boundary.period(n, filters[0].mode)
-        wide = range(-margin, n + margin)
-        ranges.append(range(-phases.before, period + count - phases.before) if period else wide)
-    sides = list(map(len, ranges))
-    if neighbours > _MOST_NEIGHBOURS:
-        return None
-    if is_spline:
-        return Padded(job, phases, ranges) if suits_matrices(job, sides) else None
-    if math.prod([*job.batch, *sides]) <= 4 * neighbours + 2**13:
-        return Padded(job, phases, ranges)
-    return Inside(job, phases) if job.outputs <= 2**10 else None
+        return "it takes one kernel and one mode, which must extend the image"
+    if job.derived(_phases) is None or prefilter.is_spline(filters[0]):
+        return "the kernel is not a few polynomials"
+    return small_resize.check_kind(job)
+
+
+def check_padded(job: Job, sizes: Sizes) -> str | None:
+    """Why a padded copy would not pay for a call, if it would not."""
+    if (neighbours := _neighbours(job, sizes)) > _MOST_NEIGHBOURS:
+        return "the job is too large"
+    sides = list(map(len, _padded_ranges(job, sizes.source_shape)))
+    if job.prefilters:
+        return None if suits_matrices(sizes, sides) else "the image is too large"
+    is_small = math.prod(sizes.batch) * math.prod(sides) <= 4 * neighbours + 2**13
+    return None if is_small else "the image is too large for so few points"
+
+
+def check_few(job: Job, sizes: Sizes) -> str | None:
+    """Why a call's points are too many to gather at once, if they are."""
+    is_few = sizes.outputs <= 2**10 and _neighbours(job, sizes) <= _MOST_NEIGHBOURS
+    return None if is_few else "the job is too large"
