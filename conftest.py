@@ -1,5 +1,6 @@
 """Settings shared by the tests and the doctests."""
 
+import math
 import os
 from importlib.util import find_spec
 
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import interpkit as ik
-from interpkit._base import cache
+from interpkit._base import cache, tuning
 
 _COMMON = {"deadline": None, "suppress_health_check": list(HealthCheck), "print_blob": True}
 settings.register_profile("ci", max_examples=60, derandomize=True, database=None, **_COMMON)
@@ -35,9 +36,11 @@ for package, path in [
 
 
 @pytest.fixture(autouse=True)
-def _no_plans_from_other_tests():
+def _no_plans_from_other_tests(monkeypatch):
     """A test that patches the planner must not find, or leave, a cached plan."""
     cache.clear()
+    # Nor may the number of small calls before a test decide which engine it runs on.
+    monkeypatch.setattr(tuning, "PATIENCE", math.inf)
 
 
 @pytest.fixture(autouse=True)

@@ -35,3 +35,13 @@ def machine(*packages):
         f"Measured on {found[1] if found else platform.machine()} with {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {versions}.\n"
     )
+
+
+def instruction_set():
+    """The widest vectors that the compiled loops use here."""
+    from llvmlite import binding
+
+    features = binding.get_host_cpu_features()
+    if features.get("avx512bw"):
+        return "AVX-512"
+    return "AVX2" if features.get("avx2") else platform.machine()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from interpkit._api.keywords import WARPING
 from interpkit._api.public import Call
 from interpkit._arrays import Spec
 from interpkit._base import cache, checks, layout, wrappers
+from interpkit._engines.job import model_shape
 from interpkit._method import boundary, derivatives, grids
 from interpkit._method.boundary import Confine
 from interpkit._method.taps import AxisFilter
@@ -78,6 +79,44 @@ def checked_settings(
     return Settings(spec.shape, roles, filters, pixels, reduction)
 
 
+def _checked_for(
+    call: Call,
+    keywords: Mapping[str, Any],
+    count: int | None,
+    named_by: Callable[[], str],
+    fills_outside: bool,
+) -> Settings:
+    function = call.function
+    for name in sorted(keywords.keys() - function.defaults):
+        suggestion = suggestions.keyword(name, keywords[name], function.defaults)
+        raise TypeError(
+            f"{function.describe.__name__}() got an unexpected keyword argument {name!r}{suggestion}"
+        )
+    given = {**function.defaults, **keywords, **function.fixed}
+    settings = checked_settings(call.spec, given, count, named_by, fills_outside)
+    if keywords.get("axes") is not None:
+        return settings
+    return replace(settings, mistakes=mistakes.of_keywords(call.spec, settings, count))
+
+
+def of_its_kind(
+    key: Hashable | None, spec: Spec, check: Callable[..., Settings], *arguments: Any
+) -> Settings:
+    """``check(*arguments)``, or what that gave for the same `key` and an image of another size."""
+    if key is None:
+        return check(*arguments)
+    shape = spec.shape
+    key = key, model_shape(shape), spec[1:]
+    settings: Settings = cache.find(key) or cache.cached(key, check, *arguments)
+    if settings.image_shape == shape:
+        return settings
+    channel = settings.layout.channel
+    # A warning quotes the shape, and ``cval`` has a value for each channel.
+    if settings.mistakes or (channel is not None and shape[channel] != len(settings.pixels.cval)):
+        return cache.cached((key, shape), check, *arguments)
+    return settings.for_shape(shape)
+
+
 def settings_for(
     call: Call,
     keywords: Mapping[str, Any],
@@ -85,36 +124,19 @@ def settings_for(
     named_by: Callable[[], str],
     fills_outside: bool = True,
 ) -> Settings:
-    """`checked_settings` for a public function. It is cached apart from the geometry's numbers."""
-
-    def check() -> Settings:
-        defaults = call.function.defaults
-        for name in sorted(keywords.keys() - defaults):
-            function, hint = (
-                call.function.describe.__name__,
-                suggestions.keyword(name, keywords[name], defaults),
-            )
-            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
-        found = checked_settings(
-            call.spec,
-            {**defaults, **keywords, **call.function.fixed},
-            count,
-            named_by,
-            fills_outside,
-        )
-        if keywords.get("axes") is not None:
-            return found
-        return replace(found, mistakes=mistakes.of_keywords(call.spec, found, count))
-
-    key = cache.key(count, fills_outside, *keywords, *keywords.values())
-    return cache.cached(key and (Settings, call, key), check)
+    """`checked_settings` for a public function. A kind of call is checked once, whatever its sizes."""
+    key, spec = cache.key(count, fills_outside, *keywords, *keywords.values()), call.spec
+    # Whether the first of many axes looks like a batch depends on their lengths.
+    lengths = spec.shape if len(spec.shape) > 3 and keywords.get("axes") is None else ()
+    key = key and (call.function, key, lengths)
+    return of_its_kind(key, spec, _checked_for, call, keywords, count, named_by, fills_outside)
 
 
 def output_shape(shape: Any, lengths: tuple[int, ...]) -> tuple[int, ...]:
     """Check a `shape` argument, and give each None the length that keeps the aspect ratio."""
-    entries = list(shape) if checks.is_sequence(shape) else [shape]
-    if all(type(m) is int and m > 0 for m in entries):
-        return tuple(entries)
+    entries = tuple(shape) if checks.is_sequence(shape) else (shape,)
+    if {*map(type, entries)} == {int} and min(entries) > 0:
+        return entries
     sizes = [
         None if m is None else checks.integer(f"each entry of shape {shape!r}", m, min(n, 1))
         for m, n in zip(entries, lengths, strict=True)

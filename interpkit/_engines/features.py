@@ -18,7 +18,7 @@ from interpkit._method import prefilter
 ALPHA, CLIP, GAMMA, MASKED = "alpha", "clip", "gamma", "masked"
 MIN_VALID, NODATA, ROUNDING, SIDED = "min_valid", "nodata", "rounding", "sided"
 # Fields of `AxisFilter`.
-ANTIALIAS, CONFINE, FILLS_OUTSIDE = "antialias", "confine", "fills_outside"
+ANTIALIAS, CONFINE, FILLS_OUTSIDE, UNEVEN = "antialias", "confine", "fills_outside", "uneven"
 # The reductions other than the mean. `RANK` goes with each of the last three.
 SUM, VOTE, MIN, MAX, MEDIAN = "sum", "vote", "min", "max", "median"
 RANK = "order statistics"
@@ -47,7 +47,7 @@ ANY_PIXELS = frozenset(
     ]
 )
 #: What the functions in `_method` take care of, for any route that gets its taps from them.
-ANY_TAPS = frozenset([ANTIALIAS, CONFINE, FILLS_OUTSIDE, SPLINE, BINS, OUTSIDE, CVAL])
+ANY_TAPS = frozenset([ANTIALIAS, CONFINE, FILLS_OUTSIDE, UNEVEN, SPLINE, BINS, OUTSIDE, CVAL])
 
 # The fields that every job has, or that count only through the features above.
 _DESCRIBED = {"source", "result", "work", "cval", "nan_policy", "is_sum", "has_nan", "has_inf"}

@@ -46,6 +46,7 @@ from interpkit._engines.features import (
     SPLINE,
     SPLINE_OVER_NAN,
     SUM,
+    UNEVEN,
     VOTE,
 )  # fmt: skip
 from interpkit._engines.forward import numpy as forward
@@ -122,7 +123,7 @@ ROUTES = [  # For each method, the quickest route comes first.
     ),
     Route(
         "separable", "nearest rows and columns, compiled", needs=COPY,
-        supports=WHEN_COPYING | {BINS, FILLS_OUTSIDE},
+        supports=WHEN_COPYING | {BINS, FILLS_OUTSIDE, UNEVEN},
         check_kind=resize_nearest.check_kind, check_sizes=resize_nearest.check_sizes,
         build=lambda job: [resize_nearest.Nearest(job)],
     ),
@@ -218,7 +219,7 @@ ROUTES = [  # For each method, the quickest route comes first.
         "footprints", "footprints on blocks, compiled",
         supports=ANY_PIXELS | {ANTIALIAS, CVAL, SPLINE},
         check_kind=antialias_blocks.check_kind,
-        build=lambda job: _summing(job, antialias_blocks.tiler(job)),
+        build=lambda job: _summing(job, antialias_blocks.TILER),
     ),
     Route("footprints", "footprints, NumPy", supports=EVERYTHING, build=_summing),
     # Warps with ``kernel="area"``: area/.

@@ -76,6 +76,7 @@ def run(
         if engine != "auto":
             raise
         availability.failed(str(error))
+        plan.forget_route()
         run(plan, "numpy", facts, source, target, box, part)
         return
     if work.unfinished:

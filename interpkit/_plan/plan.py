@@ -57,6 +57,10 @@ class Plan:
             self._last = engine, facts, choice
         return choice
 
+    def forget_route(self) -> None:
+        """Choose afresh at the next call, since the engine that was chosen has failed."""
+        self._last = None
+
     def measures_input(self, engine: str, facts: Facts) -> bool:
         """Whether the input's statistics are taken before the route is chosen."""
         pixels = self.settings.pixels

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from interpkit import kernels
-from interpkit._api.settings import checked_settings
+from interpkit._api.settings import checked_settings, of_its_kind
 from interpkit._arrays import Spec, memory
 from interpkit._base import cache, checks
 from interpkit._base.checks import Array
@@ -99,11 +99,8 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
     return out
 
 
-def _settings(
-    arrays: tuple[Any, ...], axes: Any, order: int, mode: str, cval: Any, prefilter: bool
-) -> Settings:
+def _settings(spec: Spec, axes: Any, order: int, mode: str, cval: Any, prefilter: bool) -> Settings:
     """SciPy's arguments as ours."""
-    spec = Spec(*arrays)
     is_integer = spec.out is not None and spec.out.kind in "iu"
     family = kernels.Spline if prefilter and order > 1 else kernels.BSpline
     axes = axes or range(len(spec.shape))
@@ -175,17 +172,15 @@ class Interpolator:
             )
             return out
         fill = cval.hex() if type(cval) is float else cache.key(cval)
-        spec = image.shape, image.dtype, False, out.dtype
-        key = None if fill is None else (spec, axes, order, mode, fill, prefilter)
-        whole = (
-            None
-            if isinstance(where, Geometry) and not where.is_used
-            else key and (key, where, sizes)
-        )
-        if (plan := cache.find(whole)) is None:
-            how = cache.cached(key, _settings, spec, *self._arguments)
+        arrays = image.shape, image.dtype, False, out.dtype
+        kind = None if fill is None else (_settings, axes, order, mode, fill, prefilter)
+        is_new = isinstance(where, Geometry) and not where.is_used
+        key = None if is_new else kind and (kind, arrays, where, sizes)
+        if (plan := cache.find(key)) is None:
+            spec = Spec(*arrays)
+            settings = of_its_kind(kind, spec, _settings, spec, *self._arguments)
             geometry = where if isinstance(where, Geometry) else where(*sizes)
-            plan = cache.cached(whole, Plan, Request(geometry, how))
+            plan = cache.cached(key, Plan, Request(geometry, settings))
         image = _apart(image, out)
         execute(plan if points is None else plan.at(points), image, out, memory.holding(image))
         return out

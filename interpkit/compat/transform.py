@@ -71,10 +71,10 @@ ndarray
 def _resampled(image: Array, geometry: Geometry, **keywords: Any) -> Array:
     array, spec = _arrays.adapt(image)
     key = cache.key(*keywords, *keywords.values())
-    how = cache.cached(
-        key and (spec, key), lambda: settings.checked_settings(_arrays.checked(spec), keywords)
+    checked = settings.of_its_kind(
+        key, spec, settings.checked_settings, _arrays.checked(spec), keywords
     )
-    return cast(Array, _arrays.apply(Plan(Request(geometry, how)), array))
+    return cast(Array, _arrays.apply(Plan(Request(geometry, checked)), array))
 
 
 @_documented

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 import interpkit as ik
 from interpkit._api import public, settings
 from interpkit._base import cache, tuning
-from interpkit._plan import plan
+from interpkit._plan import choose
 from interpkit.compat import ndimage
 from tests.reference import noise
 
@@ -26,7 +26,7 @@ def fresh(call):
 
 def test_what_a_repeat_and_a_new_angle_do_not_do_again(monkeypatch):
     ik.rotate(IMAGE, 10)
-    for module, name in [(settings, "checked_settings"), (plan, "choose")]:
+    for module, name in [(settings, "checked_settings"), (choose, "Candidates")]:
         monkeypatch.setattr(module, name, lambda *args: pytest.fail("it was not cached"))
     ik.rotate(IMAGE, 11)
     monkeypatch.setattr(public, "Plan", lambda *args: pytest.fail("it was not cached"))

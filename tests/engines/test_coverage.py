@@ -34,6 +34,8 @@ SHAPES = [(3000, 64), (700, 900, 4), (90, 100, 110, 4), (20, 30, 40, 50, 4)]
 #: What is left to NumPy for some dtype or scale, as (function, resampled axes, policy): the reason.
 DECLINED = {
     **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
+    **{("resize", n, "cval"): "it does not support a cval other than 0" for n in (1, 2, 3, 4)},
+    **{("resize", n, "gamma"): "it does not support gamma" for n in (1, 2, 3, 4)},
     ("resize", 4, "labels"): "so many taps suit sorting better",
     ("resize", 3, "median"): "so many taps suit sorting better",
     ("resize", 4, "median"): "so many taps suit sorting better",

@@ -140,7 +140,7 @@ def test_nearest_ties_fall_the_same_way():
 )
 def test_ordinary_jobs_are_compiled(run, monkeypatch):
     image = noise((300, 400, 3), "u1")
-    agree_without(monkeypatch, steps.Sum, "reduce", lambda: run(image))
+    agree_without(monkeypatch, steps.WeightedSum, "reduce", lambda: run(image))
 
 
 @pytest.mark.parametrize("kernel", ["linear", "cubic", "spline2", "spline3"])

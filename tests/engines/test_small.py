@@ -1,15 +1,13 @@
 """The steps for small jobs give what the general ones do."""
 
-from unittest import mock
-
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from interpkit._engines.numpy import small
 from numpy.testing import assert_allclose
 
 import interpkit as ik
 from interpkit._base import cache
+from tests.engines.spying import general_routes_only
 from tests.reference import KERNELS, MODES, noise, shapes
 
 ODD = [np.nan, np.inf, -np.inf, 1e300, 2.0**63, -(2.0**63), 2.0**64, -1, -0.5, 0, 1e9 + 0.25]
@@ -40,8 +38,7 @@ def test_agrees_with_the_general_steps(shape, kernel, mode, cval, odd, holes):
     with ik.options(engine="numpy"):
         cache.clear()
         results = [call() for call in calls]
-        cache.clear()
-        with mock.patch.object(small, "build", return_value=[]):
+        with general_routes_only():
             for call, out in zip(calls, results, strict=True):
                 assert_allclose(out, call(), atol=1e-11)
 

@@ -15,9 +15,7 @@ from interpkit._engines.antialias import numpy as footprints
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES, RUN
 from interpkit._engines.job import Job
-from interpkit._engines.tiles import Tiler
 from interpkit._engines.warp import blocks as warp_blocks
-from interpkit._engines.warp import numpy as points
 from interpkit._method import boundary, polynomials, prefilter
 from interpkit._method.boundary import Mode
 from interpkit._method.footprints import Windows
@@ -41,7 +39,9 @@ def check_kind(job: Job) -> str | None:
 def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]) -> Array:
     """`footprints.weighted_sum`, compiled where it can be."""
     kernel = polynomials.pieces(filters[0].kernel, source.dtype)
-    assert kernel is not None
+    # The terms that track NaN or the absolute weights have kernels of their own, with no loop.
+    if kernel is None:
+        return footprints.weighted_sum(source, windows, filters)
     count, batch = len(windows.points), math.prod(source.batch)
     corner, counts = windows.corner(), windows.counts()
     low, high = corner.min(axis=1), corner.max(axis=1) + counts.max(axis=1) + RUN
@@ -94,11 +94,4 @@ def _in_halves(source: Source, windows: Windows, filters: Sequence[AxisFilter], 
     return values
 
 
-def interpolator(job: Job) -> points.Interpolator:
-    """What sums the outputs that need no footprint: the warp's loop, if it takes the kernel."""
-    return points.interpolate if warp_blocks.check_kind(job) else warp_blocks.interpolate
-
-
-def tiler(job: Job) -> Tiler:
-    """Tiles of footprints whose sums are compiled."""
-    return footprints.tiler(interpolator(job), weighted_sum)
+TILER = footprints.tiler(warp_blocks.interpolate, weighted_sum)

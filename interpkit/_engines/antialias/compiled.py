@@ -22,6 +22,7 @@ from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.step import Work
 from interpkit._engines.tiles import WeightedSum
+from interpkit._engines.warp import blocks as warp_blocks
 from interpkit._method import boundary, footprints, jacobian, polynomials, prefilter
 from interpkit._method.geometry import Geometry
 from interpkit._method.taps import AxisFilter
@@ -74,9 +75,8 @@ class Antialias(WeightedSum):
 
     def __init__(self, job: Job) -> None:
         # The loop leaves the widest footprints. There are few, unless they are a whole tile.
-        self._interpolate = blocks.interpolator(job)
         self._reduce = general.weighted_sum if blocks.check_kind(job) else blocks.weighted_sum
-        super().__init__(job, general.tiler(self._interpolate, self._reduce))
+        super().__init__(job, general.tiler(warp_blocks.interpolate, self._reduce))
 
     def open(self, work: Work) -> Sequence[Tile]:
         if work.geometry.seems_separable:
@@ -128,7 +128,7 @@ class Antialias(WeightedSum):
         """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""
         at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
         how = (
-            self._interpolate,
+            warp_blocks.interpolate,
             jacobian.bounded(slopes.reshape(2, 2, -1)),
             self._reduce,
         )

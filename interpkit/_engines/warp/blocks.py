@@ -39,7 +39,9 @@ def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
     """`points.interpolate`, compiled if the points are close together."""
     box = tuple(map(_span, at, source.shape, filters))
     sides = tiling.extent(box)
-    if not points.is_dense(source, sides, at.shape[1]):
+    # The terms that track NaN or the absolute weights have kernels of their own, with no loop.
+    has_loop = warp.check_filters(filters, source.dtype) is None
+    if not (has_loop and points.is_dense(source, sides, at.shape[1])):
         return points.interpolate(source, at, filters)
     block = np.array(source.read(box), source.dtype, order="C").reshape(-1, *sides)
     out = np.empty((len(block), at.shape[1]), source.dtype)
