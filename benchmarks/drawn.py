@@ -154,7 +154,7 @@ def check(what, call):
 
 
 def race(draw, count):
-    """Each side's median time in ms, over calls that neither has seen. They take turns to be first."""
+    """Each side's median time in ms, over calls that neither has seen. Each is first in turn."""
     times = {"ours": [], "peer": []}
     for number in range(count):
         call = draw()

@@ -89,9 +89,8 @@ def _checked_for(
     function = call.function
     for name in sorted(keywords.keys() - function.defaults):
         suggestion = suggestions.keyword(name, keywords[name], function.defaults)
-        raise TypeError(
-            f"{function.describe.__name__}() got an unexpected keyword argument {name!r}{suggestion}"
-        )
+        called = function.describe.__name__
+        raise TypeError(f"{called}() got an unexpected keyword argument {name!r}{suggestion}")
     given = {**function.defaults, **keywords, **function.fixed}
     settings = checked_settings(call.spec, given, count, named_by, fills_outside)
     if keywords.get("axes") is not None:
@@ -124,7 +123,7 @@ def settings_for(
     named_by: Callable[[], str],
     fills_outside: bool = True,
 ) -> Settings:
-    """`checked_settings` for a public function. A kind of call is checked once, whatever its sizes."""
+    """`checked_settings` for a public function, once for a kind of call whatever its sizes."""
     key, spec = cache.key(count, fills_outside, *keywords, *keywords.values()), call.spec
     # Whether the first of many axes looks like a batch depends on their lengths.
     lengths = spec.shape if len(spec.shape) > 3 and keywords.get("axes") is None else ()

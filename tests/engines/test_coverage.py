@@ -36,6 +36,10 @@ DECLINED = {
     **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
     **{("resize", n, "cval"): "it does not support a cval other than 0" for n in (1, 2, 3, 4)},
     **{("resize", n, "gamma"): "it does not support gamma" for n in (1, 2, 3, 4)},
+    **{
+        ("resize", 1, policy): "it encodes pixels only where it resamples the innermost axis"
+        for policy in ("alpha", "nodata")
+    },
     ("resize", 4, "labels"): "so many taps suit sorting better",
     ("resize", 3, "median"): "so many taps suit sorting better",
     ("resize", 4, "median"): "so many taps suit sorting better",
@@ -56,9 +60,10 @@ def test_what_still_declines():
             with ik.options(engine="auto"):
                 text = ik.plan(function, like, argument, channel_axis=-1, **keywords).explain()
             if "engine numpy" in text:
-                key = function.__name__.replace("rescale", "resize"), count, name
+                # Any matrix of one axis is separable, and so runs as a resize.
+                key = "warp" if function is ik.warp and count > 1 else "resize", count, name
                 found[key] = re.findall(r"declined by .*?: (.*)", text)[-1]
-    assert found == DECLINED
+    assert sorted(found.items()) == sorted(DECLINED.items())
 
 
 VIEWS = [

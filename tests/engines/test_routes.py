@@ -1,6 +1,7 @@
 """Each row of the routing table runs, is the one that `explain` names, and changes only speed."""
 
 import dataclasses
+import re
 from importlib.util import find_spec
 
 import numpy as np
@@ -70,7 +71,7 @@ def test_the_route_runs_and_gives_the_general_result(route):
     result, ran, explained = run_example(route)
     assert ran == {route.name}
     if route.methods != "transposed":
-        assert [other.name for other in ROUTES if f" {other.name}\n" in explained] == [route.name]
+        assert re.findall("^route (.*)", explained, re.M) == [route.name]
     with general_routes_only():
         expected, ran, _ = run_example(route)
     assert (ran == {route.name}) == (route.supports is EVERYTHING)

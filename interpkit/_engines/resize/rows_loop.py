@@ -77,7 +77,6 @@ def _make_row(
     code: Code, source: Any, target: Any, row: Any, columns: Buffer, operation: Any
 ) -> None:
     """Make one row. `source` and `target` are each an array and an offset in it."""
-    samples: Buffer
     (samples, origin), (out, at), (channels, width, previous) = source, target, row
     if isinstance(operation, Bins):
         with code.loop((width.outputs + (BINS - 1)) / BINS) as run:
@@ -99,7 +98,9 @@ def _make_row(
         with code.when(width.start >= 0):
 
             def address(x: Value, count: Any) -> Value:
-                return samples.address(first + columns[width.start + x].to(simd.INDEX), count)
+                offset = columns[width.start + x].to(simd.INDEX)
+                pixel_address: Value = samples.address(first + offset, count)
+                return pixel_address
 
             out.copy_pixels(to, pixel, address, width.outputs, size)
 
