@@ -1,8 +1,9 @@
-"""Descriptions of colour other than an ICC profile."""
+"""Descriptions of colour, and whether they differ from sRGB, which viewers assume."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from io import BytesIO
 
 import numpy as np
 
@@ -21,6 +22,28 @@ def has_srgb_primaries(chromaticities: Sequence[float]) -> bool:
 def is_like_srgb(primaries: int, transfer: int) -> bool:
     """Whether code points of ITU-T H.273 mean sRGB, nearly that, or nothing in particular."""
     return primaries in (1, 2) and transfer in (1, 2, 6, 13)
+
+
+def is_srgb_profile(profile: bytes) -> bool:
+    """Whether an ICC profile shows colours as sRGB does. sRGB's own comes in many editions."""
+    from PIL import Image, ImageCms
+
+    levels = np.arange(0, 256, 15, dtype=np.uint8)
+    if profile[16:20] == b"GRAY":
+        probe, expected = levels[None], levels[None, :, None]
+    else:
+        probe = expected = np.stack(np.meshgrid(levels, levels, levels), -1).reshape(1, -1, 3)
+    try:
+        shown = ImageCms.profileToProfile(
+            Image.fromarray(probe),
+            BytesIO(profile),
+            ImageCms.createProfile("sRGB"),
+            outputMode="RGB",
+        )
+    except (ImageCms.PyCMSError, ImportError):
+        return False
+    # The editions round their primaries and their curve differently.
+    return bool(abs(np.asarray(shown, int) - expected).max() <= 3)
 
 
 def png_difference(picture: Picture) -> str | None:

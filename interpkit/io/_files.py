@@ -33,7 +33,7 @@ def load(path: str | os.PathLike[str], reading: Reading) -> tuple[Picture, Forma
             # Decoders meet damage with every kind of exception.
             cause = str(error) or type(error).__name__
             raise ValueError(f"cannot be read as {file_format.name}: {cause}") from error
-    return replace(picture, _sidecars=_sidecars.beside(Path(path), only_valuable=True)), file_format
+    return replace(picture, _sidecars=_sidecars.beside(Path(path), is_input=True)), file_format
 
 
 def save(

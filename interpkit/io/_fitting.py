@@ -8,10 +8,17 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
-from interpkit.io import _colour, _exif, _meaning
+from interpkit.io import _colour, _exif, _free_text, _meaning
 from interpkit.io._formats import Format
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import Picture, channels, meanings_of, to_full_scale, warn_of_loss
+from interpkit.io._picture import (
+    Picture,
+    channels,
+    first_few,
+    meanings_of,
+    to_full_scale,
+    warn_of_loss,
+)
 
 _INSTEAD = "write .tif or .npy instead"
 
@@ -141,8 +148,9 @@ def _lost_meaning(picture: Picture, target: Format) -> set[str]:
     """The names of the metadata that only a TIFF could hold."""
     names, shown = set(), target.bits in (8, 16)
     for frame, meaning in zip(picture.frames, picture.meanings, strict=False):
+        has_nodata = meaning.nodata is not None and not np.isnan(meaning.nodata)
         parts = {
-            "the nodata value": meaning.nodata is not None and not np.isnan(meaning.nodata),
+            "the nodata value": has_nodata and target.name != "FITS",
             "the scale and offset": any(s != 1 for s in meaning.scales) or any(meaning.offsets),
             "GDAL's metadata": meaning._items,
             "that zero is white": meaning._inverted
@@ -199,6 +207,37 @@ def _in_colours(picture: Picture, target: Format, notes: set[str]) -> Picture:
     )
 
 
+def _without_stale_items(picture: Picture, notes: set[str]) -> Picture:
+    """The picture without those of GDAL's items that may be false now that its pixels moved."""
+    meanings, names = [], set()
+    for meaning in picture.meanings:
+        kept = []
+        for attributes, text in meaning._items:
+            if not meaning._has_moved or _free_text.item_survives(attributes, text):
+                kept.append((attributes, text))
+            else:
+                names.add(attributes.get("name", ""))
+        meanings.append(replace(meaning, _items=tuple(kept)))
+    if names:
+        notes.add(
+            f"GDAL's items that may give the old geometry are left out: {first_few(sorted(names))}"
+        )
+    return replace(picture, meanings=meanings)
+
+
+def _without_stale_caption(picture: Picture, notes: set[str]) -> Picture:
+    """The picture without a TIFF's caption that may be false now that its pixels moved."""
+    if not (picture._doubtful_caption and picture.meaning._has_moved):
+        return picture
+    exif = _exif.parse(picture.exif)
+    caption = exif.tags.entries.pop(_exif.DESCRIPTION, None)
+    if not caption or caption.text() != picture._doubtful_caption:
+        # The user has put another in its place.
+        return picture
+    notes.add("the description is left out, as its numbers may give the old geometry")
+    return replace(picture, exif=exif.block())
+
+
 def _check_frames(picture: Picture, target: Format) -> None:
     """Refuse frames that are too many for the format, or too unlike each other."""
     count = len(picture.frames)
@@ -217,6 +256,10 @@ def fitted(picture: Picture, target: Format) -> Picture:
     """The picture as the format can hold it. Warns of what is lost, but never drops a frame."""
     _check_frames(picture, target)
     notes = {f"the {kind} is left out" for kind in picture._left_out}
+    if target.name == "TIFF":
+        picture = _without_stale_items(picture, notes)
+    if target.metadata:
+        picture = _without_stale_caption(picture, notes)
     picture = _in_colours(picture, target, notes)
     if description := _lost_colour(picture, target):
         notes.add(f"{target.name} cannot hold {description}, so colours may look different")
@@ -242,7 +285,8 @@ def fitted(picture: Picture, target: Format) -> Picture:
     if target.lossy and picture.meaning._labels:
         notes.add(f"{target.name} changes values slightly, so the labels are not exact")
     if picture.icc_profile and (not target.metadata or (grey and target.colours == 3)):
-        notes.add(f"{target.name} cannot hold the ICC profile, so colours may look different")
+        if not _colour.is_srgb_profile(picture.icc_profile):
+            notes.add(f"{target.name} cannot hold the ICC profile, so colours may look different")
         picture = replace(picture, icc_profile=None)
     # A JPEG's block shares one segment with the resolution's tags.
     if picture.exif and (

@@ -47,6 +47,7 @@ class Format:
         return importlib.import_module(f"interpkit.io.{self.module}")
 
 
+_GZIP = b"\x1f\x8b\x08"
 _TEXT_PNM = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?P\0?[1-3]\0?[\s#]"
 # TGA has no signature, so it comes last, and is known by a plausible header: a type of image
 # that suits its colour map, a size that is not zero, and a depth.
@@ -109,7 +110,7 @@ FORMATS = [
     ),
     Format("ICO", (".ico",), rb"\0\0\x01\0[^\0]\0", "_codecs.ico", alpha=True, longest=256),
     Format(
-        "PCX", (".pcx",), rb"\n[\0\x02\x03\x05]\x01[\x01\x02\x04\x08]", "_codecs.pcx",
+        "PCX", (".pcx",), rb"\n[\0\x02\x03\x05][\0\x01][\x01\x02\x04\x08]", "_codecs.pcx",
         palette=True, longest=65534,
     ),
     Format("TGA", (".tga",), _TGA, "_codecs.tga", alpha=True, palette=True, longest=65535),
@@ -126,6 +127,8 @@ def of_contents(start: bytes) -> Format:
     for candidate in FORMATS:
         if re.match(candidate.signature, start, re.DOTALL):
             return candidate
+    if start.startswith(_GZIP):
+        raise ValueError("it is compressed with gzip; unpack it first")
     known = ", ".join(dict.fromkeys(entry.name for entry in FORMATS if entry.name != "PNM"))
     raise ValueError(f"not an image in a known format ({known})" if start else "the file is empty")
 

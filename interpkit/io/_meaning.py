@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
@@ -15,17 +14,6 @@ Pair: TypeAlias = tuple[float, float]
 _TO_CENTRES = np.array([[0, 1, -0.5], [1, 0, -0.5], [0, 0, 1]])
 #: In pixels per inch. A finer resolution is a microscope's calibration, not a printer's setting.
 _FINEST_PRINT = 10_000
-#: A setting that measures or locates pixels, such as ``MPP = 0.5`` or ``<PixelSize>2``.
-_GEOMETRY = re.compile(
-    r"""(?: \bmpp | \bgsd | geotransform | resolution | spacing | magnification
-          | spatial.?calibration | (?:pixel|voxel|cell).?(?:size|width|height|scale|pitch)
-          | per.?pixel | pixels.?per | (?:um|nm|mm|microns?)/(?:px|pixel) )
-        [\w.\[\]/-]{0,30} (?: "[^>\n]{0,40} | [ ]*\([^)\n]{0,9}\) )?  # The rest of its name.
-        [ ]* [=:>] [^\d\n]{0,30} \d""",
-    re.IGNORECASE | re.VERBOSE,
-)
-#: The domains of GDAL's items that tie pixels to places.
-_GEOMETRIC_DOMAINS = ("RPC", "GEOLOCATION", "IMD")
 
 
 @dataclass(frozen=True)
@@ -123,23 +111,8 @@ class Meaning:
     _inverted: bool = field(default=False, repr=False)
     #: GDAL's other items, such as the names of bands, as (attributes, text).
     _items: tuple[tuple[dict[str, str], str], ...] = field(default=(), repr=False)
-    #: A program's description that states the pixels' geometry, in a form that is not understood.
-    _record: str = field(default="", repr=False)
-
-
-def states_geometry(text: str) -> bool:
-    """Whether free text gives a number for the pixels' size, which resampling would make false."""
-    return bool(_GEOMETRY.search(text))
-
-
-def _is_geometric(item: tuple[dict[str, str], str]) -> bool:
-    """Whether one of GDAL's items would be false once the pixels have moved."""
-    attributes, text = item
-    setting = f"{attributes.get('name', '')}={text}"
-    return attributes.get("domain") in _GEOMETRIC_DOMAINS or (
-        states_geometry(setting)
-        and not re.match(r"(?i)[^=]*(time|temporal|spectral|radiom)", setting)
-    )
+    #: Whether the pixels have moved since they were read, so that free text may be stale.
+    _has_moved: bool = field(default=False, repr=False)
 
 
 def calibrations(meaning: Meaning) -> list[str]:
@@ -152,7 +125,6 @@ def calibrations(meaning: Meaning) -> list[str]:
         "place on Earth": meaning.ground,
         "physical size": sized,
         "mask": meaning.mask is not None,
-        "description of the geometry": meaning._record or any(map(_is_geometric, meaning._items)),
     }
     return [name for name, present in parts.items() if present]
 
@@ -194,8 +166,7 @@ def moved(meaning: Meaning, matrix: Array | None, same_shape: bool) -> Meaning:
     The mask is left to the caller.
     """
     if not (same_shape and matrix is not None and np.array_equal(matrix, np.eye(3))):
-        items = tuple(item for item in meaning._items if not _is_geometric(item))
-        meaning = replace(meaning, _record="", _items=items)
+        meaning = replace(meaning, _has_moved=True)
     if matrix is None or (matrix[2] != (0, 0, 1)).any() or not np.linalg.det(matrix):
         # A distorted picture on the same canvas still prints as large.
         printed = meaning.resolution if same_shape and not meaning._measured else None

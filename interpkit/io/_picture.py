@@ -39,6 +39,11 @@ def warn_of_loss(message: str) -> None:
     warnings.warn(message, LossWarning, stacklevel=2)
 
 
+def first_few(names: Sequence[str]) -> str:
+    """Up to five names for a warning, and the count of the rest."""
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
 class Description(NamedTuple):
     """What a TIFF says of its stack as a whole."""
 
@@ -62,7 +67,7 @@ class Description(NamedTuple):
 class FitsImage(NamedTuple):
     """One of the images in a FITS file."""
 
-    #: The lengths of its axes before the rows and columns.
+    #: The lengths of its axes before the rows and columns, or (0,) for a header with no image.
     stack: tuple[int, ...]
     #: The cards of its header that stay true when the pixels move.
     cards: str
@@ -123,6 +128,8 @@ class Picture:
     _linear: bool = field(default=False, repr=False, kw_only=True)
     #: Whether the EXIF block states primary colours other than sRGB's, which only TIFF obeys.
     _own_primaries: bool = field(default=False, repr=False, kw_only=True)
+    #: The caption in `exif`, if a TIFF had it and it may be false once the pixels move.
+    _doubtful_caption: str = field(default="", repr=False, kw_only=True)
     #: The frames that `meanings` were made for, and those meanings.
     _described_frames: tuple[tuple[Array, ...], object] | None = field(
         default=None, repr=False, kw_only=True

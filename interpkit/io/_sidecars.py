@@ -46,8 +46,20 @@ _KINDS = [
     _Kind("{stem}.rpc"),
     _Kind("{stem}_rpc.txt"),
     _Kind("{stem}.imd"),
+    _Kind("{stem}.pass"),
+    _Kind("{stem}_metadata.xml", rb"<re:EarthObservation"),
     _Kind("{stem}_metadata.txt", rb"(?i)sensor"),
     _Kind("{stem}.xml", rb"<isd\b|<refSysInfo\b"),
+]
+#: The metadata that a satellite's scene shares among its bands or tiles, as a pattern for an
+#: image's stem and the file's name. No new image makes such a file stale.
+_OF_SCENES = [
+    (r"(.+?)_B.*", r"\1_MTL.txt"),  # Landsat
+    (r"IMG_(.+?)_R\d+C\d+", r"DIM_\1.XML"),  # Pleiades
+    (r"IMG_(.+?)_R\d+C\d+", r"RPC_\1.XML"),
+    (r"IMAGERY.*", "METADATA.DIM"),  # SPOT
+    (r"(.+?)_(rgb|pan)_.*", r"\1_metadata.txt"),  # GeoEye
+    (r"IMG-.*-AL.*", "summary.txt"),  # ALOS
 ]
 
 
@@ -61,13 +73,15 @@ def _listing(folder: Path) -> dict[str, str] | None:
     return {name.lower(): name for name in names} if len(names) < _MOST_LISTED else None
 
 
-def _spellings(name: str, stem: str, listing: dict[str, str] | None) -> list[str]:
-    """The names that a sidecar may have. GDAL ignores their case."""
+def _find(name: str, image: Path, listing: dict[str, str] | None) -> Path | None:
+    """The file of this name beside an image, if there is one. GDAL ignores the name's case."""
     if listing is not None:
-        return [listing[name.lower()]] if name.lower() in listing else []
-    ending = name.removeprefix(stem)
-    base, dot, last = name.rpartition(".")
-    return [name, base + dot + last.upper(), stem + ending.lower(), stem + ending.upper()]
+        spellings = [listing[name.lower()]] if name.lower() in listing else []
+    else:
+        stem = image.stem if name.startswith(image.stem) else ""
+        ending, (base, dot, last) = name.removeprefix(stem), name.rpartition(".")
+        spellings = [name, base + dot + last.upper(), stem + ending.lower(), stem + ending.upper()]
+    return next(filter(os.path.isfile, map(image.with_name, spellings)), None)
 
 
 def _contains(path: Path, pattern: bytes) -> bool:
@@ -82,17 +96,24 @@ def _contains(path: Path, pattern: bytes) -> bool:
         return True
 
 
-def beside(image: Path, *, only_valuable: bool = False) -> list[Path]:
-    """The sidecars that GDAL would read with an image, whether or not the image exists yet."""
+def beside(image: Path, *, is_input: bool = False) -> list[Path]:
+    """The sidecars that GDAL would read with an image, whether or not the image exists yet.
+
+    For an input they are those whose metadata would be missed. For an output they are those that
+    would describe it wrongly.
+    """
     extension, listing = image.suffix[1:], _listing(image.parent)
     parts = {"name": image.name, "stem": image.stem, "extension": extension}
     sidecars = []
     for pattern, signature, valuable in _KINDS:
         name = pattern.format(**parts, first=extension[:1], last=extension[-1:])
-        paths = map(image.with_name, _spellings(name, image.stem, listing))
-        path = next(filter(os.path.isfile, paths), None)
+        path = _find(name, image, listing)
         if path is None or path == image or not _contains(path, signature):
             continue
-        if not only_valuable or (valuable is not None and _contains(path, valuable)):
+        if not is_input or (valuable is not None and _contains(path, valuable)):
+            sidecars.append(path.absolute())
+    for pattern, template in _OF_SCENES if is_input else ():
+        scene = re.fullmatch(pattern, image.stem, re.IGNORECASE)
+        if scene and (path := _find(scene.expand(template), image, listing)):
             sidecars.append(path.absolute())
     return list(dict.fromkeys(sidecars))

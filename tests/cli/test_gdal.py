@@ -172,11 +172,11 @@ def test_one_bit(run):
 def test_items_about_geometry_do_not_outlive_it(run):
     kept = {"SENSOR": "MSI", "time_coverage_resolution": "P1D"}
     with geotiff(noise((1, 8, 8), "u1")) as file:
-        file.update_tags(PIXEL_SIZE="30", **kept)
+        file.update_tags(PIXEL_SIZE="30", posting="30", **kept)
         file.update_tags(ns="GEOLOCATION", X_DATASET="lon.tif")
     ik.io.write("same.tif", ik.io.read("a.tif"))
     (line,) = run(HALVE)
-    assert "geometry" in line
+    assert line.endswith("geometry are left out: PIXEL_SIZE, X_DATASET, posting")
     with rasterio.open("same.tif") as same, rasterio.open("b.tif") as out:
         assert same.tags()["PIXEL_SIZE"] == "30"
         assert out.tags().items() >= kept.items()
@@ -189,6 +189,8 @@ def test_items_about_geometry_do_not_outlive_it(run):
     [
         *((name, b"1", True) for name in ("MAP.TFW", "MAP.tfw", "MAP.TIFW", "MAP.wld", "MAP.RPB")),
         ("MAP_RPC.TXT", b"1", True),
+        ("MAP.pass", b"1", True),
+        ("MAP_metadata.xml", b"<re:EarthObservation/>", True),
         ("MAP.TIF.msk", b"1", True),
         ("MAP.TAB", b"!table\n!version 300", True),
         ("MAP.aux", b"EHFA_HEADER_TAG", True),
@@ -206,6 +208,30 @@ def test_sidecars_of_the_input(run, monkeypatch, most_listed, name, contents, to
     Path(name).write_bytes(contents)
     lines = run("resize MAP.TIF -o b.tif --scale 0.5")
     assert [name.lower() in line.lower() for line in lines] == [True] * told
+
+
+@pytest.mark.parametrize("most_listed", [1, 1000])
+@pytest.mark.parametrize(
+    ("image", "name"),
+    [
+        ("LC08_X_B4.TIF", "LC08_X_MTL.txt"),
+        ("IMG_PHR_1_R1C1.TIF", "DIM_PHR_1.XML"),
+        ("IMG_PHR_1_R2C1.TIF", "RPC_PHR_1.XML"),
+        ("IMAGERY.TIF", "METADATA.DIM"),
+        ("po_1_rgb_000.tif", "po_1_metadata.txt"),
+        ("IMG-01-ALAV.tif", "summary.txt"),
+    ],
+)
+def test_the_metadata_of_a_whole_scene(run, monkeypatch, most_listed, image, name):
+    monkeypatch.setattr(_sidecars, "_MOST_LISTED", most_listed)
+    geotiff(noise((1, 4, 4), "u1")).close()
+    os.rename("a.tif", image)
+    Path(name).write_text("<a/>")
+    with rasterio.open(image) as file:
+        assert name in [Path(path).name for path in file.files]
+    # Other bands still need it, so it is never called stale.
+    (line,) = run(f"resize {image} -o {image} --scale 0.5 --force")
+    assert line.endswith(f"the metadata in {name} is left out")
 
 
 @pytest.mark.parametrize("name", ["a.tif.ovr", "a.tfw", "A.TFW", "a.tif.aux.xml", "a.tif.msk"])

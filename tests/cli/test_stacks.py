@@ -1,6 +1,7 @@
 """Stacks must be laid out as ImageJ, a memory map and OME's readers expect."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -170,6 +171,17 @@ def test_a_description_that_states_the_pixel_size(run, text, kept):
     assert len(run(HALVE)) == (not kept)
     with tifffile.TiffFile("b.tif") as out:
         assert out.pages[0].description == text * kept
+
+
+@pytest.mark.parametrize("ending", ["tif", "png", "jpg", "ome.tif"])
+def test_a_description_lasts_until_the_pixels_move(run, ending):
+    tifffile.imwrite("a.tif", np.ones((8, 8), "u1"), description="0.5 um/px", metadata=None)
+    ik.io.write(f"same.{ending}", ik.io.read("a.tif"))
+    assert b"0.5 um/px" in Path(f"same.{ending}").read_bytes()
+    (line,) = run(f"resize a.tif -o b.{ending} --scale 0.5")
+    assert "old geometry" in line
+    assert b"0.5 um/px" not in Path(f"b.{ending}").read_bytes()
+    assert run("resize a.tif -o b.npy --scale 0.5") == []
 
 
 @pytest.mark.parametrize("marked", [0, 1])

@@ -1,5 +1,6 @@
 """The formats that go through imageio, and FITS, against their specifications and other readers."""
 
+import gzip
 import os
 import struct
 import subprocess
@@ -21,7 +22,7 @@ from tests.io.test_read import PROFILE, huge_png
 from tests.reference import noise
 
 CHANNELS = {
-    "tga": (1, 2, 3, 4), "jp2": (1, 2, 3, 4), "j2k": (1, 2, 3, 4), "ico": (1, 2, 3, 4),
+    "tga": (1, 2, 3, 4), "jp2": (1, 2, 3, 4), "j2k": (1, 2, 3, 4), "ico": (4,),
     "qoi": (3, 4), "sgi": (1, 3, 4), "pcx": (1, 3), "dds": (1, 2, 3, 4),
 }  # fmt: skip
 RGB = noise((20, 30, 3), "u1")
@@ -67,7 +68,9 @@ def test_the_command_and_the_plugins_that_it_uses(monkeypatch, ending):
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
     io.write(f"a.{ending}", RGB)
     assert main(["resize", f"a.{ending}", "-o", f"b.{ending}", "--scale", "0.5"]) == 0
-    assert_allclose(io.read(f"b.{ending}").pixels, ik.rescale(RGB, 0.5, axes=(0, 1)), atol=1)
+    assert_allclose(
+        io.read(f"b.{ending}").pixels[..., :3], ik.rescale(RGB, 0.5, axes=(0, 1)), atol=1
+    )
     assert plugins
     assert all(plugins)
 
@@ -195,6 +198,22 @@ def test_an_icon_of_several_sizes(kind):
         assert_array_equal(read_bytes(data).pixels, pixels)
 
 
+@pytest.mark.parametrize("mode", ["L", "LA", "RGB"])
+def test_an_icon_is_always_rgba(mode):
+    image = Image.fromarray(noise((6, 6, 4), "u1")).convert(mode)
+    io.write("a.ico", np.asarray(image))
+    with Image.open("a.ico") as icon:
+        assert_array_equal(icon, np.asarray(image.convert("RGBA")), strict=True)
+
+
+def test_files_that_are_refused_by_name():
+    data = saved(Image.fromarray(RGB), "PCX")
+    with pytest.raises(ValueError, match="without run-length encoding"):
+        read_bytes(data[:2] + b"\0" + data[3:])
+    with pytest.raises(ValueError, match="gzip; unpack it"):
+        read_bytes(gzip.compress(b"SIMPLE  ="))
+
+
 def test_an_icons_limits(tmp_path):
     huge_png(tmp_path / "a.png", 200_000)
     inner = (tmp_path / "a.png").read_bytes()
@@ -239,9 +258,27 @@ def test_fits_keeps_its_images_and_what_stays_true(capsys):
     assert "world coordinate" in line
     with fits.open("b.fits", memmap=False) as out:
         header = out["SCI"].header
-        assert (header["OBJECT"], header["BUNIT"], "CRPIX1" in header) == ("M 31", "Jy", False)
+        assert [unit.name for unit in out] == ["PRIMARY", "SCI", "DQ"]
+        assert (out[0].header["OBJECT"], out[0].data) == ("M 31", None)
+        assert (header["BUNIT"], "CRPIX1" in header) == ("Jy", False)
         assert_allclose(out["SCI"].data[0], [np.nan, 5, 5, 5], rtol=1e-6)
         assert_array_equal(out["DQ"].data, np.full((2, 4, 4), 3))
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "i4", "f4"])
+def test_nodata_becomes_nan_in_fits(dtype):
+    pixels = np.array([[99, np.iinfo(dtype).max if dtype != "f4" else 0.5]], dtype)
+    io.write("a.fits", io.Picture([pixels], meanings=[io.Meaning(nodata=99)]))
+    assert_array_equal(fits.getdata("a.fits", memmap=False), [[np.nan, pixels[0, 1]]])
+    assert pixels[0, 0] == 99
+
+
+def test_one_warning_for_all_the_headers():
+    units = [fits.ImageHDU(np.ones((2, 2)), fits.Header({key: 1})) for key in ("CRPIX1", "SEEING")]
+    fits.HDUList([fits.PrimaryHDU(), *units]).writeto("a.fits")
+    with pytest.warns(io.LossWarning, match="CRPIX1, SEEING.*world coordinates") as caught:
+        io.write("b.fits", io.read("a.fits"))
+    assert len(caught) == 1
 
 
 def test_colour_in_fits_is_a_cube():

@@ -8,7 +8,7 @@ import tifffile
 from PIL import Image
 
 from interpkit import io
-from tests.io.test_read import exif_with
+from tests.io.test_read import PROFILE, exif_with
 from tests.reference import noise
 
 GREY = noise((6, 8), "u1")
@@ -43,6 +43,18 @@ def test_calibration_and_rights_are_missed(tmp_path, options, message):
     tifffile.imwrite(tmp_path / "a.tif", GREY, **options)
     with pytest.warns(io.LossWarning, match=message):
         io.write(tmp_path / "b.npy", io.read(tmp_path / "a.tif"))
+
+
+@pytest.mark.parametrize("target", ["bmp", "ppm", "jp2", "npy"])
+def test_srgbs_profile_is_not_missed(tmp_path, target):
+    Image.fromarray(pixels := noise((6, 8, 3), "u1")).save(tmp_path / "a.png", icc_profile=PROFILE)
+    io.write(tmp_path / f"b.{target}", io.read(tmp_path / "a.png"))
+    assert np.array_equal(io.read(tmp_path / f"b.{target}").pixels, pixels)
+
+
+def test_a_profile_that_cannot_be_understood_is_missed(tmp_path):
+    with pytest.warns(io.LossWarning, match="ICC"):
+        io.write(tmp_path / "a.bmp", io.Picture([GREY], icc_profile=PROFILE[:60]))
 
 
 def test_a_makers_note_that_an_editor_broke(tmp_path):

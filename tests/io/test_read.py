@@ -14,6 +14,8 @@ from interpkit import io
 from tests.reference import noise
 
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+# The same with its red and green primaries exchanged.
+WIDE_PROFILE = PROFILE.replace(b"rXYZ", b"?XYZ").replace(b"gXYZ", b"rXYZ").replace(b"?XYZ", b"gXYZ")
 
 
 def write_png(path, pixels, **kind):

@@ -11,7 +11,7 @@ from PIL import Image
 import interpkit as ik
 from interpkit import io
 from interpkit.io._codecs import png as codec
-from tests.io.test_read import PROFILE, exif_with
+from tests.io.test_read import PROFILE, WIDE_PROFILE, exif_with
 from tests.reference import noise
 
 LOSSLESS = [
@@ -132,7 +132,7 @@ def test_transparent_animations(tmp_path, name, plays):
         ("a.pgm", np.uint8([[[255, 0, 0]]]), "colour", [[76]]),
         ("a.gif", np.uint8([[[9, 200], [9, 0]]]), "partial", [[[9, 9, 9, 255], [0, 0, 0, 0]]]),
         ("a.gif", noise((30, 30, 3), "u1"), "256 colours", None),
-        ("a.bmp", io.Picture([np.uint8([[1]])], icc_profile=PROFILE), "ICC", [[1]]),
+        ("a.bmp", io.Picture([np.uint8([[1]])], icc_profile=WIDE_PROFILE), "ICC", [[1]]),
     ],
 )
 def test_losses_are_announced(tmp_path, name, pixels, message, expected):

@@ -26,7 +26,8 @@ class _OpenedPillow(PillowPlugin):
     """imageio's Pillow plugin, on an image that one named class of Pillow's has opened.
 
     The plugin itself would call `PIL.Image.open`, which tries all of Pillow's formats and applies
-    the host program's limit on pixels.
+    the host program's limit on pixels. It has no argument for an opened image, so this subclass
+    sets the attribute in which it keeps one.
     """
 
     def __init__(self, request: Request, image: ImageFile.ImageFile) -> None:

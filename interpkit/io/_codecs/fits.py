@@ -17,8 +17,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from interpkit._base.checks import Array
+from interpkit.io import _nodata
 from interpkit.io._meaning import Meaning
-from interpkit.io._picture import FitsImage, Picture, channels, warn_of_loss
+from interpkit.io._picture import FitsImage, Picture, channels, first_few, meanings_of, warn_of_loss
 from interpkit.io._reading import Reading
 
 try:
@@ -76,23 +77,25 @@ def _headers(stream: BinaryIO) -> Iterator[Any]:
         start = end + -end % _BLOCK
 
 
-def _lasting(header: Any, left_out: set[str]) -> str:
-    """The cards to keep. The names of what is not kept go into `left_out`."""
-    others = [key for key in header if not (_LASTING.fullmatch(key) or _STORAGE.fullmatch(key))]
-    if any(_COORDINATES.match(key) for key in others):
-        left_out.add("FITS header's world coordinate system, with its other unknown cards,")
-    elif others:
-        left_out.add(
-            f"rest of the FITS header ({', '.join(others[:3])}{'...' * (len(others) > 3)})"
-        )
+def _lasting(header: Any, dropped: list[str]) -> str:
+    """The cards to keep. The keywords of those that would be missed are added to `dropped`."""
+    dropped += [key for key in header if not (_LASTING.fullmatch(key) or _STORAGE.fullmatch(key))]
     kept = [card for card in header.cards if _LASTING.fullmatch(card.keyword)]
     return str(fits.Header(kept).tostring(endcard=False, padding=False))
+
+
+def _name_of_dropped(keywords: list[str]) -> str:
+    """What to call the dropped cards of all the headers, in one warning."""
+    cards = first_few(list(dict.fromkeys(keywords)))
+    if any(map(_COORDINATES.match, keywords)):
+        return f"rest of the FITS header ({cards}), which has the world coordinates,"
+    return f"rest of the FITS header ({cards})"
 
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read every plane of every image, with the rows in the order that they are stored."""
     headers, shapes, numbers = list(_headers(stream)), Counter[tuple[int, int]](), []
-    left_out = set()
+    left_out, dropped = set(), list[str]()
     for number, header in enumerate(headers):
         shape = _shape(header, "Z" if header.get("ZIMAGE") else "")
         if not shape or 0 in shape:
@@ -109,29 +112,35 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     data, frames, images = stream.read(), list[Array](), []
     # Some programs leave out the padding of the last block.
     with fits.open(BytesIO(data + bytes(-len(data) % _BLOCK)), memmap=False) as units:
+        if numbers[0] > 0:
+            # Programs find an extension by its number, so the first header keeps its place.
+            images.append(FitsImage((0,), _lasting(headers[0], dropped)))
         for number in numbers:
             header, pixels = units[number].header.copy(), units[number].data
-            if number == numbers[0] > 0:
-                # What holds for the whole observation is in the first header.
-                header.extend(headers[0], unique=True)
             pixels = pixels.astype(pixels.dtype.newbyteorder("="))
             frames += list(pixels.reshape(-1, *pixels.shape[-2:]))
-            images.append(FitsImage(pixels.shape[:-2], _lasting(header, left_out)))
+            images.append(FitsImage(pixels.shape[:-2], _lasting(header, dropped)))
+    if dropped:
+        left_out.add(_name_of_dropped(dropped))
     # NaN is FITS's mark for a missing float, and astropy turns BLANK into it.
     missing = [frame.dtype.kind == "f" and np.isnan(frame).any() for frame in frames]
     return Picture(
         frames,
         meanings=[Meaning(nodata=math.nan if has_nan else None) for has_nan in missing],
         _left_out=sorted(left_out),
-        _stack=images[0].stack if len(images) == 1 else (),
+        _stack=images[-1].stack if len(numbers) == 1 else (),
         _fits_images=images,
     )
 
 
-def _planes(frame: Array) -> Array:
-    """A frame in a dtype that FITS has, with any channels first."""
+def _planes(frame: Array, meaning: Meaning) -> Array:
+    """A frame in a dtype that FITS has, with any channels first, and NaN where it is missing."""
     if frame.dtype.kind == "c":
         raise ValueError("FITS cannot hold complex values; write .tif or .npy instead")
+    if _nodata.can_hold(frame.dtype, meaning.nodata) and (missing := frame == meaning.nodata).any():
+        # Integers become floats, as they would in astropy if the header marked them with BLANK.
+        frame = frame.astype(np.promote_types(frame.dtype, np.float32))
+        frame[missing] = np.nan
     wider = {"bool": np.uint8, "float16": np.float32}.get(frame.dtype.name, frame.dtype)
     frame = np.atleast_3d(frame).astype(wider, copy=False)
     return frame[..., 0] if channels(frame) == 1 else np.moveaxis(frame, -1, 0)
@@ -141,7 +150,7 @@ def _grouping(picture: Picture) -> list[FitsImage]:
     """The images that the frames came from, or else one image if the frames are alike."""
     count, shapes = len(picture.frames), [frame.shape for frame in picture.frames]
     ends = np.cumsum([0, *(math.prod(image.stack) for image in picture._fits_images)])
-    if ends[-1] == count and all(len(set(shapes[a:b])) == 1 for a, b in itertools.pairwise(ends)):
+    if ends[-1] == count and all(len(set(shapes[a:b])) <= 1 for a, b in itertools.pairwise(ends)):
         return list(picture._fits_images)
     cards = picture._fits_images[0].cards if picture._fits_images else ""
     if len(set(shapes)) > 1:
@@ -154,10 +163,11 @@ def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
     """Write the frames as one image, or as several if they were, or if their shapes differ."""
     if picture.alpha:
         warn_of_loss("FITS cannot hold transparency; alpha is stored as one more plane")
-    frames, units = map(_planes, picture.frames), fits.HDUList()
+    frames, units = zip(picture.frames, meanings_of(picture), strict=True), fits.HDUList()
     for stack, cards in _grouping(picture):
-        planes = np.stack(list(itertools.islice(frames, math.prod(stack))))
+        planes = [_planes(*pair) for pair in itertools.islice(frames, math.prod(stack))]
+        pixels = np.stack(planes).reshape(*stack, *planes[0].shape) if planes else None
         unit = fits.ImageHDU if units else fits.PrimaryHDU
-        units.append(unit(planes.reshape(*stack, *planes.shape[1:]), fits.Header.fromstring(cards)))
+        units.append(unit(pixels, fits.Header.fromstring(cards)))
     units.writeto(buffer := BytesIO(), output_verify="silentfix+ignore")
     stream.write(buffer.getbuffer())

@@ -6,7 +6,8 @@ import struct
 from io import BytesIO
 from typing import BinaryIO, NamedTuple
 
-from PIL import IcoImagePlugin
+import numpy as np
+from PIL import IcoImagePlugin, Image
 
 from interpkit.io._codecs import by_imageio, png
 from interpkit.io._picture import Picture, warn_of_loss
@@ -60,6 +61,6 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
 
 
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
-    """Write one frame, at its own size alone."""
-    frame = picture.frames[0]
+    """Write one frame, at its own size alone. Windows defines an icon's PNG only in RGBA."""
+    frame = np.asarray(Image.fromarray(picture.frames[0]).convert("RGBA"))
     stream.write(by_imageio.encoded(frame, ".ico", sizes=[frame.shape[1::-1]]))

@@ -27,6 +27,8 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     data = stream.read()
     if len(data) <= _HEADER:
         raise ValueError("it is cut short")
+    if not data[2]:
+        raise ValueError("a file without run-length encoding is not supported")
     bits, planes, row_bytes = data[3], data[65], int.from_bytes(data[66:68], "little")
     if (bits, planes) not in ((1, 1), (1, 2), (1, 4), (8, 1), (8, 3)):
         raise ValueError(f"{planes} planes of {bits} bits are not supported")

@@ -13,7 +13,7 @@ import numpy as np
 import tifffile
 
 from interpkit._base.checks import Array
-from interpkit.io import _colour, _exif, _ifd, _meaning, _nodata
+from interpkit.io import _colour, _exif, _free_text, _ifd, _nodata
 from interpkit.io._ifd import Entry
 from interpkit.io._meaning import Meaning
 from interpkit.io._picture import Picture, channels, warn_of_loss
@@ -279,8 +279,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         if "svs" in file.flags:
             # Aperio's description also tells of the file's layout, and would mislead its readers.
             caption = None
-        elif caption and _meaning.states_geometry(caption.text()):
-            meanings[0], caption = replace(meanings[0], _record=caption.text()), None
+        words = caption.text() if caption else ""
         converted = first.photometric in (samples.CMYK, samples.LAB)
         profile = None if converted else first.tags.valueof("InterColorProfile")
         picture = Picture(
@@ -294,5 +293,6 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
             _palette=palette,
             _compressed=first.compression != 1,
             _own_primaries=not (profile or converted) and _has_own_primaries(entries),
+            _doubtful_caption="" if _free_text.caption_survives(words) else words,
         )
     return stacks.described(picture, texts, entries)

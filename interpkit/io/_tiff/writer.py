@@ -113,8 +113,6 @@ def _whole_file_tags(
     """The arguments of tifffile's ``write`` for what only the first page carries."""
     entries = dict(exif.entries)
     caption, software = entries.pop(_exif.DESCRIPTION, None), entries.pop(_exif.SOFTWARE, None)
-    if picture.meaning._record:
-        caption = _ifd.Entry(_ifd.ASCII, picture.meaning._record.encode())
     texts = [text.encode() for text in descriptions.values()]
     if caption and caption.text() and not stacks.kind_of(caption.text()):
         # Other readers keep the last of two descriptions, and tifffile looks for a shape in both.
