@@ -81,7 +81,7 @@ def _fitted_frame(frame: Array, target: Format, bits: int, notes: set[str]) -> A
         if (colour != colour[..., :1]).any():
             notes.add(f"{target.name} cannot hold colour; the luma is stored")
         colour = dtypes.converted(colour @ np.array([[0.299], [0.587], [0.114]]), frame.dtype)
-    elif target.colours == 3:
+    elif target.colours == 3 or (alpha.size and not target.grey_alpha):
         colour = np.broadcast_to(colour, (*frame.shape[:2], 3))
     frame = np.dstack([colour, alpha]) if alpha.size else np.ascontiguousarray(colour)
     return frame[..., 0] if channels(frame) == 1 else frame

@@ -23,6 +23,8 @@ class Format:
     #: 8 or 16 for integers, 32 for floats, or None for any dtype and any number of channels.
     bits: int | None = 8
     alpha: bool = False
+    #: Whether its readers know grey with alpha. If not, that is written as RGBA.
+    grey_alpha: bool = True
     #: Whether it holds more than one frame.
     frames: bool = False
     #: Whether it holds an ICC profile and an EXIF block.
@@ -99,10 +101,10 @@ FORMATS = [
         alpha=True, writer="write_codestream",
     ),
     Format("QOI", (".qoi",), rb"qoif", "_codecs.qoi", alpha=True, colours=3),
-    Format("DDS", (".dds",), rb"DDS \x7c\0\0\0", "_codecs.dds", alpha=True),
+    Format("DDS", (".dds",), rb"DDS \x7c\0\0\0", "_codecs.dds", alpha=True, grey_alpha=False),
     Format(
         "SGI", (".sgi", ".rgb", ".rgba", ".bw"), rb"\x01\xda[\0\x01][\x01\x02]", "_codecs.sgi",
-        alpha=True, longest=65535,
+        alpha=True, grey_alpha=False, longest=65535,
     ),
     Format(
         "FITS", (".fits", ".fit", ".fts"), rb"SIMPLE  =", "_codecs.fits", None,
@@ -113,7 +115,10 @@ FORMATS = [
         "PCX", (".pcx",), rb"\n[\0\x02\x03\x05][\0\x01][\x01\x02\x04\x08]", "_codecs.pcx",
         palette=True, longest=65534,
     ),
-    Format("TGA", (".tga",), _TGA, "_codecs.tga", alpha=True, palette=True, longest=65535),
+    Format(
+        "TGA", (".tga",), _TGA, "_codecs.tga",
+        alpha=True, grey_alpha=False, palette=True, longest=65535,
+    ),
 ]  # fmt: skip
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit import Plan
+from interpkit._api.plans import Plan
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io import _meaning

@@ -5,12 +5,14 @@ import os
 import struct
 import subprocess
 import sys
+import warnings
 from io import BytesIO
 
 import imagecodecs
 import imageio.v3 as iio
 import numpy as np
 import pytest
+import rasterio
 from astropy.io import fits
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
@@ -22,8 +24,8 @@ from tests.io.test_read import PROFILE, huge_png
 from tests.reference import noise
 
 CHANNELS = {
-    "tga": (1, 2, 3, 4), "jp2": (1, 2, 3, 4), "j2k": (1, 2, 3, 4), "ico": (4,),
-    "qoi": (3, 4), "sgi": (1, 3, 4), "pcx": (1, 3), "dds": (1, 2, 3, 4),
+    "tga": (1, 3, 4), "jp2": (1, 2, 3, 4), "j2k": (1, 2, 3, 4), "ico": (4,),
+    "qoi": (3, 4), "sgi": (1, 3, 4), "pcx": (1, 3), "dds": (1, 3, 4),
 }  # fmt: skip
 RGB = noise((20, 30, 3), "u1")
 
@@ -198,12 +200,30 @@ def test_an_icon_of_several_sizes(kind):
         assert_array_equal(read_bytes(data).pixels, pixels)
 
 
-@pytest.mark.parametrize("mode", ["L", "LA", "RGB"])
-def test_an_icon_is_always_rgba(mode):
+@pytest.mark.parametrize("count", [2, 4])
+def test_deep_jpeg_2000_marks_its_alpha(count):
+    io.write("a.jp2", pixels := noise((6, 7, count), "u2"))
+    with warnings.catch_warnings(action="ignore"), rasterio.open("a.jp2") as file:
+        assert file.colorinterp[-1].name == "alpha"
+        assert_array_equal(np.moveaxis(file.read(), 0, -1), pixels)
+    assert io.read("a.jp2").alpha
+
+
+@pytest.mark.parametrize("name", ["TGA", "DDS"])
+def test_grey_with_alpha_is_read(name):
+    pixels = noise((5, 7, 2), "u1")
+    assert_array_equal(read_bytes(saved(Image.fromarray(pixels), name)).pixels, pixels)
+
+
+@pytest.mark.parametrize(
+    ("ending", "mode"),
+    [("ico", "L"), ("ico", "RGB"), *((ending, "LA") for ending in ("ico", "tga", "dds", "sgi"))],
+)
+def test_what_other_readers_know_only_as_rgba(ending, mode):
     image = Image.fromarray(noise((6, 6, 4), "u1")).convert(mode)
-    io.write("a.ico", np.asarray(image))
-    with Image.open("a.ico") as icon:
-        assert_array_equal(icon, np.asarray(image.convert("RGBA")), strict=True)
+    io.write(f"a.{ending}", np.asarray(image))
+    with Image.open(f"a.{ending}") as written:
+        assert_array_equal(written, np.asarray(image.convert("RGBA")), strict=True)
 
 
 def test_files_that_are_refused_by_name():

@@ -20,3 +20,8 @@ def each(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 def by_kind(data: bytes) -> dict[bytes, bytes]:
     """The contents of the first box of each kind."""
     return dict(reversed(list(each(data))))
+
+
+def joined(parts: dict[bytes, bytes]) -> bytes:
+    """Boxes of these kinds and contents, one after another."""
+    return b"".join((8 + len(part)).to_bytes(4) + kind + part for kind, part in parts.items())

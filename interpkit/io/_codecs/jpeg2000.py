@@ -104,6 +104,16 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     return Picture([frame], alpha, profile, meanings=[meaning], _left_out=sorted(left_out))
 
 
+def _with_alpha_marked(data: bytes, count: int) -> bytes:
+    """A JP2 file whose header says that the last of its `count` channels is alpha."""
+    # Each is a channel's number, its kind, and the colour that it belongs to, with 0 for all.
+    roles = [(number, 0, number + 1) for number in range(count - 1)] + [(count - 1, 1, 0)]
+    definitions = struct.pack(">H", count) + b"".join(struct.pack(">3H", *role) for role in roles)
+    parts = dict(boxes.each(data))
+    parts[b"jp2h"] = boxes.joined(dict(boxes.each(parts[b"jp2h"])) | {b"cdef": definitions})
+    return boxes.joined(parts)
+
+
 def _encoded(frame: Array, quality: int | None, bare: bool) -> bytes:
     # The encoder aims at a signal-to-noise ratio: 35 dB at quality 50, and 50 dB at 100.
     decibels = quality and 20 + 0.3 * quality
@@ -121,7 +131,10 @@ def _encoded(frame: Array, quality: int | None, bare: bool) -> bytes:
         planar=False,
         reversible=not decibels,
     )
-    return bytes(encoded)
+    if bare or channels(frame) not in (2, 4):
+        return bytes(encoded)
+    # imagecodecs leaves alpha unmarked, and GDAL would take it for one more band.
+    return _with_alpha_marked(bytes(encoded), channels(frame))
 
 
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:

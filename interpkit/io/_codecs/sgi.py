@@ -10,7 +10,7 @@ from PIL import SgiImagePlugin
 
 from interpkit._base.checks import Array
 from interpkit.io._codecs import by_imageio
-from interpkit.io._picture import Picture, channels
+from interpkit.io._picture import Picture
 from interpkit.io._reading import Reading
 
 _HEADER = 512
@@ -61,8 +61,5 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
 
 
 def write(stream: BinaryIO, picture: Picture, quality: int | None) -> None:
-    """Write one frame. Grey with alpha becomes RGBA, which every reader knows."""
-    frame = picture.frames[0]
-    stream.write(
-        by_imageio.encoded(frame[..., [0, 0, 0, 1]] if channels(frame) == 2 else frame, ".sgi")
-    )
+    """Write one frame."""
+    stream.write(by_imageio.encoded(picture.frames[0], ".sgi"))
