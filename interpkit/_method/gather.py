@@ -113,8 +113,9 @@ class Axis:
         return int(self.phases.coefficients.shape[1])
 
     def locate(self, xp: Any, coordinate: Tensor) -> tuple[Tensor, Tensor]:
-        """Split finite coordinates into a whole anchor, and a fraction that has their gradient."""
-        anchor = xp.floor(coordinate + (0.5 - self.phases.middle))
+        """Split coordinates into a whole anchor, and a fraction that has their gradient."""
+        # An odd number of taps is centred on the nearest sample.
+        anchor = xp.floor(coordinate if self.phases.middle else coordinate + 0.5)
         fraction = coordinate - anchor
         if period := boundary.period(self.size, self.mode):
             return xp.where(xp.abs(anchor) > _FAR, anchor % period, anchor), fraction
@@ -123,29 +124,33 @@ class Axis:
     def kernel_weights(self, xp: Any, fraction: Tensor) -> Tensor:
         """The weights [map, tap, point] for fractions [map, 1, point], by Horner's rule."""
         coefficients = xp.asarray(self.phases.coefficients, dtype=fraction.dtype)[..., None]
-        weights, centred = coefficients[-1, ...], fraction - self.phases.middle
+        weights = coefficients[-1, ...]
+        centred = fraction - self.phases.middle if coefficients.shape[0] > 2 else None
         for power in range(coefficients.shape[0] - 2, 0, -1):
             weights = weights * centred + coefficients[power, ...]
         return weights * fraction + coefficients[0, ...]
+
+    def indices(self, xp: Any, anchor: Tensor) -> tuple[Tensor, Tensor | None]:
+        """The indices [map, tap, point] of the taps and, if the mode drops any, which it keeps."""
+        offsets = xp.arange(self.tap_count, dtype=anchor.dtype) - self.phases.before
+        indices = anchor[:, None, :] + offsets[:, None]
+        if period := boundary.period(self.size, self.mode):
+            indices = indices % period
+            if self.mode == Mode.WRAP:
+                return indices, None
+            mirrored = period - int(self.mode == Mode.SYMMETRIC) - indices
+            return xp.minimum(indices, mirrored), None
+        inside = xp.clip(indices, 0, self.size - 1)
+        return inside, inside == indices if self.mode.fills else None
 
     def taps(self, xp: Any, anchor: Tensor, fraction: Tensor) -> tuple[Tensor, Tensor]:
         """The indices and weights [map, tap, point] of points [map, point].
 
         Under ``constant``, the taps outside the image have no weight: ``cval`` is added later.
         """
-        offsets = xp.arange(self.tap_count, dtype=anchor.dtype) - self.phases.before
-        indices = anchor[:, None, :] + offsets[:, None]
+        indices, kept = self.indices(xp, anchor)
         weights = self.kernel_weights(xp, fraction[:, None, :])
-        if period := boundary.period(self.size, self.mode):
-            indices = indices % period
-            if self.mode == Mode.WRAP:
-                return indices, weights
-            mirrored = period - int(self.mode == Mode.SYMMETRIC) - indices
-            return xp.minimum(indices, mirrored), weights
-        inside = xp.clip(indices, 0, self.size - 1)
-        if self.mode.fills:
-            weights = weights * xp.astype(inside == indices, weights.dtype)
-        return inside, weights
+        return indices, weights if kept is None else weights * xp.astype(kept, weights.dtype)
 
 
 def combined_taps(

@@ -255,3 +255,25 @@ def test_a_plan_refuses_a_map_that_needs_a_gradient(torch):
         with pytest.raises(TypeError, match=r"ik\.tensors"):
             ik.plan(function, image, argument)
     assert ik.plan(ik.rotate, image, angle.detach()).shape == (4, 4)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ({"mode": "bilinear"}, {"kernel": "linear"}),
+        (
+            {"mode": "bilinear", "align_corners": True},
+            {"kernel": "linear", "grid": "align_corners"},
+        ),
+        ({"mode": "bicubic"}, {"kernel": ik.kernels.Keys(-0.75)}),
+        ({"mode": "bicubic", "antialias": True}, {"antialias": True, "mode": "renormalize"}),
+        ({"mode": "nearest"}, {"kernel": "hold", "grid": "asymmetric"}),
+        ({"mode": "nearest-exact"}, {"kernel": "nearest"}),
+    ],
+    ids=str,
+)
+def test_the_guides_translation_of_interpolate(torch, theirs, ours):
+    batch = leaves(torch, (11, 13))[0].detach()
+    keywords = {"antialias": False, "mode": "edge", "axes": (2, 3), **ours}
+    expected = torch.nn.functional.interpolate(batch, (7, 17), **theirs)
+    assert_allclose(ik.tensors.resize(batch, (7, 17), **keywords), expected, 0, 1e-13)

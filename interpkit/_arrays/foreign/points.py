@@ -25,6 +25,7 @@ from interpkit._method.taps import AxisFilter
 from interpkit._plan.request import Settings
 from interpkit.kernels import Kernel
 
+_NOWHERE = -(2**30)
 # Unwidened, these have the same weights.
 _SAME_AS = {kernels.get("box"): kernels.get("nearest"), kernels.get("area"): kernels.get("linear")}
 
@@ -68,14 +69,16 @@ def locate(xp: Library, coordinates: Sequence[Tensor], settings: Settings) -> Lo
     """Split each axis's coordinates [map, point]. Only the fractions lose precision."""
     anchors, fractions, masks = [], [], []
     for coordinate, axis in zip(coordinates, _axes(settings), strict=True):
+        anchor, fraction = axis.locate(xp, coordinate)
+        fraction = xp.cast(fraction, settings.pixels.work)
+        unusable = xp.isnan(fraction)
         if axis.mode == Mode.RENORMALIZE:
-            usable = (coordinate >= -0.5) & (coordinate <= axis.size - 0.5)
-        else:
-            usable = xp.abs(xp.stop_gradient(coordinate)) < math.inf
-        anchor, fraction = axis.locate(xp, xp.where(usable, coordinate, 0.0))
-        anchors.append(xp.cast(anchor, "int64"))
-        fractions.append(xp.cast(fraction, settings.pixels.work))
-        masks.append(~usable)
+            unusable = unusable | (coordinate < -0.5) | (coordinate > axis.size - 0.5)
+        # Under `constant` such a point is put where none of its taps has any weight.
+        stand_in = _NOWHERE if axis.mode == Mode.CONSTANT else 0
+        anchors.append(xp.where(unusable, stand_in, xp.cast(anchor, "int64")))
+        fractions.append(xp.where(unusable, 0.0, fraction))
+        masks.append(unusable)
     return Located(anchors, fractions, reduce(or_, masks))
 
 
@@ -200,6 +203,8 @@ class Points:
             numerators = {orders: self._plain_sum(source, orders) for orders in lower}
             divisors = {orders: self._kept_weight(orders) for orders in lower}
             sums = derivatives.quotient(numerators, divisors)[weighting]
+        if all(axis.mode == Mode.CONSTANT for axis in self.axes):
+            return sums
         return self.xp.where(self.out_of_bounds, 0.0, sums)
 
     def fill(self, weighting: Weighting) -> Tensor:

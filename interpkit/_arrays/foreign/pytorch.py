@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,12 +17,13 @@ import torch
 
 from interpkit._arrays.foreign import sparse
 from interpkit._arrays.foreign.libraries import Library, points_per_tile
+from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._method import gather
 from interpkit._method.gather import Axis, Tensor
 
 #: How many values a tile has: on the CPU to stay in cache, elsewhere to keep the device busy.
-_CPU_TILE, _DEVICE_TILE = 2**20, 2**24
+_CPU_TILE, _DEVICE_TILE = 2**19, 2**24
 # PyTorch cannot gather these, so it is given their bits.
 _SIGNED = {
     getattr(torch, f"uint{bits}", None): getattr(torch, f"int{bits}") for bits in (16, 32, 64)
@@ -86,6 +87,10 @@ class PyTorch(Library):
     def clip(self, array: Tensor, low: Any, high: Any) -> Tensor:
         return torch.clamp(array, low, high)
 
+    def floor(self, array: Tensor) -> Tensor:
+        # Its gradient is zero, which PyTorch would otherwise make and carry back.
+        return array.detach().floor()
+
     def take(self, array: Tensor, indices: Tensor, axis: int) -> Tensor:
         return _as_signed(lambda values: values.index_select(axis, indices), array)
 
@@ -147,25 +152,42 @@ class _Axes:
         slope = replace(axis, derivative=axis.derivative + 1)
         return _Axes([*self.axes[:index], slope, *self.axes[index + 1 :]])
 
-    def tiles(
-        self, source: Tensor, at: Sequence[Tensor]
-    ) -> Iterator[tuple[slice, list[tuple[Tensor, Tensor]]]]:
-        """Runs of points, each with every axis's anchors and fractions."""
+    def tiles(self, source: Tensor, points: int) -> tuple[list[slice], list[slice]]:
+        """Runs of maps and runs of points. Each pair of them is a tile."""
         most = _CPU_TILE if source.device.type == "cpu" else _DEVICE_TILE
-        step = points_per_tile(source, math.prod(axis.tap_count for axis in self.axes), most)
-        for start in range(0, at[0].shape[1], step):
-            run = slice(start, start + step)
-            parts = [array[:, run] for array in at]
-            yield run, list(zip(parts[: len(self.axes)], parts[len(self.axes) :], strict=True))
+        step = points_per_tile(source[:1], math.prod(axis.tap_count for axis in self.axes), most)
+        maps = tiling.runs(slice(0, len(source)), max(step // points, 1))
+        return list(maps), list(tiling.runs(slice(0, points), step))
 
-    def taps(self, xp: Any, at: Sequence[tuple[Tensor, Tensor]]) -> list[tuple[Tensor, Tensor]]:
-        """Each axis's indices and weights."""
-        return [axis.taps(xp, *located) for axis, located in zip(self.axes, at, strict=True)]
+    def taps(
+        self, xp: Any, at: Sequence[Tensor], moving: Sequence[int] = ()
+    ) -> tuple[list[tuple[Tensor, Tensor]], dict[int, Tensor]]:
+        """Each axis's indices and weights, and the slopes of the weights of the `moving` axes."""
+        taps, slopes = [], {}
+        for index, axis in enumerate(self.axes):
+            anchor, fraction = at[index], at[len(self.axes) + index]
+            # As `Axis.taps`, but the weights and their slopes share the indices.
+            indices, kept = axis.indices(xp, anchor)
+            wanted = [axis, self.differentiated(index).axes[index]][: 1 + (index in moving)]
+            weights = [each.kernel_weights(xp, fraction[:, None]) for each in wanted]
+            if kept is not None:
+                kept = kept.to(fraction.dtype)
+                weights = [each * kept for each in weights]
+            taps.append((indices, weights[0]))
+            slopes[index] = weights[-1]
+        return taps, slopes
 
 
 def _finite(source: Tensor) -> Tensor:
     """The source from which slopes are taken, as in `gather.weighted`."""
     return source.nan_to_num(0.0, 0.0, 0.0)
+
+
+def _contracted(stack: Tensor, factors: Sequence[Tensor]) -> Tensor:
+    """Sum a stack [map, tap, point] by each axis's own factors [map, tap, point] in turn."""
+    for factor in factors:
+        stack = (stack.unflatten(1, (factor.shape[1], -1)) * factor[:, :, None]).sum(1)
+    return stack[:, 0]
 
 
 class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
@@ -175,15 +197,20 @@ class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
 
     @staticmethod
     def forward(axes: _Axes, source: Tensor, *at: Tensor) -> Tensor:
-        xp, result = PyTorch(source), None
-        for run, located in axes.tiles(source, at):
-            indices, weights = gather.combined_taps(xp, axes.axes, axes.taps(xp, located))
-            terms = gather.gather(xp, source, indices) * weights[:, None]
-            values = terms.masked_fill_((weights == 0)[:, None], 0).sum(2)
-            if result is None:
-                # Under `vmap` it must be batched if any input is, as the values are.
-                result = values.new_empty((*source.shape[:2], at[0].shape[1]))
-            result[..., run] = values
+        xp, result, points = PyTorch(source), None, at[0].shape[1]
+        groups, runs = axes.tiles(source, points)
+        for group in groups:
+            # A tap of weight zero reads an extra zero, so that it adds nothing even beside a NaN.
+            padded = torch.nn.functional.pad(source[group], (0, 1))
+            for run in runs:
+                taps, _ = axes.taps(xp, [array[group, run] for array in at])
+                indices, weights = gather.combined_taps(xp, axes.axes, taps)
+                indices = indices.masked_fill(weights == 0, source.shape[2])
+                values = gather.gather(xp, padded, indices).mul_(weights[:, None]).sum(2)
+                if result is None:
+                    # Under `vmap` it must be batched if any input is, as the values are.
+                    result = values.new_empty((*source.shape[:2], points))
+                result[group, :, run] = values
         return result
 
     @staticmethod
@@ -197,26 +224,28 @@ class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
         (source, *at), axes, ndim = ctx.saved_tensors, ctx.axes, len(ctx.axes.axes)
         xp, to_source = PyTorch(source), None
         moving = [index for index in range(ndim) if ctx.needs_input_grad[2 + ndim + index]]
-        finite = _finite(source) if moving else None
-        slopes: list[list[Tensor]] = [[] for _ in range(ndim)]
-        for run, located in axes.tiles(source, at):
-            taps, tile_gradient = axes.taps(xp, located), gradient[:, :, None, run]
-            indices, weights = gather.combined_taps(xp, axes.axes, taps)
-            if ctx.needs_input_grad[1]:
-                shares = (tile_gradient * weights[:, None]).flatten(2)
-                to_source = shares.new_zeros(source.shape) if to_source is None else to_source
-                to_source.scatter_add_(2, indices.flatten(1)[:, None].expand_as(shares), shares)
-            if not moving:
-                continue
-            to_weights = (gather.gather(xp, finite, indices) * tile_gradient).sum(1)
-            for index in moving:
-                factors = [axis_weights for _, axis_weights in taps]
-                factors[index] = axes.differentiated(index).axes[index].taps(xp, *located[index])[1]
-                slope = to_weights
-                for factor in factors:
-                    slope = (slope.unflatten(1, (factor.shape[1], -1)) * factor[:, :, None]).sum(1)
-                slopes[index].append(slope[:, 0])
-        to_fractions = [torch.cat(tiles, 1) if tiles else None for tiles in slopes]
+        to_fractions: list[Tensor] = [None] * ndim
+        groups, runs = axes.tiles(source, at[0].shape[1])
+        for group in groups:
+            finite = _finite(source[group]) if moving else None
+            for run in runs:
+                taps, slopes = axes.taps(xp, [array[group, run] for array in at], moving)
+                indices, weights = gather.combined_taps(xp, axes.axes, taps)
+                incoming = gradient[group, :, None, run]
+                if ctx.needs_input_grad[1]:
+                    shares = (incoming * weights[:, None]).flatten(2)
+                    to_source = shares.new_zeros(source.shape) if to_source is None else to_source
+                    targets = indices.flatten(1)[:, None].expand_as(shares)
+                    to_source[group].scatter_add_(2, targets, shares)
+                if not moving:
+                    continue
+                to_weights = (gather.gather(xp, finite, indices) * incoming).sum(1)
+                for index in moving:
+                    factors = [slopes[i] if i == index else taps[i][1] for i in range(ndim)]
+                    slope = _contracted(to_weights, factors)
+                    if to_fractions[index] is None:
+                        to_fractions[index] = slope.new_empty(at[0].shape)
+                    to_fractions[index][group, run] = slope
         return None, to_source, *[None] * ndim, *to_fractions
 
     @staticmethod
@@ -262,7 +291,7 @@ class _MultiplyAxes(torch.autograd.Function):  # type: ignore[misc]
         axes = zip(operator.matrices, batch.shape[1:], strict=True)
         shape = [n if matrix is None else matrix.outputs for matrix, n in axes]
         # With one axis the batch makes the rows, which must not be short.
-        step = _CPU_TILE // max(math.prod(shape), math.prod(batch.shape[1:]))
+        step = 2 * _CPU_TILE // max(math.prod(shape), math.prod(batch.shape[1:]))
         step = max(step, 64 if len(shape) == 1 else 1)
         xp, result = PyTorch(batch), batch.new_empty((len(batch), *shape))
         for part, target in zip(batch.detach().split(step), result.split(step), strict=True):
