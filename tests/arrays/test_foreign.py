@@ -51,7 +51,10 @@ def test_the_same_numbers(library, name):
     jax = "jax" in type(library[0](image)).__module__
     # JAX compiles every plan, so it gets the cases in turn.
     kernels = ["cubic", "spline3", "area"]
-    for kernel in [kernels[len(name) % 3]] if jax else kernels:
+    if jax:
+        # A spline's pyramid makes a graph that is slow to compile.
+        kernels = ["linear" if CASES[name][2].get("antialias") else kernels[len(name) % 3]]
+    for kernel in kernels:
         check(
             library, planned(name, image.shape, axes=(1, 2), kernel=kernel, mode="reflect"), image
         )

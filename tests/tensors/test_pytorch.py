@@ -1,5 +1,7 @@
 """Gradients, transforms, compilers and devices in PyTorch."""
 
+import shutil
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -175,6 +177,7 @@ def test_compile_takes_plans_maps_and_numpy_arrays(torch):
         offset += 1
 
 
+@pytest.mark.skipif(not shutil.which("g++"), reason="the default backend needs a C++ compiler")
 def test_compile_with_the_default_backend(torch):
     def warp(*inputs):
         return ik.tensors.warp(*inputs, kernel="linear", **LAYOUT)
