@@ -82,7 +82,11 @@ def between(source: Any, target: Any) -> Map:
     if all(are_skies):
         return _sky.between(source, target)
     if any(are_skies):
-        raise ValueError("source and target share no world: only one is an astropy WCS")
+        name, other = ("target", target) if are_skies[0] else ("source", source)
+        raise ValueError(
+            "source and target share no world: only one is an astropy WCS, and the other is "
+            f"{_described(_grids.of(name, other))}"
+        )
     old, new = _checked("source", source), _checked("target", target)
     if not _share_a_world(old, new):
         raise ValueError(

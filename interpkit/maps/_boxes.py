@@ -7,12 +7,12 @@ greatest corner, with pixel centres at integers.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._method import matrices
+from interpkit.maps import _inverse
 from interpkit.maps._traits import Function
 
 #: A curved side is followed a pixel at a time, in at least and at most this many steps.
@@ -23,16 +23,12 @@ _INNER_POINTS = 4096
 _ZOOMS = 32
 #: How far inside the outline that search starts, in pixels.
 _INSET = 0.01
-#: An inverse may give up on the way to infinity. No image lands this many pixels across.
-_ENDLESS = 1e8
 
 
 def land(landing: Function, points: Array) -> Array:
     """Where points [axis, point] land, with NaN on every axis for one that lands nowhere."""
-    # A user's function may count on an axis of points for each axis of the image.
-    shaped = points.reshape(len(points), *[1] * (len(points) - 1), points.shape[1])
     with np.errstate(all="ignore"):
-        landed = landing(shaped.copy()).reshape(points.shape)
+        landed = _inverse.evaluate(landing, points)
     return np.where(np.isfinite(landed).all(axis=0), landed, np.nan)
 
 
@@ -55,7 +51,7 @@ def _outline(low: Array, high: Array) -> Array:
 
 
 def along_outlines(landing: Function, low: Array, high: Array) -> tuple[Array, Array]:
-    """The bounds [axis, box] of as much of each 2-D box's outline as lands anywhere."""
+    """The bounds [axis, box] of 2-D boxes, from their outlines wherever all of one lands."""
     least, greatest = np.empty(low.shape), np.empty(low.shape)
     outlines: list[Array] = []
     starts = [0]
@@ -65,9 +61,12 @@ def along_outlines(landing: Function, low: Array, high: Array) -> tuple[Array, A
         if starts[-1] >= _POINTS_AT_ONCE or box == low.shape[1] - 1:
             landed = land(landing, np.concatenate(outlines, axis=1))
             batch = slice(box + 1 - len(outlines), box + 1)
-            least[:, batch] = np.fmin.reduceat(landed, starts[:-1], axis=1)
-            greatest[:, batch] = np.fmax.reduceat(landed, starts[:-1], axis=1)
+            least[:, batch] = np.minimum.reduceat(landed, starts[:-1], axis=1)
+            greatest[:, batch] = np.maximum.reduceat(landed, starts[:-1], axis=1)
             outlines, starts = [], [0]
+    # If part of an outline lands nowhere, the edge of the map's domain may bound the box instead.
+    for box in np.flatnonzero(np.isnan(least[0]) & np.isfinite(low[0])).tolist():
+        least[:, box], greatest[:, box] = by_search(landing, low[:, box], high[:, box])
     return least, greatest
 
 
@@ -91,19 +90,20 @@ def _edge_of_domain(landing: Function, lattice: Array) -> Array:
     return np.asarray(inside)
 
 
-def of_image(landing: Function, shape: Sequence[int]) -> tuple[Array, Array]:
-    """The bounds of all of an image that lands anywhere: infinite if none hold it, or NaN.
+def by_search(landing: Function, low: Array, high: Array) -> tuple[Array, Array]:
+    """The bounds of the part of one box that lands. They may be infinite, or NaN if none does.
 
     An extreme need not lie on the outline: it may be at a pole, or where the map's domain ends. So
     the inside is sampled too, and a search closes in on the farthest point in each direction. It
     nears the outline by steps as well, so that a singularity on the outline shows.
     """
-    ndim, sides = len(shape), np.array(shape)
-    low, high = np.full(ndim, _INSET - 0.5), sides - 0.5 - _INSET
+    ndim, sides = len(low), high - low
+    inset = np.minimum(_INSET, sides / 2)
+    inner = low + inset, high - inset
     count = max(round(_INNER_POINTS ** (1 / ndim)), 2) + 1
-    lattice = np.stack(np.meshgrid(*map(np.linspace, low, high, [count] * ndim)))
+    lattice = np.stack(np.meshgrid(*map(np.linspace, *inner, [count] * ndim)))
     samples = [lattice.reshape(ndim, -1), _edge_of_domain(landing, lattice)]
-    points = np.concatenate([*samples, _outline(low, high)] if ndim == 2 else samples, axis=1)
+    points = np.concatenate([*samples, _outline(*inner)] if ndim == 2 else samples, axis=1)
     directions = np.concatenate([-np.eye(ndim), np.eye(ndim)])
     reach = directions @ land(landing, points)
     if np.isnan(reach).all():
@@ -113,14 +113,13 @@ def of_image(landing: Function, shape: Sequence[int]) -> tuple[Array, Array]:
     stencil = np.reshape(np.meshgrid(*[np.linspace(-1, 1, 5)] * ndim), (ndim, 1, -1))
     window = stencil * np.maximum(sides / (count - 1), 2 * _INSET)[:, None, None]
     for zoom in range(1, _ZOOMS + 1):
-        inset = _INSET / 2**zoom
+        inset /= 2
         near = best[..., None] + window / 2 ** (zoom - 1)
-        near = np.clip(near, inset - 0.5, sides[:, None, None] - 0.5 - inset)
+        near = np.clip(near, (low + inset)[:, None, None], (high - inset)[:, None, None])
         landed = land(landing, near.reshape(ndim, -1)).reshape(near.shape)
         reach = np.nan_to_num(np.einsum("da,adp->dp", directions, landed), nan=-np.inf)
         best = near[:, range(2 * ndim), reach.argmax(axis=1)]
         farthest.append(np.maximum(farthest[-1], reach.max(axis=1)))
     # By the last zooms the window is a tiny part of a pixel. Only a singularity still gains then.
     ends = np.where(farthest[-1] - farthest[-9] > 1, np.inf, farthest[-1])
-    is_endless = ends[:ndim] + ends[ndim:] > _ENDLESS
-    return -ends[:ndim], np.where(is_endless, np.inf, ends[ndim:])
+    return -ends[:ndim], ends[ndim:]

@@ -59,10 +59,9 @@ def _of_nibabel(name: str, image: Any) -> Grid:
 def _of_simpleitk(image: Any) -> Grid:
     ndim = image.GetDimension()
     matrix = np.eye(ndim + 1)
+    steps = np.reshape(image.GetDirection(), (ndim, ndim)) * image.GetSpacing()
     # Its NumPy arrays have the axes in reverse.
-    matrix[:-1, :-1] = (np.reshape(image.GetDirection(), (ndim, ndim)) * image.GetSpacing())[
-        :, ::-1
-    ]
+    matrix[:-1, :-1] = steps[:, ::-1]
     matrix[:-1, -1] = image.GetOrigin()
     return Grid(matrix, image.GetSize()[::-1], "LPS", unit=1.0)
 
@@ -90,7 +89,14 @@ def _of_profile(name: str, profile: Mapping[str, Any]) -> Grid:
     shape = tuple(
         checks.integer(f"{name}'s {side}", profile[side], 1) for side in ("height", "width")
     )
-    matrix = _raster_matrix(name, profile["transform"])
+    transform = profile["transform"]
+    matrix = _raster_matrix(name, transform)
+    _, b, c, _, e, f = tuple(transform)[:6]
+    if c == e == 0 and b * f and not is_from(transform, "affine", "Affine"):
+        raise ValueError(
+            f"{name}'s transform {tuple(transform)} seems to be in GDAL's order; pass "
+            "rasterio.Affine.from_gdal(*transform), or Affine(*transform) if it is in rasterio's"
+        )
     return Grid(matrix, shape, "raster", _crs_text(profile.get("crs")))
 
 
@@ -215,7 +221,8 @@ def _of_data_array(name: str, array: Any) -> Grid:
 def _of_matrix(name: str, value: Any) -> Grid:
     if is_from(value, "affine", "Affine"):
         return Grid(_raster_matrix(name, value))
-    is_array = isinstance(value, list | tuple | np.ndarray)
+    # A named tuple, such as a rasterio band, is some library's object and not a matrix.
+    is_array = type(value) in (list, tuple) or isinstance(value, np.ndarray)
     if not is_array or wrappers.as_array(name, value).dtype.kind not in "biuf":
         raise TypeError(
             f"{name} must be a homogeneous matrix, a nibabel or SimpleITK image, a rasterio "
@@ -243,6 +250,8 @@ def of(name: str, value: Any) -> Grid:
         return _of_data_array(name, value)
     if is_from(value, "xarray", "Dataset"):
         raise TypeError(f"{name} is a Dataset; pass one of its variables")
+    if is_from(value, "astropy", "Header", "_BaseHDU"):
+        raise TypeError(f"{name} is a FITS header or HDU; pass astropy.wcs.WCS(header)")
     if isinstance(value, Mapping):
         return _of_profile(name, value)
     is_pair = isinstance(value, list | tuple) and len(value) == 2

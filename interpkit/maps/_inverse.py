@@ -24,9 +24,9 @@ def _length(offsets: Array) -> Array:
     return np.asarray(np.fmin(np.sqrt(sum(offsets * offsets)), np.inf))
 
 
-def _evaluate(forward: Function, points: Array) -> Array:
-    """Call the map as `warp` would, with an axis of points for each axis of the image."""
-    shaped = points.reshape(len(points), *[1] * (len(points) - 1), -1)
+def evaluate(forward: Function, points: Array) -> Array:
+    """Map points [axis, point]. A user's function may need the n + 1 axes that `warp` gives it."""
+    shaped = points.reshape(len(points), *[1] * (len(points) - 1), points.shape[1])
     return forward(shaped.copy()).reshape(points.shape)
 
 
@@ -36,7 +36,7 @@ def jacobians(forward: Function, points: Array) -> Array:
     delta = 1e-5 + 1e-9 * np.abs(points).max(axis=0)
     moves = np.eye(ndim)[:, :, None] * delta
     around = np.stack([points[:, None] + moves, points[:, None] - moves], axis=1)
-    mapped = _evaluate(forward, around.reshape(ndim, -1)).reshape(ndim, 2, ndim, count)
+    mapped = evaluate(forward, around.reshape(ndim, -1)).reshape(ndim, 2, ndim, count)
     return np.asarray((mapped[:, 0] - mapped[:, 1]) / (2 * delta))
 
 
@@ -60,7 +60,7 @@ def newton(forward: Function, goals: Array, starts: Array) -> Array:
     for run in tiling.runs(slice(0, len(usable)), _POINTS_AT_ONCE):
         active = usable[run]
         x, damping = starts[:, active], np.ones(len(active))
-        error = goals[:, active] - _evaluate(forward, x)
+        error = goals[:, active] - evaluate(forward, x)
         for _ in range(_MAX_ITERATIONS):
             step, miss = _newton_step(jacobians(forward, x), error), _length(error)
             is_near = miss < _TOLERANCE + 1e-14 * _length(goals[:, active])
@@ -73,7 +73,7 @@ def newton(forward: Function, goals: Array, starts: Array) -> Array:
             active, damping, miss = active[going], damping[going], miss[going]
             # A step that does not bring the point nearer is halved.
             tried = x + damping * step
-            new_error = goals[:, active] - _evaluate(forward, tried)
+            new_error = goals[:, active] - evaluate(forward, tried)
             better = _length(new_error) < miss
             x, error = np.where(better, tried, x), np.where(better, new_error, error)
             damping = np.where(better, np.minimum(2 * damping, 1), damping / 2)
@@ -93,8 +93,9 @@ class Solved:
     def __call__(self, at: Array) -> Array:
         goals = at.reshape(len(at), -1)
         solutions = np.full(goals.shape, np.nan)
+        guess, seeds = self.guess or np.copy, self._nearest_seeds
         # Starting on the output finds a point there, should the map fold beyond it.
-        starts = (self._nearest_seeds, self.guess or np.copy)[:: 1 if self.shape else -1]
+        starts = (seeds, guess) if self.shape else (guess, seeds)
         with np.errstate(all="ignore"):
             for start in starts:
                 unsolved = np.isnan(solutions[0]) & np.isfinite(goals).all(axis=0)
@@ -121,7 +122,7 @@ class Solved:
         count = max(round(_SEEDS ** (1 / len(goals))), 2)
         lattice = np.meshgrid(*(np.linspace(low, high, count) for low, high in ends))
         seeds = np.reshape(lattice, (len(goals), -1))
-        images = _evaluate(self.forward, seeds)
+        images = evaluate(self.forward, seeds)
         known = np.abs(images).max(axis=0) < _FAR
         if not known.any():
             return goals.copy()

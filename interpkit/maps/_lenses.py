@@ -149,9 +149,9 @@ def lens(
         ``k1, k2, k3, k4``.
     model : {"pinhole", "fisheye"}
         Whether ``cv2.calibrateCamera`` or ``cv2.fisheye.calibrate`` gave the coefficients.
-    new_camera : array_like, shape (3, 3), optional
+    new_camera : array_like, shape (3, 3) or (3, 4), optional
         The camera matrix of the result, by default `camera_matrix`. Shorter focal lengths show
-        more of the scene.
+        more of the scene. As in OpenCV, a projection matrix's last column is ignored.
 
     Returns
     -------
@@ -167,7 +167,8 @@ def lens(
     array([ 40.  , 128.54])
     """
     camera = _checked_camera("camera_matrix", camera_matrix)
-    ideal = camera if new_camera is None else _checked_camera("new_camera", new_camera)
+    ideal = camera if new_camera is None else checks.real_array("new_camera", new_camera)
+    ideal = _checked_camera("new_camera", ideal[:, :3] if ideal.shape == (3, 4) else ideal)
     counts = _MODELS[checks.choice("model", model, _MODELS)][2]
     given = checks.numbers("coefficients", checks.real_array("coefficients", coefficients).ravel())
     if len(given) not in counts:

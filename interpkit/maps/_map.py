@@ -144,8 +144,8 @@ class Map:
         -------
         ndarray
             The bounding box of each moved outline, in the same form and not clipped to the output.
-            Parts of an outline that land nowhere are left out. A box is NaN if no part is left,
-            or if a matrix's horizon crosses it.
+            If only part of a box lands anywhere, as at the rim of a lens, that part is bounded.
+            A box is NaN if none of it lands, or if a matrix's horizon crosses it.
 
         Examples
         --------

@@ -72,26 +72,30 @@ def _reverse(source: Raster, target: Raster, is_reversed: bool) -> _traits.Funct
 
 def _reproject(source: Raster, target: Raster, is_reversed: bool, at: Array) -> Array:
     """From the target's pixels to the source's. A map and its inverse share one transformer."""
-    transformer = _transformer(*(target.wkt, source.wkt)[:: -1 if is_reversed else 1])
-    there, back = (
-        partial(transformer.transform, direction=direction)
-        for direction in ("FORWARD", "INVERSE")[:: -1 if is_reversed else 1]
-    )
+    if is_reversed:
+        back = _transformer(source.wkt, target.wkt).transform
+        there = partial(back, direction="INVERSE")
+    else:
+        there = _transformer(target.wkt, source.wkt).transform
+        back = partial(there, direction="INVERSE")
     with np.errstate(invalid="ignore"):
         x, y = matrices.apply(target.to_world, list(at.reshape(2, -1)))
         world = _transformed(there, x, y)
         # Outside its domain, a projection often gives some other place instead of an error.
         across, up = _transformed(back, *world) - (x, y)
+        if period := _period(target):
+            across = _wrapped(across, 0, period)
+        if is_reversed:
+            # PROJ's round trip through a datum shift misses by about a millimetre, which shows in
+            # fine pixels. Aiming off by as much makes this the exact inverse.
+            corrected = _transformed(there, x - across, y - up)
+            world = np.where(np.isfinite(corrected).all(axis=0), corrected, world)
         if target.turn:
-            across = _wrapped(across, 0, target.turn) * np.cos(y * target.unit)
-        elif target.is_cylindrical:
-            across *= 0
+            across *= np.cos(y * target.unit)
         metres = np.hypot(across, up) * target.unit * (_EARTH_RADIUS if target.turn else 1)
         world[:, ~(metres <= _ROUND_TRIP)] = np.nan
-        if source.turn:
-            world[0] = _wrapped(world[0], source.middle, source.turn)
-        elif source.is_cylindrical:
-            world[0] = _wrapped(world[0], source.middle, _circumference(source.wkt))
+        if period := _period(source):
+            world[0] = _wrapped(world[0], source.middle, period)
         return matrices.apply(source.to_pixels, list(world)).reshape(at.shape)
 
 
@@ -107,6 +111,11 @@ def _circumference(wkt: str) -> float:
     # Of these steps of a quarter turn, one or two may cross the date line.
     x = project([quarter * (step + 0.37) for step in range(-2, 2)], [0.0] * 4)[0]
     return 4 * float(np.abs(np.diff(x)).min())
+
+
+def _period(raster: Raster) -> float:
+    """How far x runs in one turn round the globe, or 0 if it does not repeat."""
+    return _circumference(raster.wkt) if raster.is_cylindrical else raster.turn
 
 
 def _rewrap(source: Raster, target: Raster, at: Array) -> Array:
@@ -177,10 +186,8 @@ def between(source: Grid, target: Grid) -> Map:
     """The map between two rasters that each have a CRS."""
     known = 2, target.shape, source.shape
     # CF's attributes may hold arrays, which `==` cannot compare.
-    is_same = not isinstance(source.crs, dict) and (source.crs, source.unit) == (
-        target.crs,
-        target.unit,
-    )
+    is_same_crs = not isinstance(source.crs, dict) and source.crs == target.crs
+    is_same = is_same_crs and source.unit == target.unit
     if is_same and (isinstance(source.crs, tuple) or not _may_wrap(source, target)):
         return Map(None, _grids.matrix_between(source.matrix, target.matrix), *known)
 

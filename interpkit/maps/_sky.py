@@ -54,7 +54,7 @@ def _kinks(source: Sky, target: Sky) -> Array | None:
     return None if has_table else np.empty((target.whole.naxis, 0))
 
 
-def _resky(source: Sky, target: Sky, at: Array) -> Array:
+def _through_sky(source: Sky, target: Sky, at: Array) -> Array:
     """From the target's pixels to the source's."""
     from astropy.wcs.utils import pixel_to_pixel
 
@@ -72,7 +72,7 @@ def _resky(source: Sky, target: Sky, at: Array) -> Array:
 
 
 _traits.declare(
-    _resky, inverse=lambda source, target: partial(_resky, target, source), kinks=_kinks
+    _through_sky, inverse=lambda source, target: partial(_through_sky, target, source), kinks=_kinks
 )
 
 
@@ -115,7 +115,7 @@ def between(source: Any, target: Any) -> Map:
         )
     old, new = _sky(source), _sky(target)
     known = source.naxis, _shape(target), _shape(source)
-    mapping = Map(partial(_resky, old, new), None, *known)
+    mapping = Map(partial(_through_sky, old, new), None, *known)
     try:
         mapping(target.wcs.crpix[::-1] - 1)
     except (ConvertError, TypeError, ValueError) as error:

@@ -133,3 +133,19 @@ MERCATOR = grids.profile(3857, -2e7, 2e7, 1e5, (400, 400))
 def test_expand_without_a_bounding_box(build, message):
     with pytest.raises(ValueError, match=message):
         ik.warp(np.ones((180, 360)), build(), expand=True)
+
+
+def test_a_box_whose_outline_partly_lands_nowhere():
+    lens = maps.lens([[1000, 0, 959.5], [0, 1000, 539.5], [0, 0, 1]], [-0.3, 0, 0, 0])
+    # No ray reaches the frame's left and right sides. What shows ends at the circle of the fold.
+    fold = 1000 / np.sqrt(0.9)
+    whole, corner = lens.move_boxes([[0, 0, 1920, 1080], [0, 0, 20, 20]])
+    assert_allclose(whole[::2], [960 - fold, 960 + fold], atol=0.5)
+    assert np.isnan(corner).all()
+    assert_allclose(lens.move_boxes([0, 540, 960, 540]), [960 - fold, 540, 960, 540], atol=0.5)
+
+
+def test_a_box_round_the_whole_disc_of_the_earth():
+    disc = grids.profile("+proj=ortho +datum=WGS84", -7e6, 7e6, 1e5, (140, 140))
+    moved = every.projected(disc, grids.GLOBE).move_boxes([0, 0, 140, 140])
+    assert_allclose(moved, [90, 0, 270, 180], atol=0.5)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from interpkit import maps
-from tests.maps import every
+from tests.maps import every, grids
 from tests.reference import noise
 
 pytestmark = pytest.mark.usefixtures("astropy_offline")
@@ -103,3 +103,12 @@ def test_a_singular_matrix(matrix):
 def test_extreme_units_are_not_singular():
     mapping = maps.affine([[1e-12, 1e3, 5e9], [-1e-12, 1e3, 0]])
     assert_allclose(mapping.inverse(mapping([3e21, 4e6])), [3e21, 4e6])
+
+
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_a_datum_shift_is_undone_exactly_in_fine_pixels(crs):
+    drone = grids.profile(27700, 3e5, 4e5, 0.02, (300, 400))
+    place = (-3.51, 53.49, 3e-7) if crs == 4326 else (-3.907e5, 7.061e6, 0.03)
+    for pair in [(drone, grids.profile(crs, *place, (99, 99)))[::way] for way in (1, -1)]:
+        mapping, points = every.projected(*pair), 99 * noise((2, 5))
+        assert_allclose(mapping(mapping.inverse(points)), points, rtol=0, atol=1e-6)

@@ -70,3 +70,12 @@ def test_a_rotation_of_a_volume():
     rotation, centre = Rotation.from_rotvec([0.3, -0.5, 0.2]), np.array([4, 4, 3])
     landed = ik.maps.rotate(volume.shape, rotation).inverse(centre + np.arange(3))
     assert_allclose(landed, centre + rotation.apply(np.arange(3)))
+
+
+def test_a_projection_matrix_as_the_new_camera():
+    camera, terms = np.array([[50.0, 0, 20], [0, 52, 15], [0, 0, 1]]), np.array([-0.2, 0.1, 0, 0])
+    projection = np.array([[40.0, 0, 21, -300], [0, 40, 14, 0], [0, 0, 1, 0]])
+    x, y = cv2.initUndistortRectifyMap(camera, terms, None, projection, (40, 30), cv2.CV_32FC1)
+    lens = ik.maps.lens(camera, terms, new_camera=projection)
+    # OpenCV's maps are float32.
+    assert_allclose(lens(np.indices((30, 40))), [y, x], atol=1e-5)

@@ -209,3 +209,16 @@ def test_without_pyproj(monkeypatch):
     assert maps.between(GLOBE, DEGREES).matrix is not None
     with pytest.raises(ImportError, match=r'pip install "\.\[geo\]"'):
         maps.between(UTM, DEGREES)
+
+
+def test_a_transform_in_gdals_order_is_refused():
+    transform = UTM["transform"]
+    with pytest.raises(ValueError, match="from_gdal"):
+        maps.between({**UTM, "transform": transform.to_gdal()}, UTM)
+    same = maps.between({**UTM, "transform": transform[:6]}, UTM)
+    assert_array_equal(same.matrix, np.eye(3))
+
+
+def test_a_band_is_not_a_grid():
+    with pytest.raises(TypeError, match="rasterio dataset"):
+        maps.between(rasterio.Band(None, 1, "uint8", (3, 4)), UTM)

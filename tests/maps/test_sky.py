@@ -98,3 +98,10 @@ def test_the_map_keeps_its_own_copies():
 def test_other_worlds(other):
     with pytest.raises(ValueError, match="share no world"):
         maps.between(equatorial(), other)
+
+
+def test_a_header_in_place_of_its_wcs():
+    wcs = galactic()
+    for pair in [(wcs.to_header(), wcs), (wcs, wcs.to_fits()[0]), (wcs.to_header(),) * 2]:
+        with pytest.raises(TypeError, match=r"WCS\(header\)"):
+            maps.between(*pair)
