@@ -95,22 +95,39 @@ def test_nan_that_the_loss_leaves_out_spoils_no_gradient(torch, keywords):
     assert matrix.grad.isfinite().all() and matrix.grad.any() and image.grad.isfinite().all()  # noqa: PT018
 
 
-def test_tiles_change_nothing_and_none_is_kept(torch, monkeypatch):
+def bytes_kept(torch, function, *inputs):
+    """How much a call keeps for its backward pass."""
+    kept = {}
+
+    def keep(tensor):
+        kept[tensor.untyped_storage().data_ptr()] = tensor.untyped_storage().nbytes()
+        return tensor
+
+    with torch.autograd.graph.saved_tensors_hooks(keep, lambda tensor: tensor):
+        function(*inputs)
+    return sum(kept.values())
+
+
+def test_the_neighbours_are_not_kept_for_the_backward_pass(torch):
+    def warp(*inputs):
+        return ik.tensors.warp(*inputs, **LAYOUT)
+
+    # This backend chooses what to keep as the default one does, but generates no code.
+    compiled = torch.compile(warp, fullgraph=True, backend="aot_eager_decomp_partition")
+    inputs = leaves(torch, (9, 10, 11))
+    assert_like_eager(torch, compiled, warp, inputs)
+    for function in (warp, compiled):
+        assert 0 < bytes_kept(torch, function, *inputs) < 10 * inputs[0].nbytes
+
+
+def test_tiles_change_nothing(torch, monkeypatch):
     from interpkit._arrays.foreign import pytorch
 
     inputs, results = leaves(torch, (9, 10, 11)), []
     for tile in (2**30, 2**14):
         monkeypatch.setattr(pytorch, "_CPU_TILE", tile)
         monkeypatch.setattr(libraries, "TILE", tile)
-        kept = {}
-
-        def keep(tensor, kept=kept):
-            kept[tensor.untyped_storage().data_ptr()] = tensor.untyped_storage().nbytes()
-            return tensor
-
-        with torch.autograd.graph.saved_tensors_hooks(keep, lambda tensor: tensor):
-            result = ik.tensors.warp(*inputs, **LAYOUT)
-        assert sum(kept.values()) < 10 * inputs[0].nbytes
+        result = ik.tensors.warp(*inputs, **LAYOUT)
         labels = ik.tensors.warp(inputs[0] > 0.5, inputs[1], labels=True, **LAYOUT)
         results.append([labels, result.detach(), *torch.autograd.grad(result.sum(), inputs)])
     for whole, tiled in zip(*results, strict=True):

@@ -11,9 +11,11 @@ import math
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import torch
+from torch.utils import checkpoint
 
 from interpkit._arrays.foreign import sparse
 from interpkit._arrays.foreign.libraries import Library, points_per_tile
@@ -38,12 +40,17 @@ def _is_transformed(tensor: Tensor) -> bool:
     return bool(is_wrapped or type(tensor) is not torch.Tensor)
 
 
+def _transforms() -> list[str]:
+    """The kinds of the transforms of ``torch.func`` that are in force."""
+    return [level.key().name for level in torch._C._functorch.get_interpreter_stack() or []]
+
+
 def _needs_plain_code() -> bool:
     """Whether operations are being recorded, or transformed in a way that breaks our derivatives.
 
     PyTorch cannot functionalize a custom derivative, and drops it under two forward modes.
     """
-    transforms = [level.key().name for level in torch._C._functorch.get_interpreter_stack() or []]
+    transforms = _transforms()
     return bool(
         torch.compiler.is_compiling()
         or torch.jit.is_tracing()
@@ -51,6 +58,16 @@ def _needs_plain_code() -> bool:
         or "Functionalize" in transforms
         or transforms.count("Jvp") > 1
     )
+
+
+def _recompute_everything() -> tuple[Any, Any]:
+    """The contexts of a checkpoint that tell the compiler to keep none of its values."""
+    forward, backward = checkpoint.create_selective_checkpoint_contexts(
+        lambda *_, **__: checkpoint.CheckpointPolicy.MUST_RECOMPUTE
+    )
+    # The front end numbers the checkpoints that it reads, but it does not read this one.
+    forward.ac_graph_id = 0
+    return forward, backward
 
 
 def _as_signed(function: Callable[[Tensor], Tensor], array: Tensor) -> Tensor:
@@ -130,9 +147,15 @@ class PyTorch(Library):
         anchors: Sequence[Tensor],
         fractions: Sequence[Tensor],
     ) -> Tensor:
-        if self.is_plain:
-            return super().interpolate(source, axes, anchors, fractions)
-        return _Interpolate.apply(_Axes(axes), source, *anchors, *fractions)
+        if not self.is_plain:
+            return _Interpolate.apply(_Axes(axes), source, *anchors, *fractions)
+        plain = partial(super().interpolate, source, axes, anchors, fractions)
+        if _transforms() or torch.compiler.is_exporting() or not torch.compiler.is_compiling():
+            return plain()
+        # The compiler would otherwise keep the whole stack of neighbours for the backward pass.
+        return checkpoint.checkpoint(
+            plain, use_reentrant=False, preserve_rng_state=False, context_fn=_recompute_everything
+        )
 
     def multiply_axes(self, matrices: Sequence[sparse.Matrix | None], batch: Tensor) -> Tensor:
         if self.is_plain or self.device.type != "cpu":
