@@ -35,6 +35,21 @@ for package, path in [
         collect_ignore_glob.append(path)
 
 
+#: What ``pytest -m quick`` runs: every route, the planner, and the promises of each release.
+QUICK = (
+    "interpkit/", "tests/base/test_cache.py", "tests/engines/test_job.py", "tests/kernels/",
+    "tests/engines/test_routes.py", "tests/plan/test_choose.py", "tests/released/",
+    "tests/test_cases.py", "tests/api/test_resizes.py", "tests/api/test_settings.py",
+)  # fmt: skip
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(QUICK):
+            item.add_marker("quick")
+
+
 @pytest.fixture(autouse=True)
 def _no_plans_from_other_tests(monkeypatch):
     """A test that patches the planner must not find, or leave, a cached plan."""

@@ -31,9 +31,10 @@ _use_pyenv()
 
 @nox.session(python=PYTHONS)
 def tests(session):
-    """Run the tests and doctests on both engines."""
+    """Run the tests and doctests on both engines. Between two Pythons, the quick ones suffice."""
     session.install("-e", ".[fast,test]")
-    session.run("pytest", "-n", "auto", *session.posargs)
+    is_between = session.python == PYTHONS[1] and all(shutil.which(f"python{p}") for p in PYTHONS)
+    session.run("pytest", "-n", "auto", *["-m", "quick"] * is_between, *session.posargs)
 
 
 @nox.session(python=PYTHONS[0])

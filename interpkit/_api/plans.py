@@ -17,7 +17,7 @@ from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, foreign, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
-from interpkit._method.geometry import Mapped, Separable
+from interpkit._method.geometry import Geometry, Mapped, Separable
 from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._operators import factors
 from interpkit._operators.adjoint import Adjoint
@@ -51,7 +51,9 @@ def _map_of_axes(output_axes: Sequence[OutputAxis]) -> Map:
 class Plan:
     """A resampling that has been checked and decided. `interpkit.plan` makes one.
 
-    It holds no pixels, may be shared by threads, and pickles as the arguments that made it.
+    It holds no pixels, may be shared by threads, and pickles as the arguments that made it. With
+    one of interpkit's own curved maps, it keeps the coordinates from its first call on, if they
+    take no more than 128 MiB. A function of your own is called each time.
 
     Attributes
     ----------
@@ -132,7 +134,14 @@ class Plan:
             return foreign.apply(self._foreign, image, self._keywords.get("dtype"))
         array, spec = _arrays.adapt(image, out)
         self._check(spec)
-        return _arrays.apply(self._decided(spec), array, out)
+        decided = self._decided(spec)
+        if isinstance(array, np.ndarray) and self._coordinates is not None:
+            decided = decided.at(self._coordinates)
+        return _arrays.apply(decided, array, out)
+
+    @cached_property
+    def _coordinates(self) -> Geometry | None:
+        return self._plan.remembered_coordinates()
 
     def _in_units_of(self, image: Any) -> Plan:
         """The same plan, with ``cval`` and ``nodata`` converted to the units of a quantity."""

@@ -103,8 +103,11 @@ def _run(
     if type(array) is not np.ndarray and _arrays.is_dask(array):
         # The result is computed later.
         arguments, keywords = snapshot((arguments, keywords))
-    call, key = Call(function, spec), cache.key(arguments, *keywords, *keywords.values())
-    plan = cache.cached(key and (call, key), planned, call, arguments, keywords)
+    call, key = Call(function, spec), None
+    # An array is never part of a key, and this is the quickest way to find the commonest.
+    if not arguments or type(arguments[0]) is not np.ndarray:
+        key = cache.key(*arguments, *keywords.values())
+    plan = cache.cached(key and (call, key, *keywords), planned, call, arguments, keywords)
     if plan.mistakes:
         warn(plan)
     return _arrays.apply(plan, array, out)

@@ -124,10 +124,10 @@ def settings_for(
     fills_outside: bool = True,
 ) -> Settings:
     """`checked_settings` for a public function, once for a kind of call whatever its sizes."""
-    key, spec = cache.key(count, fills_outside, *keywords, *keywords.values()), call.spec
+    key, spec = cache.key(*keywords.values()), call.spec
     # Whether the first of many axes looks like a batch depends on their lengths.
     lengths = spec.shape if len(spec.shape) > 3 and keywords.get("axes") is None else ()
-    key = key and (call.function, key, lengths)
+    key = key and (call.function, key, count, fills_outside, lengths, *keywords)
     return of_its_kind(key, spec, _checked_for, call, keywords, count, named_by, fills_outside)
 
 

@@ -15,33 +15,41 @@ T = TypeVar("T")
 _entries: dict[Hashable, Any] = {}
 _bytes = 0
 find = _entries.get
-# No value of these types equals one of another type among them, as 1 equals True and 1.0.
-_DISTINCT = frozenset([str, int, type(None), type])
+# Two values of one of these types behave alike if they are equal.
+_PLAIN = frozenset([str, int, bool, type(None), type])
 
 
 class _UnsafeError(Exception):
     """A value that may change, or behave differently, while its key stays the same."""
 
 
-def _key(value: Any) -> tuple[Any, ...]:
+def _of_value(value: Any) -> Hashable:
     kind = type(value)
+    if kind is float or isinstance(value, np.number | np.bool_):
+        # Zeros of both signs are equal, and NaN is not even equal to itself.
+        return value if value and value == value else str(value)
     # A long list is data, and its key would be as large as it is.
     if (kind is tuple or kind is list) and len(value) <= 8:
-        return kind, *[one if type(one) in _DISTINCT else _key(one) for one in value]
-    if kind is bool or kind is float or isinstance(value, np.number | np.bool_):
-        # Zeros of both signs are equal, and NaN is not even equal to itself.
-        return kind, value if value and value == value else str(value)
+        return _of_values(tuple(value))
     if isinstance(value, np.dtype):
-        return np.dtype, value.str
+        return value.str
     if getattr(kind, "_is_value", False):
-        return kind, value
+        return value  # type: ignore[no-any-return]
     raise _UnsafeError
+
+
+def _of_values(values: tuple[Any, ...]) -> Hashable:
+    # The types are part of the key, since 1 equals True and 1.0.
+    types = tuple(map(type, values))
+    if _PLAIN.issuperset(types):
+        return types, values
+    return types, tuple([value if type(value) in _PLAIN else _of_value(value) for value in values])
 
 
 def key(*values: Any) -> Hashable | None:
     """A key that tells types apart, or None if a value is a function, an array or the like."""
     try:
-        return (key, *[one if type(one) in _DISTINCT else _key(one) for one in values])
+        return _of_values(values)
     except _UnsafeError:
         return None
 

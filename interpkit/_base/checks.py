@@ -19,10 +19,14 @@ Integers: TypeAlias = Sequence[Integer] | NDArray[np.integer[Any]]
 Reals: TypeAlias = Sequence[Real] | NDArray[np.floating[Any] | np.integer[Any]]
 #: An output's shape, in which None keeps the aspect ratio.
 Shape: TypeAlias = Integer | Sequence[Integer | None] | Integers
+# Asking the abstract class takes ten times as long.
+_SEQUENCES_OR_NOT = {tuple: True, list: True, int: False, float: False, str: False}
 
 
 def is_sequence(value: object) -> bool:
     """Whether `value` holds several entries, rather than being one."""
+    if (kind := type(value)) in _SEQUENCES_OR_NOT:
+        return _SEQUENCES_OR_NOT[kind]
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)

@@ -15,3 +15,5 @@ BLOCK = 2**20
 SERIAL = 2**18
 #: The cache's limit, in bytes.
 CACHE = 12 * 2**20
+#: The most bytes of coordinates that a user's plan keeps: enough for a frame of 4K video.
+COORDINATES = 2**27

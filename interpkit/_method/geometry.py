@@ -129,14 +129,29 @@ class Displaced(Mapped):
         self.field, self.key = field, (function, self.shape, field)
 
     def evaluate(self, axes: Sequence[Array]) -> Array:
-        runs = [slice(int(one[0]), int(one[0]) + len(one)) for one in axes]
-        for run, one, n in zip(runs, axes, self.shape, strict=True):
-            if run.start < 0 or run.stop > n or (one != np.arange(run.start, run.stop)).any():
-                return super().evaluate(axes)
+        if (runs := _as_tile(axes, self.shape)) is None:
+            return super().evaluate(axes)
         at: Array = self.field[tiling.trailing(runs)].astype(np.float64, order="C")
         for row, positions in zip(at, crossed(axes), strict=True):
             row += positions
         return at
+
+
+class Remembered(Mapped):
+    """A function whose coordinates cannot change, with those of every output worked out once."""
+
+    field: Array
+
+    def __init__(self, mapped: Mapped) -> None:
+        super().__init__(mapped.function, mapped.shape)
+        self._mapped, self.field = mapped, np.empty((len(self.shape), *self.shape))
+        for tile in tiling.cut(tiling.whole(self.shape), tiling.compact(self.shape, 2**16)):
+            self.field[tiling.trailing(tile)] = mapped.evaluate(_positions(tile))
+
+    def evaluate(self, axes: Sequence[Array]) -> Array:
+        if (tile := _as_tile(axes, self.shape)) is None:
+            return self._mapped.evaluate(axes)
+        return np.array(self.field[tiling.trailing(tile)])
 
 
 class Projected(Geometry):
@@ -182,6 +197,19 @@ class Transposed(Geometry):
         self.forward, self.shape = forward, tuple(shape)
         self.method, self.filters, self.is_sum = method, filters, is_sum
         self.key, self.replaces_axes = (forward.key, self.shape, filters, is_sum), True
+
+
+def _as_tile(axes: Sequence[Array], shape: Sequence[int]) -> Tile | None:
+    """The tile whose outputs are at these positions, if there is one."""
+    tile = tuple(slice(int(positions[0]), int(positions[0]) + len(positions)) for positions in axes)
+    for run, positions, length in zip(tile, axes, shape, strict=True):
+        if (
+            run.start < 0
+            or run.stop > length
+            or (positions != np.arange(run.start, run.stop)).any()
+        ):
+            return None
+    return tile
 
 
 def _positions(tile: Tile) -> list[Array]:

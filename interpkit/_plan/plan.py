@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
-from interpkit._base import tiling
+import numpy as np
+
+from interpkit._base import tiling, tuning
 from interpkit._base.layout import replaced
-from interpkit._method.geometry import Sampled
+from interpkit._method.geometry import Geometry, Mapped, Remembered
 from interpkit._plan.choose import Choice, Facts, choose
 from interpkit._plan.method import check_taps, pick_method, simplify
 from interpkit._plan.request import Request
+from interpkit.maps import Map
 
 
 class Plan:
@@ -41,11 +45,22 @@ class Plan:
         # Steps point into this process's memory, and dask sends plans to others.
         return {**vars(self), "_last": None}
 
-    def at(self, points: Sampled) -> Plan:
-        """The plan for other coordinates of the same shape."""
+    def at(self, points: Geometry) -> Plan:
+        """The plan for other coordinates of the same shape and kind."""
         other = object.__new__(Plan)
         other.__dict__ = {**self.__dict__, "geometry": points}
         return other
+
+    def remembered_coordinates(self) -> Remembered | None:
+        """The coordinates of a function, to keep for many calls, if they cannot change."""
+        geometry = self.geometry
+        # Exact areas need the outputs' corners, not their centres.
+        if not isinstance(geometry, Mapped) or geometry.displaces or self.method.name == "overlaps":
+            return None
+        size = 8 * len(geometry.shape) * math.prod(geometry.shape)
+        is_pure = isinstance(geometry.function, Map) and geometry.function._is_pure
+        with np.errstate(all="ignore"):
+            return Remembered(geometry) if is_pure and 0 < size <= tuning.COORDINATES else None
 
     def route(self, engine: str, facts: Facts, reasons: list[str] | None = None) -> Choice:
         """How it runs on arrays of which these facts are true. See `choose` for `reasons`."""

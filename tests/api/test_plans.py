@@ -234,3 +234,19 @@ def test_a_plan_takes_a_dask_array():
     chunked = pytest.importorskip("dask.array").from_array(IMAGE, 16)
     plan = ik.plan(ik.swirl, chunked, 30)
     assert_allclose(plan(chunked).compute(), plan(IMAGE), atol=1e-12)
+
+
+@pytest.mark.usefixtures("engine")
+@pytest.mark.parametrize("keywords", [{}, {"antialias": True}, {"kernel": "nearest"}])
+def test_only_our_own_maps_are_worked_out_once(keywords, monkeypatch):
+    image, calls = noise((70, 90), "f4"), []
+    lens = ik.maps.lens([[80, 0, 45], [0, 80, 35], [0, 0, 1]], [-0.2, 0.05, 0, 0])
+    expected, call = ik.warp(image, lens, **keywords), ik.maps.Map.__call__
+    plans = [ik.plan(ik.warp, image, map_, **keywords) for map_ in (lens, lambda at: lens(at))]
+    for plan in plans:
+        assert_array_equal(plan(image), expected)
+    monkeypatch.setattr(ik.maps.Map, "__call__", lambda *args: calls.append(args) or call(*args))
+    for plan, is_called in zip(plans, (False, True), strict=True):
+        assert_array_equal(plan(image), expected)
+        # An antialiased warp asks for a few probes of the map, but not for every output.
+        assert (sum(np.size(at) for _, at in calls) >= 2 * 70 * 90) == is_called

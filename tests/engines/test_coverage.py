@@ -36,10 +36,9 @@ DECLINED = {
     **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
     **{("resize", n, "cval"): "it does not support a cval other than 0" for n in (1, 2, 3, 4)},
     **{("resize", n, "gamma"): "it does not support gamma" for n in (1, 2, 3, 4)},
-    **{
-        ("resize", 1, policy): "it encodes pixels only where it resamples the innermost axis"
-        for policy in ("alpha", "nodata")
-    },
+    ("resize", 1, "alpha"): "it encodes pixels only where it resamples the innermost axis",
+    ("resize", 1, "nodata"): "it does not support a cval other than 0",
+    ("resize", 1, "nearest"): "it does not support outputs that reach outside the image",
     ("resize", 4, "labels"): "so many taps suit sorting better",
     ("resize", 3, "median"): "so many taps suit sorting better",
     ("resize", 4, "median"): "so many taps suit sorting better",

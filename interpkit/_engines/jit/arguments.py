@@ -51,6 +51,13 @@ class Scratch(NamedTuple):
     size: int
 
 
+class Slot(NamedTuple):
+    """An argument of a `loader.Template` that each call gives anew. The example gives its type."""
+
+    #: An integer, a contiguous array or a `View`.
+    example: Any
+
+
 class Packed:
     """An argument that is laid out once, for many calls."""
 
@@ -95,6 +102,11 @@ def lay_out(values: tuple[Any, ...], words: list[bytes]) -> tuple[Any, ...]:
                 raise ValueError("a loop takes contiguous arrays in the native byte order")
             signature.append(f"{dtype.char}[{value.ndim}")
             words.append(_INTEGER(id(value)))
+        elif kind is Slot:
+            # Its first word comes from the call. Only the itemsize of a view is fixed.
+            own: list[bytes] = []
+            signature.append("$" + lay_out((value.example,), own)[0])
+            words.append(own[0][8:])
         elif kind is Scratch:
             signature.append(f"#{np.dtype(value.dtype).char}{value.size}")
         elif isinstance(value, tuple):
@@ -106,3 +118,13 @@ def lay_out(values: tuple[Any, ...], words: list[bytes]) -> tuple[Any, ...]:
             signature.append("boolean" if kind in (bool, np.bool_) else "int64")
             words.append(_INTEGER(int(value)))
     return tuple(signature)
+
+
+def view_slot(dtype: np.dtype[Any], char: str | None = None) -> Slot:
+    """A slot for any array of a dtype, to be read as that of `char` if it is given."""
+    return Slot(View(np.empty(0, dtype), char or dtype.char))
+
+
+def array_slot(dtype: Any) -> Slot:
+    """A slot for a flat, contiguous array of a dtype."""
+    return Slot(np.empty(0, dtype))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import warnings
@@ -24,12 +25,20 @@ def failed(reason: str) -> None:
         warnings.warn(f"interpkit goes on with NumPy alone. {reason}", RuntimeWarning, stacklevel=2)
 
 
-def why_not() -> str | None:
-    """Why ``auto`` cannot use the engine, if that is known without importing Numba."""
+@functools.cache
+def _why_never() -> str | None:
+    """What rules the engine out for the whole process. Numba too reads its variable only once."""
     if not options.has_numba():
         return "Numba is not installed"
     if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
         return "NUMBA_DISABLE_JIT is set"
+    return None
+
+
+def why_not() -> str | None:
+    """Why ``auto`` cannot use the engine, if that is known without importing Numba."""
+    if reason := _why_never():
+        return reason
     if "llvm" in forks.abandoned:
         return forks.REASON
     return _failures[0] if _failures else None

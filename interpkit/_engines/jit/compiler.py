@@ -77,6 +77,8 @@ def _type(signature: Any) -> Any:
     if isinstance(signature, tuple):
         owner, fields = _split(signature)
         return types.BaseTuple.from_types(list(map(_type, fields)), owner)
+    if signature[0] == "$":
+        return _type(signature[1:])
     if signature[0] == "*":
         values, integers = _type(f"{signature[1]}[1"), _type("q[1")
         return types.NamedTuple([values, types.int64, integers, integers], Strided)
@@ -96,11 +98,15 @@ def _split(signature: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
 
 
 class _Unpacker:
-    """Emits the code that reads a loop's arguments from the words at `address`."""
+    """Emits the code that reads a loop's arguments from the words at `address`.
 
-    def __init__(self, context: Any, builder: Any, address: Any) -> None:
+    The words of any `arguments.Slot` come first, and all the others after them.
+    """
+
+    def __init__(self, context: Any, builder: Any, address: Any, slots: int) -> None:
         self.context, self.builder = context, builder
-        self.words = (self.word(address, number) for number in count())
+        self.slots = (self.word(address, number) for number in range(slots))
+        self.words = (self.word(address, number) for number in count(slots))
 
     def word(self, address: Any, number: Any, kind: Any = _WORD) -> Any:
         """The word so many words after an address."""
@@ -158,8 +164,8 @@ class _Unpacker:
             space = cgutils.alloca_once(builder, context.get_data_type(kind.dtype), size)
             space.align = 64
             return self.array(kind, builder.ptrtoint(space, _WORD), [_WORD(size)])
-        word = next(self.words)
-        if signature[0] == "*":
+        word = next(self.slots if signature[0] == "$" else self.words)
+        if "*" in signature:
             return self.strided(kind, word)
         if isinstance(kind, types.Array):
             shape = [self.word(self.word(word, _SHAPE), axis) for axis in range(kind.ndim)]
@@ -176,7 +182,9 @@ def compiled(function: Callable[..., None], signature: tuple[Any, ...]) -> Compi
 
     def unpack(typing_context: Any, address: Any) -> Any:
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            return _Unpacker(context, builder, values[0]).value(signature)
+            return _Unpacker(context, builder, values[0], repr(signature).count("$")).value(
+                signature
+            )
 
         return arguments(types.int64), generate
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import importlib
 import os
+import struct
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -87,10 +88,35 @@ class Loop:
                 self._ready[signature] = _FUNCTION(entry[0]), entry[1]
             return self._ready[signature]
 
+    def function(self, signature: tuple[Any, ...]) -> Callable[..., int]:
+        """The machine code for arguments that have a signature."""
+        return (self._ready.get(signature) or self._prepared(signature))[0]
+
     def __call__(self, *arguments: Any) -> None:
         words: list[bytes] = []
-        signature = lay_out(arguments, words)
-        function = (self._ready.get(signature) or self._prepared(signature))[0]
+        function = self.function(lay_out(arguments, words))
         # Negative numbers are Numba's ways to return nothing.
         if function(_UNREAD, _UNREAD, b"".join(words)) > 0:
             raise IndexError(f"the loop {self.name} went outside an array")
+
+
+class Template:
+    """A loop with its arguments laid out once, but for some `Slot`s, of which arrays come first.
+
+    That saves a small job a third of its time in Python. In return nothing checks the types, so a
+    step may fill a slot only with an array that it has made, or that its job describes.
+    """
+
+    def __init__(self, loop: Loop, *arguments: Any) -> None:
+        words: list[bytes] = []
+        self._signature, self._words = lay_out(arguments, words), b"".join(words)
+        self._pack = struct.Struct(f"{repr(self._signature).count('$')}q").pack
+        # The arguments must outlive the words that point to them.
+        self._loop, self._arguments = loop, arguments
+        self._function: Callable[..., int] | None = None
+
+    def __call__(self, arrays: tuple[Any, ...], integers: tuple[int, ...] = ()) -> None:
+        if (function := self._function) is None:
+            function = self._function = self._loop.function(self._signature)
+        if function(_UNREAD, _UNREAD, self._pack(*map(id, arrays), *integers) + self._words) > 0:
+            raise IndexError(f"the loop {self._loop.name} went outside an array")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from interpkit._engines.jit import sizes as loop_sizes
-from interpkit._engines.jit.arguments import constant
+from interpkit._engines.jit.arguments import Slot, constant
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize import nearest
 from interpkit._engines.resize.arguments import Bins
@@ -24,13 +24,17 @@ class BlockReduce(nearest.RowByRow):
     name = "reduce whole bins, in integers"
 
     def __init__(self, job: Job) -> None:
-        dtype = job.pixels.source
-        super().__init__(job, "B" if dtype.kind == "b" else dtype.char, dtype.itemsize)
-        layout = self.layout
+        dtype, layout, factors = job.pixels.source, job.derived(layout_of), job.method.bins
+        assert layout is not None
         self._outer = [role for role in (*layout.depth, layout.height) if role.resampled >= 0]
-        width = job.method.bins[layout.width.resampled]
-        numbers = width, layout.channels.inputs, _REDUCTIONS[job.reduction.name]
-        self._constants = tuple(map(constant, numbers))
+        rows: Any = (Slot(0),) * math.prod(factors[role.resampled] for role in self._outer)
+        numbers = (
+            factors[layout.width.resampled],
+            layout.channels.inputs,
+            _REDUCTIONS[job.reduction.name],
+        )
+        char = "B" if dtype.kind == "b" else dtype.char
+        super().__init__(job, char, Bins(rows, *map(constant, numbers)))
 
     def open(self, work: Work) -> Sequence[slice]:
         source: Any = work.stored
@@ -41,7 +45,7 @@ class BlockReduce(nearest.RowByRow):
         # Each output is led to the first sample of its block.
         axes = zip(work.geometry.shape, factors, strict=True)
         corners = [UniformAxis(outputs, factor, 0) for outputs, factor in axes]
-        return self.start(work, corners, Bins(tuple(rows), *self._constants))
+        return self.start(work, corners, tuple(rows))
 
 
 def check_kind(job: Job) -> str | None:

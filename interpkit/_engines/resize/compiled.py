@@ -5,15 +5,14 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from interpkit._base import scratch, tiling, tuning
-from interpkit._base.checks import Array
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Packed, View, constant
-from interpkit._engines.jit.loader import Loop
+from interpkit._engines.jit.arguments import Slot, array_slot, constant, view_slot
+from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import SHORT, Job, Sizes
 from interpkit._engines.resize.arguments import (
@@ -22,7 +21,6 @@ from interpkit._engines.resize.arguments import (
     Encoding,
     Missing,
     Strips,
-    Tables,
     Workspace,
 )  # fmt: skip
 from interpkit._engines.resize.layout import Layout, Role, layout_of
@@ -57,16 +55,6 @@ def _encoding(job: Job, channels: int) -> Encoding:
     return Encoding(constant(channels * pixels.alpha), constant(pixels.omits), missing)
 
 
-class _Call(NamedTuple):
-    """What the threads of one call share."""
-
-    source: View
-    target: View
-    tables: Tables
-    #: A flag for each strip, which the loop sets if a result came too near to ``nodata``.
-    needs_fallback: Array
-
-
 class Resize(Step):
     name = "sum rows and columns, in strips"
     groups, threaded = False, 4 * tuning.THREADED
@@ -74,13 +62,18 @@ class Resize(Step):
     def __init__(self, job: Job) -> None:
         layout, pixels = job.derived(layout_of), job.pixels
         assert layout is not None
-        self.job, self._layout = job, layout
-        self._chars, self._dtype = (pixels.source.char, pixels.result.char), pixels.work
+        self.job, self._layout, self._dtype = job, layout, pixels.work
+        self._flags_strips = pixels.nodata is not None
         purpose = SUMMING_STRIPS if layout.width.axes else SUMMING_ROWS
         units = pixels.source.itemsize, pixels.result.itemsize
         self._build = TableBuilder(job, layout, purpose, units)
-        self._encoding = Packed(_encoding(job, layout.channels.inputs))
-        self._depth_axes, self._flags = len(layout.depth), pixels.nodata is not None
+        space: Any = map(array_slot, (pixels.work, np.int64, pixels.work))
+        self._sum = Template(
+            _SUM_STRIPS if layout.width.axes else _SUM_ROWS,
+            view_slot(pixels.source), view_slot(pixels.result), self._build.slots,
+            len(layout.depth), _encoding(job, layout.channels.inputs), Workspace(*space),
+            array_slot(np.uint8), Slot(0), Slot(0),
+        )  # fmt: skip
         scratch.warm_up()
 
     def open(self, work: Work) -> Sequence[slice]:
@@ -88,32 +81,29 @@ class Resize(Step):
         geometry: Any = work.geometry
         samples, target = source.array, work.target
         tables = self._build(samples, target, geometry.output_axes)
-        items = tables.header.item(0)
-        flags = np.zeros(items, np.uint8) if self._flags else _NOT_FLAGGED
-        work.state = _Call(
-            View(samples, self._chars[0]), View(target, self._chars[1]), tables, flags
-        )
+        items, size, listed = tables[0][:3].tolist()
+        # The loop sets a strip's flag if a result came too near to ``nodata``.
+        needs_fallback = np.zeros(items, np.uint8) if self._flags_strips else _NOT_FLAGGED
+        work.state = (samples, target, *tables), needs_fallback, size, listed
         return shares(items, samples.size + target.size, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
-        source, target, tables, flags = work.state
-        size, listed = tables.header.item(1), tables.header.item(2)
+        arrays, needs_fallback, size, listed = work.state
         # With room to align the scratch space, and so that no other thread's shares a cache line.
-        space = Workspace(
+        space = (
             np.empty(size + 2 * LANES, self._dtype),
             np.empty(listed + LANES, np.int64),
             np.empty(listed + LANES, self._dtype),
         )
-        shared = source, target, tables, self._depth_axes, self._encoding, space
-        (_SUM_STRIPS if size else _SUM_ROWS)(*shared, flags, tile.start, tile.stop)
+        self._sum((*arrays, *space, needs_fallback), (tile.start, tile.stop))
 
     def close(self, work: Work) -> None:
         """Hand each run of flagged strips, in the planes and layers that have any, to NumPy."""
-        call, layout, shape = work.state, self._layout, work.target.shape
-        if not self._flags or not call.needs_fallback.any():
+        if not self._flags_strips or not (flags := work.state[1]).any():
             return
-        strips = Strips(*call.tables.header[: len(Strips._fields)].tolist())
-        flags = call.needs_fallback.reshape(strips.planes, strips.strips_per_layer, strips.layers)
+        layout, shape, header = self._layout, work.target.shape, work.state[0][2]
+        strips = Strips(*header[: len(Strips._fields)].tolist())
+        flags = flags.reshape(strips.planes, strips.strips_per_layer, strips.layers)
         top = 0
         for is_flagged, run in itertools.groupby(flags.any(axis=(0, 2)).tolist()):
             top, rows = top + (count := len(list(run))), slice(top, top + count)

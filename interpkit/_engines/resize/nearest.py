@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from interpkit._base import scratch, tuning
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Packed, View
-from interpkit._engines.jit.loader import Loop
+from interpkit._engines.jit.arguments import Slot, view_slot
+from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize.arguments import COPYING, PixelCopy
 from interpkit._engines.resize.layout import layout_of
@@ -24,25 +26,31 @@ class RowByRow(Step):
 
     groups, threaded = False, 8 * tuning.THREADED
 
-    def __init__(self, job: Job, char: str, unit: int) -> None:
-        """The arrays are read as the dtype of that `char`, which is `unit` bytes wide."""
-        layout = job.derived(layout_of)
+    def __init__(self, job: Job, char: str, operation: Any) -> None:
+        """The arrays are read as the dtype of that `char`. `operation` is done on each row."""
+        layout, unit = job.derived(layout_of), np.dtype(char).itemsize
         assert layout is not None
-        self.job, self.layout, self._char = job, layout, char
-        self._build = TableBuilder(job, layout, COPYING, (unit, unit))
+        self.job, self._build = job, TableBuilder(job, layout, COPYING, (unit, unit))
+        view, rest = view_slot(job.pixels.source, char), (len(layout.depth), operation)
+        self._each_row = Template(_EACH_ROW, view, view, self._build.slots, *rest, Slot(0), Slot(0))
         scratch.warm_up()
 
-    def start(self, work: Work, output_axes: Any, operation: Any) -> Sequence[slice]:
-        """Build the tables that lead to each output's first sample, and share out the rows."""
+    def start(
+        self, work: Work, output_axes: Any, integers: tuple[int, ...] = ()
+    ) -> Sequence[slice]:
+        """Build the tables that lead to each output's first sample, and share out the rows.
+
+        The `integers` fill any slots of the operation.
+        """
         source: Any = work.stored
-        samples, target, char = source.array, work.target, self._char
+        samples, target = source.array, work.target
         tables = self._build(samples, target, output_axes)
-        depth_axes = len(self.layout.depth)
-        work.state = View(samples, char), View(target, char), tables, depth_axes, operation
-        return shares(tables.header.item(0), samples.nbytes + target.nbytes, source.workers)
+        work.state = (samples, target, *tables), integers
+        return shares(tables[0].item(0), samples.nbytes + target.nbytes, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
-        _EACH_ROW(*work.state, tile.start, tile.stop)
+        arrays, integers = work.state
+        self._each_row(arrays, (*integers, tile.start, tile.stop))
 
 
 class Nearest(RowByRow):
@@ -50,12 +58,11 @@ class Nearest(RowByRow):
 
     def __init__(self, job: Job) -> None:
         # By bytes, so that one loop serves every dtype.
-        super().__init__(job, "B", 1)
-        self._operation = Packed(PixelCopy(job.pixels.source.itemsize))
+        super().__init__(job, "B", PixelCopy(job.pixels.source.itemsize))
 
     def open(self, work: Work) -> Sequence[slice]:
         geometry: Any = work.geometry
-        return self.start(work, geometry.output_axes, self._operation)
+        return self.start(work, geometry.output_axes)
 
 
 def check_kind(job: Job) -> str | None:

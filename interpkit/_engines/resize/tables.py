@@ -10,8 +10,8 @@ import numpy as np
 
 from interpkit._base import cache, tiling
 from interpkit._base.checks import Array
-from interpkit._engines.jit.arguments import Packed, View
-from interpkit._engines.jit.loader import Loop
+from interpkit._engines.jit.arguments import array_slot, view_slot
+from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job
 from interpkit._engines.resize import arguments
@@ -140,17 +140,22 @@ class TableBuilder:
             ((*role.axes, 0)[0], sum(1 << axis for axis in role.axes), role.resampled)
             for role in layout.roles
         ]
-        self._setup = Packed(
-            Setup(
-                np.ravel(roles).astype(np.int64), len(layout.depth), *units,
-                np.ravel(kernels).astype(np.float64), phases, pieces,
-                purpose, 1 + job.pixels.omits, self._is_sum,
-            )
+        setup = Setup(
+            np.ravel(roles).astype(np.int64), len(layout.depth), *units,
+            np.ravel(kernels).astype(np.float64), phases, pieces,
+            purpose, 1 + job.pixels.omits, self._is_sum,
         )  # fmt: skip
+        #: The slots by which the other loops take the tables.
+        self.slots = Tables(*map(array_slot, (np.int64, np.int32, dtype)))  # type: ignore[arg-type]
+        # It reads no values, so bytes may stand for any dtype.
+        views = [view_slot(own, "B") for own in (job.pixels.source, job.pixels.result)]
+        self._build = Template(_BUILD, *views, setup, array_slot(np.float64), self.slots)
         self._header_size = len(Strips._fields) + len(roles) * len(Axis._fields)
 
-    def __call__(self, samples: Array, target: Array, output_axes: Sequence[OutputAxis]) -> Tables:
-        """The tables for one call."""
+    def __call__(
+        self, samples: Array, target: Array, output_axes: Sequence[OutputAxis]
+    ) -> tuple[Array, ...]:
+        """The fields of `Tables`, for one call."""
         numbers: list[float] = []
         given, entries = [], 0
         for number, rules in enumerate(self._rules):
@@ -173,13 +178,12 @@ class TableBuilder:
                     entries,
                 )
             entries += (taps + EXTRA_ROWS) * (-(-output_axis.size // LANES) * LANES)
-        header = np.empty(self._header_size, np.int64)
-        tables = Tables(header, np.empty(entries, np.int32), np.empty(entries, self._dtype))
+        indices, weights = np.empty(entries, np.int32), np.empty(entries, self._dtype)
         for start, table in given:
             part = slice(start, start + len(table.indices))
-            tables.indices[part], tables.weights[part] = table.indices, table.weights
-        calls = np.array(numbers, np.float64)
-        _BUILD(View(samples, "B"), View(target, "B"), self._setup, calls, tables)
+            indices[part], weights[part] = table.indices, table.weights
+        tables = np.empty(self._header_size, np.int64), indices, weights
+        self._build((samples, target, np.array(numbers, np.float64), *tables))
         return tables
 
     def _given(self, output_axis: OutputAxis, size: int, rules: _AxisRules) -> _Given:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Scratch, constant
+from interpkit._engines.jit.arguments import Scratch, constant, view_slot
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job, Sizes
@@ -65,7 +65,7 @@ class Interpolate(Walking):
             cval = pixels.cval.astype(pixels.work)[:, None]
         walk = walk_of(filters, interleaved, (source.itemsize, pixels.result.itemsize), cval)
         operation = interpolation(filters, pixels.work, walk.channels)
-        super().__init__(job, (source.char, pixels.result.char), walk, operation)
+        super().__init__(job, (view_slot(source), view_slot(pixels.result)), walk, operation)
 
 
 def steps(job: Job) -> list[Step]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Scratch
+from interpkit._engines.jit.arguments import Scratch, view_slot
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.job import LONG, Job
 from interpkit._engines.warp.arguments import WIDTH, PixelCopy
@@ -23,7 +23,8 @@ class Nearest(Walking):
         walk = walk_of(job.filters, _interleaved(job), (1, 1), cval.view(np.uint8))
         # A kernel that interpolates copies only at whole positions, where any lead will do.
         leads = tuple(float(filt.kernel._lead or 0) for filt in job.filters)
-        super().__init__(job, ("B", "B"), walk, PixelCopy(leads, Scratch(np.int64, WIDTH)))
+        view = view_slot(pixels.source, "B")
+        super().__init__(job, (view, view), walk, PixelCopy(leads, Scratch(np.int64, WIDTH)))
 
 
 def _interleaved(job: Job) -> tuple[int, int]:

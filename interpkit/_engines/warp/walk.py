@@ -12,8 +12,8 @@ import numpy as np
 from interpkit._base import scratch, tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
-from interpkit._engines.jit.arguments import Packed, Scratch, View
-from interpkit._engines.jit.loader import Loop
+from interpkit._engines.jit.arguments import Scratch, Slot, View, array_slot, view_slot
+from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.job import Job
 from interpkit._engines.step import Step, Work
 from interpkit._engines.tiles import copy_samples
@@ -72,6 +72,17 @@ def _identity(ndim: int) -> Array:
     return np.eye(ndim + 1).ravel()
 
 
+def _coordinates_of(geometry: Geometry) -> tuple[Array | None, Array] | None:
+    """The field and the flat matrix whose sum is the coordinates, unless Python must find those."""
+    if (field := geometry.field) is None:
+        if geometry.matrix is None or geometry.replaces_axes:
+            return None
+        return None, np.ascontiguousarray(geometry.matrix, np.float64).ravel()
+    if field.dtype not in _FIELD_DTYPES or not field.flags.aligned:
+        return None
+    return field, _identity(len(field)) if geometry.displaces else _NO_MATRIX
+
+
 def by_field(field: Array, matrix: Array = _NO_MATRIX) -> Mapping:
     """The mapping of an aligned array [axis, outputs...] of float32 or float64."""
     return Mapping(matrix, View(field, "f"), View(field, "d"), field.itemsize)
@@ -79,13 +90,10 @@ def by_field(field: Array, matrix: Array = _NO_MATRIX) -> Mapping:
 
 def mapping_of(geometry: Geometry) -> Mapping | None:
     """The mapping of a whole output, unless Python must find the coordinates tile by tile."""
-    if (field := geometry.field) is None:
-        if geometry.matrix is None or geometry.replaces_axes:
-            return None
-        return Mapping(geometry.matrix.ravel(), *_NO_FIELD)
-    if field.dtype not in _FIELD_DTYPES or not field.flags.aligned:
+    if (coordinates := _coordinates_of(geometry)) is None:
         return None
-    return by_field(field, _identity(len(field)) if geometry.displaces else _NO_MATRIX)
+    field, matrix = coordinates
+    return Mapping(matrix, *_NO_FIELD) if field is None else by_field(field, matrix)
 
 
 def whole(planes: int, shape: Sequence[int]) -> Region:
@@ -120,17 +128,26 @@ class Walking(Step):
     groups, threaded = False, 4 * tuning.THREADED
     loop: Loop
 
-    def __init__(self, job: Job, chars: tuple[str, str], walk: Walk, operation: Any) -> None:
-        """The source and the target are read as the dtypes of those `chars`."""
-        self.job, self._chars, self._channels = job, chars, walk.channels
-        self._walk, self._operation = Packed(walk), Packed(operation)
+    def __init__(self, job: Job, views: tuple[Slot, Slot], walk: Walk, operation: Any) -> None:
+        """`views` are the slots of the source and the target."""
+        self.job, self._channels = job, walk.channels
+        region: Any = [Slot(0)] * len(Region._fields)
+
+        def template(field_itemsize: int) -> Template:
+            field = np.dtype(f"f{field_itemsize or 8}")
+            slots: Any = array_slot(np.float64), view_slot(field, "f"), view_slot(field, "d")
+            mapping = Mapping(slots[0], slots[1], slots[2], field_itemsize)
+            return Template(self.loop, *views, walk, operation, mapping, Region(*region))
+
+        #: For each `Mapping.field_itemsize`. They share their machine code.
+        self._templates = {itemsize: template(itemsize) for itemsize in (0, 4, 8)}
         scratch.warm_up()
 
     def open(self, work: Work) -> Sequence[Region | Tile]:
         source: Any = work.terms[0][0]
         geometry, target, workers = work.geometry, work.target, work.stored.workers
-        mapping, planes = mapping_of(geometry), math.prod(source.batch) // self._channels
-        work.state = View(source.array, self._chars[0]), mapping, planes
+        mapping, planes = _coordinates_of(geometry), math.prod(source.batch) // self._channels
+        work.state = source.array, mapping, planes
         # The loop cannot see that a tile is whole pixels, which must be copied bit for bit.
         if mapping is None or (
             self.job.method.copies is None
@@ -153,7 +170,10 @@ class Walking(Step):
                 copy_samples(job, work, general.Points(at, shape, general.interpolate), target)
                 return
             at = np.require(at, requirements="A").reshape(-1, *shape)
-            mapping, region = by_field(at), whole(planes, shape)
-        self.loop(
-            source, View(target, self._chars[1]), self._walk, self._operation, mapping, region
-        )
+            mapping, region = (at, _NO_MATRIX), whole(planes, shape)
+        field, matrix = mapping
+        if field is None:
+            # The slots of the field must hold some array, though it is not read.
+            self._templates[0]((source, target, matrix, matrix, matrix), region)
+        else:
+            self._templates[field.itemsize]((source, target, matrix, field, field), region)
