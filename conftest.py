@@ -45,6 +45,7 @@ QUICK = (
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Mark the quick tests."""
     for item in items:
         if item.nodeid.startswith(QUICK):
             item.add_marker("quick")
