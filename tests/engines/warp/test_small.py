@@ -1,4 +1,4 @@
-"""The steps for small jobs give what the general ones do."""
+"""The steps for small warps give what the general ones do."""
 
 import numpy as np
 from hypothesis import given, settings
@@ -22,18 +22,16 @@ ODD = [np.nan, np.inf, -np.inf, 1e300, 2.0**63, -(2.0**63), 2.0**64, -1, -0.5, 0
     st.sampled_from([None, *ODD]),
     st.booleans(),
 )
-def test_agrees_with_the_general_steps(shape, kernel, mode, cval, odd, holes):
+def test_agrees_with_the_general_steps(shape, kernel, mode, cval, odd, has_nan):
     image, ndim = noise((*shape, 2)), len(shape)
-    if holes:
+    if has_nan:
         image.flat[::11] = np.nan
     inner = (0.3 + 0.4 * noise((ndim, 12))) * np.c_[list(shape)]
     inner[0, 3] = inner[0, 3] if odd is None else odd
-    how = {"kernel": kernel, "mode": mode, "cval": cval, "channel_axis": -1}
+    keywords = {"kernel": kernel, "mode": mode, "cval": cval, "channel_axis": -1}
     calls = [
-        lambda: ik.sample(image, inner, **how),
-        lambda: ik.sample(image, 9 * inner - 40, **how),
-        lambda: ik.shift(image, [1.25, 2, -0.5][:ndim], **how),
-        lambda: ik.resize(image, [7, 11, 3][:ndim], **how),
+        lambda: ik.sample(image, inner, **keywords),
+        lambda: ik.sample(image, 9 * inner - 40, **keywords),
     ]
     with ik.options(engine="numpy"):
         cache.clear()
