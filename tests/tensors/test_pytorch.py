@@ -262,6 +262,8 @@ def test_half_precision_is_sampled_at_the_right_places(torch, name):
         result = ik.tensors.warp(stripes, matrix, kernel="linear")
         wide = ik.tensors.warp(stripes, matrix / 3, dtype=torch.float32)
         shrunk = ik.tensors.rescale(stripes.float(), 0.3)
+        labels = ik.tensors.warp(stripes.half(), matrix, labels=True)
+    assert labels[:9].tolist() == stripes[:9].tolist()
     assert (result.dtype, result[4000:4002].tolist()) == (dtype, [0.25, 0.75])
     assert_allclose(wide, ik.warp(stripes.float(), (matrix / 3).float()), 0, 1e-6)
     assert_allclose(shrunk, ik.rescale(stripes.float(), 0.3), 0, 1e-6)

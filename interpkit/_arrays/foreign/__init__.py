@@ -142,7 +142,7 @@ def resample(
     source_shape = [int(image.shape[axis]) for axis in layout.axes]
     planes = xp.permute_dims(image, (*[layout.carried[i] for i in places], *layout.axes))
     planes = xp.reshape(planes, (maps, len(settings.pixels.cval), -1, *source_shape))
-    with np.errstate(all="ignore"):
+    with xp.computing():
         result = values.Resampling(xp, sampler(xp), settings, dtype)(planes)
     result = xp.reshape(result, (*[carried[i] for i in places], *shape))
     order = [*[plan.layout.carried[i] for i in places], *plan.layout.axes]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
@@ -39,6 +40,10 @@ class Library:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.namespace, name)
+
+    def computing(self) -> AbstractContextManager[Any]:
+        """The context for a call's arithmetic, in which NaN is no cause for a warning."""
+        return np.errstate(all="ignore")
 
     def dtype(self, dtype: np.dtype[Any] | str) -> Any:
         """The library's dtype for one of NumPy's, or a narrower one if the device lacks it."""

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -84,6 +85,14 @@ class PyTorch(Library):
         self.is_plain = _needs_plain_code()
         if self.device.type == "mps":
             self.narrowed = {"float64": "float32", "complex128": "complex64"}
+
+    @contextmanager
+    def computing(self) -> Iterator[None]:
+        """Autocast is turned off: the dtypes are chosen already, and it refuses some of them."""
+        kind = self.device.type
+        is_on = torch.amp.is_autocast_available(kind) and torch.is_autocast_enabled(kind)
+        with super().computing(), torch.autocast(kind, enabled=False) if is_on else nullcontext():
+            yield
 
     def asarray(self, table: Array, dtype: Any = None) -> Tensor:
         """A table goes to a device once, unless its copy would belong to a passing mode."""
