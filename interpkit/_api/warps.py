@@ -72,7 +72,11 @@ def geometry_of(inverse_map: Map, shape: Sequence[int]) -> Geometry:
         return Displaced(inverse_map, field)
     # A cell of more axes has nearly as many nodes as a tile has pixels.
     kinks = inverse_map._kinks if len(shape) <= 3 else None
-    return Mapped(inverse_map, shape) if kinks is None else Interpolated(inverse_map, shape, kinks)
+    mapped = (
+        Mapped(inverse_map, shape) if kinks is None else Interpolated(inverse_map, shape, kinks)
+    )
+    mapped.has_seams = inverse_map._has_seams
+    return mapped
 
 
 def _mistakes_of_matrix(given: Any, size: int, settings: Settings) -> tuple[str, ...]:

@@ -108,6 +108,9 @@ class Sampled(Geometry):
 class Mapped(Geometry):
     """A function gives the coordinates."""
 
+    #: Whether the function may jump between two places that adjoin, as at the date line.
+    has_seams = False
+
     def __init__(self, function: Callable[[Array], Array], shape: Sequence[int]) -> None:
         self.key = self.function, self.shape = function, tuple(shape)
 

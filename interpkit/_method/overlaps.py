@@ -13,8 +13,8 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._base.tiling import Tile
-from interpkit._method import boundary, jacobian, matrices
-from interpkit._method.geometry import Geometry, crossed
+from interpkit._method import boundary, jacobian, matrices, seams
+from interpkit._method.geometry import Geometry, Mapped, crossed
 from interpkit._method.taps import AxisFilter
 
 #: Up to this many cells, a window costs little however many there are.
@@ -53,7 +53,9 @@ def corners_of(geometry: Geometry, tile: Tile) -> Array:
         turn = grid[:, :-1, :-1], grid[:, :-1, 1:], grid[:, 1:, 1:], grid[:, 1:, :-1]
         return np.stack(turn, axis=1).reshape(len(grid), 4, -1)
 
-    corners = around(geometry.evaluate(axes))
+    corners = around(grid := geometry.evaluate(axes))
+    if isinstance(geometry, Mapped) and geometry.has_seams:
+        corners = seams.rejoined(geometry, axes, grid, corners)
     if geometry.matrix is not None and not matrices.is_affine(geometry.matrix):
         (depth,) = around(matrices.partial_dot(geometry.matrix[-1], crossed(axes))[None])
         corners[..., depth.min(axis=0) * depth.max(axis=0) <= 0] = np.nan

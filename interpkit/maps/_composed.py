@@ -42,6 +42,7 @@ _traits.declare(
     is_pure=lambda steps: all(step._is_pure for step in steps),
     inverse=lambda steps: partial(_chained, [step.inverse for step in reversed(steps)]),
     kinks=_kinks_of_chain,
+    has_seams=lambda steps: any(step._has_seams for step in steps),
 )
 
 

@@ -84,6 +84,14 @@ class Map:
         return traits.kinks(*arguments)
 
     @property
+    def _has_seams(self) -> bool:
+        """Whether it may jump between two places of the source that adjoin, as at the date line."""
+        if isinstance(self.function, Map):
+            return self.function._has_seams
+        traits, arguments = _traits.of(self.function)
+        return traits.has_seams(*arguments)
+
+    @property
     def inverse(self) -> Map:
         """The map that goes the other way: from where a point was, to where it lands.
 

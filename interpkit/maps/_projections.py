@@ -99,7 +99,12 @@ def _reproject(source: Raster, target: Raster, is_reversed: bool, at: Array) -> 
         return matrices.apply(source.to_pixels, list(world)).reshape(at.shape)
 
 
-_traits.declare(_reproject, inverse=_reverse, kinks=lambda *arguments: np.empty((2, 0)))
+_traits.declare(
+    _reproject,
+    inverse=_reverse,
+    kinks=lambda *arguments: np.empty((2, 0)),
+    has_seams=lambda *arguments: True,
+)
 
 
 @lru_cache(16)
@@ -125,7 +130,11 @@ def _rewrap(source: Raster, target: Raster, at: Array) -> Array:
         return matrices.apply(source.to_pixels, [_wrapped(x, source.middle, source.turn), y])
 
 
-_traits.declare(_rewrap, inverse=lambda source, target: partial(_rewrap, target, source))
+_traits.declare(
+    _rewrap,
+    inverse=lambda source, target: partial(_rewrap, target, source),
+    has_seams=lambda *arguments: True,
+)
 
 
 def _x_range(grid: Grid, margin: float) -> tuple[float, float]:

@@ -72,7 +72,10 @@ def _through_sky(source: Sky, target: Sky, at: Array) -> Array:
 
 
 _traits.declare(
-    _through_sky, inverse=lambda source, target: partial(_through_sky, target, source), kinks=_kinks
+    _through_sky,
+    inverse=lambda source, target: partial(_through_sky, target, source),
+    kinks=_kinks,
+    has_seams=lambda *arguments: True,
 )
 
 

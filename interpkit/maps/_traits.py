@@ -25,6 +25,8 @@ class Traits(NamedTuple):
     #: For a costly function that is smooth enough to interpolate, the output points [axis, point]
     #: near which it is not. None means that it must be evaluated at every pixel.
     kinks: Callable[..., Array | None] = lambda *arguments: None
+    #: Whether it may jump between two places of the source that adjoin, as at the date line.
+    has_seams: Callable[..., bool] = lambda *arguments: False
 
 
 _KNOWN: dict[Callable[..., Array], Traits] = {}
