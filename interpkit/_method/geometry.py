@@ -120,6 +120,18 @@ class Mapped(Geometry):
             grid[axis] = positions
         return self.function(grid)
 
+    def padded(self, tile: Tile) -> Array:
+        padded = super().padded(tile)
+        if not self.has_seams:
+            return padded
+        # At the output's edge, the only neighbour within it may lie across the seam.
+        axes = _positions(tuple(slice(part.start - 1, part.stop + 1) for part in tile))
+        for axis, (positions, n) in enumerate(zip(axes, self.shape, strict=True)):
+            if (beyond := (positions < 0) | (positions >= n)).any():
+                rim = self.evaluate([*axes[:axis], positions[beyond], *axes[axis + 1 :]])
+                padded.swapaxes(0, axis + 1)[beyond] = rim.swapaxes(0, axis + 1)
+        return padded
+
 
 class Displaced(Mapped):
     """The function adds a field of the output's shape, which is read as it is at whole pixels."""
@@ -147,6 +159,7 @@ class Remembered(Mapped):
 
     def __init__(self, mapped: Mapped) -> None:
         super().__init__(mapped.function, mapped.shape)
+        self.has_seams = mapped.has_seams
         self._mapped, self.field = mapped, np.empty((len(self.shape), *self.shape))
         for tile in tiling.cut(tiling.whole(self.shape), tiling.compact(self.shape, 2**16)):
             self.field[tiling.trailing(tile)] = mapped.evaluate(_positions(tile))

@@ -59,3 +59,13 @@ def test_the_seam_of_a_whole_sky():
         rolled = np.roll(data, middle, axis=1)
         results.append(ik.warp(rolled, mapping, kernel="area", reduce="sum", **ROUND))
     assert_allclose(*results, rtol=0.01)
+
+
+def test_antialiasing_where_a_seam_runs_beside_the_outputs_edge():
+    globe = noise((180, 360))
+    wide, narrow = (grids.profile(4326, west, 30, 2, (9, 20)) for west in (168, 178))
+    results = [
+        ik.warp(globe, every.projected(grids.GLOBE, target), antialias=True, **ROUND)
+        for target in (wide, narrow)
+    ]
+    assert_allclose(results[1][:, :15], results[0][:, 5:])
