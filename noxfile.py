@@ -108,11 +108,13 @@ def docs(session):
 def bench(session):
     """Run the benchmarks. Name some after ``--``, or add ``--write`` to update the docs."""
     peers = [
+        "affine-rs",
         "cykooz.resizer",
         "dask-image",
         "hypothesis",
         "jax",
         "kornia-rs",
+        "pic-scale",
         "simpleitk",
         "tinybrain",
         "volresample",

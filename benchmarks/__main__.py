@@ -6,6 +6,8 @@ import os
 from pathlib import Path
 
 NAMES = [
+    "drawn",
+    "loader",
     "speed",
     "everyday",
     "startup",

@@ -64,7 +64,7 @@ def run():
         row[4] = report.ratio(row[4])
     header = ["job", "interpkit", "fastest peer", "its time", "ratio", "copy"]
     packages = "numba", "opencv-python-headless", "cykooz.resizer", "kornia-rs", "tinybrain"
-    packages += "volresample", "simpleitk", "rasterio", "torch", "scipy"
+    packages += "pic-scale", "affine-rs", "volresample", "simpleitk", "rasterio", "torch", "scipy"
     return "\n".join(
         [
             report.table("Everyday jobs, one thread, milliseconds", header, rows),

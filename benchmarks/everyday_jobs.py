@@ -6,14 +6,17 @@ function that converts it, so that converting is not timed.
 
 from typing import NamedTuple
 
+import affiners
 import cv2
 import kornia_rs
 import numpy as np
+import pic_scale
 import SimpleITK
 import tinybrain
 import torch
 import volresample
 from cykooz_resizer import FilterType, ImageData, PixelType, ResizeAlg, ResizeOptions, Resizer
+from PIL import Image
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from scipy import ndimage
@@ -78,6 +81,26 @@ def cykooz(image, shape, method):
     return {"cykooz.resizer": run}
 
 
+def by_pic_scale(image, shape, method):
+    source, resampling = Image.fromarray(image), getattr(pic_scale.Resampling, method)
+
+    def run():
+        result = pic_scale.resize(source, shape[::-1], resampling, workers=1)
+        return lambda: np.asarray(result)
+
+    return {"pic-scale": run}
+
+
+def antialiasing(image, shape, kernel):
+    """The peers that widen their kernel to shrink a picture."""
+    names = {
+        "cubic": ("catmull_rom", "CATMULL_ROM", "bicubic"),
+        "lanczos3": ("lanczos3", "LANCZOS", "lanczos"),
+    }[kernel]
+    peers = cykooz(image, shape, names[0]) | by_pic_scale(image, shape, names[1])
+    return peers | kornia(image, shape, names[2]) if image.shape[2] == 3 else peers
+
+
 def pytorch(image, shape, mode, **keywords):
     tensor = torch.from_numpy(image)[(None,) * (len(shape) + 2 - image.ndim)]
     return {"PyTorch": lambda: interpolate(tensor, shape, mode=mode, **keywords).numpy().squeeze()}
@@ -119,7 +142,7 @@ def _():
 def _():
     image, shape = picture((*PHOTO, 4), "uint8"), (900, 1200)
     # It rounds premultiplied colour to 8 bits, which shows where alpha is low.
-    return resized(image, shape, cykooz(image, shape, "catmull_rom"), 0.05, alpha=True)
+    return resized(image, shape, antialiasing(image, shape, "cubic"), 0.05, alpha=True)
 
 
 def flow(shape):
@@ -190,17 +213,13 @@ def _():
 @job("small RGB shrunk, cubic")
 def _():
     image, shape = picture((480, 640, 3), "uint8"), (256, 256)
-    return resized(
-        image, shape, cykooz(image, shape, "catmull_rom") | kornia(image, shape, "bicubic")
-    )
+    return resized(image, shape, antialiasing(image, shape, "cubic"))
 
 
 @job("photograph to a thumbnail, cubic")
 def _():
     image, shape = picture((*PHOTO, 3), "uint8"), (240, 320)
-    return resized(
-        image, shape, cykooz(image, shape, "catmull_rom") | kornia(image, shape, "bicubic")
-    )
+    return resized(image, shape, antialiasing(image, shape, "cubic"))
 
 
 @job("RGB ``sample`` on a dense grid, linear")
@@ -214,6 +233,7 @@ def _():
 def _():
     image, shape = picture((*FRAME, 3), "uint8"), (1800, 3200)
     peers = opencv(image, shape, "LINEAR") | kornia(image, shape, "bilinear")
+    peers |= by_pic_scale(image, shape, "BILINEAR")
     return resized(image, shape, peers, kernel="linear")
 
 
@@ -227,7 +247,7 @@ def _():
 @job("photograph shrunk, Lanczos")
 def _():
     image, shape = picture((*PHOTO, 3), "uint8"), (1512, 2016)
-    peers = cykooz(image, shape, "lanczos3") | kornia(image, shape, "lanczos")
+    peers = antialiasing(image, shape, "lanczos3")
     return resized(image, shape, peers, kernel="lanczos3")
 
 
@@ -291,6 +311,16 @@ def _():
     tensors = torch.from_numpy(image)[None, None], torch.from_numpy(grid)
     peers = {"PyTorch": lambda: grid_sample(*tensors, align_corners=True)[0, 0].numpy()}
     return Race(image, lambda: ik.warp(image, ik.maps.displacement(field), kernel="linear"), peers)
+
+
+@job("float32 volume rotated, linear")
+def _():
+    image, linear = volume((96, 192, 192), "float32"), ik.maps.rotate((3, 3), 17).matrix[:2, :2]
+    linear = np.block([[1, np.zeros(2)], [np.zeros((2, 1)), linear]]) + 0.02
+    middle = (np.array(image.shape) - 1) / 2
+    matrix = np.column_stack([linear, offset := middle - linear @ middle])
+    peers = {"affine-rs": lambda: affiners.affine_transform(image, linear, offset)}
+    return Race(image, lambda: ik.warp(image, matrix, kernel="linear"), peers)
 
 
 @job("a million scattered points, linear")

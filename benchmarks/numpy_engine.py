@@ -1,5 +1,7 @@
 """NumPy alone, on one thread, with the tap tables built inside the timing."""
 
+import dataclasses
+import statistics
 from functools import partial
 
 import numpy as np
@@ -8,13 +10,25 @@ from scipy import ndimage
 import interpkit as ik
 from benchmarks import report
 from benchmarks.jobs import RESIZES, ROTATIONS, picture
-from benchmarks.timing import peer_threads, race, using
+from benchmarks.timing import peer_threads, race, timed, using
 
 
 def compare(name, ours, peer_name, peer, cold=True):
     times = race({"ours": using(ours, "numpy", cold=cold), "peer": peer})
     gain = times["peer"] / times["ours"]
     return [name, times["ours"], peer_name, times["peer"], gain]
+
+
+def new_sizes(job):
+    """As in a folder of photographs: the kind of call is known, but its tap tables are not."""
+    times = {"ours": [], "peer": []}
+    for number in range(-40, 41):
+        other = dataclasses.replace(job, source=(job.source[0] + number, job.source[1] - number, 3))
+        other.image = picture(other.source, job.dtype)
+        times["ours"].append(timed(using(other.ours, "numpy")))
+        times["peer"].append(timed(other.pillow))
+    ours, peer = map(statistics.median, times.values())
+    return [f"{job}, new sizes", ours, "Pillow", peer, peer / ours]
 
 
 HEADER = ["job", "interpkit", "peer", "its time", "times as fast"]
@@ -51,6 +65,7 @@ def run():
     with peer_threads(1):
         rows = [
             *(compare(str(job), job.ours, "Pillow", job.pillow) for job in RESIZES),
+            new_sizes(small),
             compare(f"{small}, repeated", small.ours, "Pillow", small.pillow, False),
             *(compare(str(job), job.ours, "SciPy", job.scipy) for job in (linear, cubic)),
             compare(f"{cubic.kind} rotated, spline3", spline, "SciPy", cubic.scipy),

@@ -11,6 +11,13 @@ from benchmarks import report
 CALLS = {
     "resize": "ik.resize(photo, (750, 1000), kernel='lanczos3')",
     "rotate": "ik.rotate(photo, 10)",
+    "one small image": "ik.rotate(ik.resize(photo[:200, :200], (99, 99)), 10)",
+    "augmenting 100 samples": """
+for number in range(100):
+    image = ik.resize(photo[: 200 + number, : 400 - number], (224, 224), kernel='linear')
+    mask = ik.resize(photo[: 200 + number, : 400 - number, 0].copy(), (224, 224), kernel='nearest')
+    ik.rotate(image, number / 7, kernel='linear'), ik.rotate(mask, number / 7, kernel='nearest')
+""",
 }
 SCRIPT = """
 import time
@@ -39,9 +46,9 @@ def run():
             for loop in Path(folder).rglob("*.loop"):
                 loop.unlink()
             cold = timed(call, "auto", folder)
-            turns = [[timed(call, one, folder) for one in ("numpy", "auto")] for _ in range(9)]
+            turns = [[timed(call, one, folder) for one in ("numpy", "auto")] for _ in range(5)]
         plain, warm = (min(times, key=lambda pair: pair[1]) for times in zip(*turns, strict=True))
         rows.append([name, plain[0], warm[0], cold[0], plain[1], warm[1]])
-    header = ["first call", "NumPy", "cached", "not cached", "script, NumPy", "script, cached"]
-    title = "A new process and one 12-megapixel photograph, milliseconds"
+    header = ["first calls", "NumPy", "cached", "not cached", "script, NumPy", "script, cached"]
+    title = "A new process and a 12-megapixel photograph, or crops of it, milliseconds"
     return "\n".join([report.table(title, header, rows), report.machine("numba")])
