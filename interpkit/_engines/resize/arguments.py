@@ -43,7 +43,6 @@ class AxisKernel(NamedTuple):
     fills_outside: float
     #: For `NEAREST`: the sample is at ``floor(position + lead)``.
     lead: float
-    interpolates: float
     radius: float
     #: Where its coefficients [power, tap] begin in `Setup.phases`, and their shape and middle.
     phases: float

@@ -60,8 +60,8 @@ class _AxisRules:
         phase_powers, phase_taps = phases.coefficients.shape if phases else (0, 0)
         piece_powers, piece_count = (0, 0) if self.pieces is None else self.pieces.shape
         return AxisKernel(
-            filt.mode, filt.fills_outside, 0.5 if lead is None else lead, self.interpolates,
-            self.radius, phases_start, phase_powers, phase_taps, phases.middle if phases else 0,
+            filt.mode, filt.fills_outside, 0.5 if lead is None else lead, self.radius,
+            phases_start, phase_powers, phase_taps, phases.middle if phases else 0,
             pieces_start, piece_powers, piece_count,
         )  # fmt: skip
 

@@ -139,11 +139,10 @@ class _Block:
 
         def weight_of(offset: Value) -> Value:
             x = (offset * scale).call("fabs")
-            # `taps.snap`: at whole offsets a kernel that interpolates must be a true zero.
-            nearest = (x + 0.5).call("floor")
-            is_whole = (x - nearest).call("fabs") < 1e-10
-            is_zero = is_whole & (nearest > 0) & (kernel.interpolates > 0).splat()
-            distance = x + (kernel.radius - kernel.radius.call("floor"))
+            # `taps.snap`: at whole and half offsets, where a kernel vanishes it is a true zero.
+            knot = (x * 2 + 0.5).call("floor") * 0.5
+            is_knot = (x - knot).call("fabs") < 1e-10
+            distance = knot.where(is_knot, x) + (kernel.radius - kernel.radius.call("floor"))
             local = distance - distance.call("floor") - 0.5
             weight = code.zeros(simd.DOUBLE)
             with code.loop(powers) as step:
@@ -151,7 +150,8 @@ class _Block:
                 with code.loop(pieces) as piece:
                     term.set(term.get().where(distance < piece, coefficients[row + piece]))
                 weight.set(weight.get().fma(local, term.get()))
-            return weight.get().where((x < kernel.radius - 1e-10) & ~is_zero, 0.0)
+            is_zero = is_knot & (weight.get().call("fabs") < 1e-14)
+            return weight.get().where((distance < pieces) & ~is_zero, 0.0)
 
         self._by_offset(kernel.radius * self.width / self.call.unit, weight_of)
 

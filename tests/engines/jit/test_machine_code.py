@@ -65,4 +65,4 @@ def test_the_inner_loops_are_vectorised(tmp_path):
     listings = python(ASSEMBLY, NUMBA_CACHE_DIR=tmp_path).split("=====")[:-1]
     assert len(listings) >= 3
     for listing in listings:
-        assert len(re.findall(r"(?:fmadd\d+|mul)ps\s", listing)) >= 8
+        assert len(re.findall(r"(?:fmadd\d+|mul)p[sd]\s", listing)) >= 8
