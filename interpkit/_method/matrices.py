@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -17,7 +18,8 @@ _SWAP = np.arange(9).reshape(3, 3)[np.ix_([1, 0, 2], [1, 0, 2])]
 
 def refuse_skimage(name: str, value: object) -> None:
     """Refuse a scikit-image transform, or a method of one: it would pass for a map, transposed."""
-    if isinstance(value, np.ndarray | list):
+    # A tuple, since `torch.compile` reads this for a displacement and cannot take the union.
+    if isinstance(value, (np.ndarray, list, partial)):
         return
     owner = getattr(value, "__self__", value)
     if any(base.__module__.split(".")[0] == "skimage" for base in type(owner).__mro__):

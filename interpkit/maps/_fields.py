@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,9 +20,25 @@ from interpkit.maps._map import Map
 _LINEAR = AxisFilter(get("linear"), Mode.EDGE)
 
 
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) < 2 or shape[0] != len(shape) - 1 or 0 in shape:
+        raise ValueError(
+            f"field must have shape (n_axes, ...) with one offset per axis, such as (2, H, W); "
+            f"got {shape}"
+        )
+
+
+def _as_numpy(field: Any) -> Array:
+    """The field for the NumPy functions, which take no batch of them."""
+    offsets = checks.real_array("field", field, holes=True)
+    _check_shape(offsets.shape)
+    return offsets
+
+
 def _displaced(offsets: Array, at: Array) -> Array:
     if not at.size:
         return at
+    offsets = _as_numpy(offsets)
     source, points = Stored(offsets, len(at), np.zeros(1)), at.reshape(len(at), -1)
     with np.errstate(all="ignore"):
         moved = gather.interpolate(source, points, [_LINEAR] * len(at))
@@ -31,9 +48,16 @@ def _displaced(offsets: Array, at: Array) -> Array:
 def field_of(mapping: Map) -> Array | None:
     """The field of a map that `displacement` made."""
     function = mapping.function
-    return (
-        function.args[0] if isinstance(function, partial) and function.func is _displaced else None
-    )
+    if isinstance(function, partial) and function.func is _displaced:
+        return _as_numpy(function.args[0])
+    return None
+
+
+def _is_tensor(field: object) -> bool:
+    """Whether it is an array of PyTorch, JAX or the like, whose gradient NumPy would lose."""
+    if hasattr(field, "__torch_function__"):
+        return True
+    return hasattr(field, "__array_namespace__") and not isinstance(field, (np.ndarray, np.generic))
 
 
 def displacement(field: ArrayLike) -> Map:
@@ -43,7 +67,9 @@ def displacement(field: ArrayLike) -> Map:
     ----------
     field : array_like, shape (n_axes, ...)
         One offset per axis for each output pixel. Between pixels it is interpolated
-        linearly, and outside it keeps its edge values. It is not copied.
+        linearly, and outside it keeps its edge values. It is not copied. For
+        `interpkit.tensors.warp` it may be a tensor, which the gradient then reaches, and
+        may have a first axis with a field for each image of a batch.
 
     Returns
     -------
@@ -55,10 +81,10 @@ def displacement(field: ArrayLike) -> Map:
     >>> ik.warp([10.0, 20.0, 30.0], ik.maps.displacement([[0.5, 0, -2]]), kernel="linear")
     array([15., 20., 10.])
     """
-    offsets = checks.real_array("field", field, holes=True)
-    if offsets.ndim < 2 or len(offsets) != offsets.ndim - 1 or not offsets.size:
-        raise ValueError(
-            f"field must have shape (n_axes, ...) with one offset per axis, such as (2, H, W); "
-            f"got {offsets.shape}"
-        )
-    return Map(partial(_displaced, offsets), ndim=len(offsets), shape=offsets.shape[1:])
+    offsets: Any = field if _is_tensor(field) else _as_numpy(field)
+    shape = tuple(offsets.shape)
+    # Only a call's `batch_axis` can tell three fields of two axes from one field of three.
+    if len(shape) > 2 and shape[1] == len(shape) - 2 and shape[0] != len(shape) - 1:
+        return Map(partial(_displaced, offsets))
+    _check_shape(shape)
+    return Map(partial(_displaced, offsets), ndim=shape[0], shape=shape[1:])
