@@ -102,8 +102,9 @@ def _convert(
         check_writable(output)
     with reporting_on(name, report):
         numbers = args.labels or args.nodata is not None or args.reduce == "sum"
+        may_reduce = partial(args.operation.may_reduce, args)
         reading = Reading(
-            check_shapes, args.labels, numbers, args.axes, partial(args.operation.may_reduce, args)
+            check_shapes, args.labels, numbers, args.axes, may_reduce, is_converting=True
         )
         picture, source_format = _inputs.load(name, reading)
         target = target or source_format

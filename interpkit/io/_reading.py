@@ -38,6 +38,8 @@ class Reading:
     axes: tuple[int, int] | None = None
     #: For a shape, the greatest factor by which a decoder may reduce it.
     may_reduce: Callable[[tuple[int, int]], float] | None = None
+    #: The file is read in order to write another, which will lack whatever is not read.
+    is_converting: bool = False
     #: Set by a decoder that reduced the frame.
     draft: Draft | None = None
 

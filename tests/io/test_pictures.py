@@ -15,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageSequence
 
 from interpkit import io
+from interpkit.cli import main
 from interpkit.io._codecs import jxl
 from tests.io.test_read import PROFILE, exif_with
 from tests.reference import noise
@@ -108,20 +109,34 @@ def test_a_gif_frame_far_outside_is_refused(tmp_path, offset, message):
         io.read(tmp_path / "a.gif")
 
 
-def test_a_jpegs_other_images(tmp_path):
-    path, small = tmp_path / "a.jpg", Image.new("RGB", (3, 3))
-    Image.new("RGB", (9, 9)).save(path, "MPO", save_all=True, append_images=[small])
-    with pytest.warns(io.LossWarning, match="first of 2 images"):
-        assert io.read(path).pixels.shape == (9, 9, 3)
-    # The same, with the second marked as a preview.
+def with_second_image(path, attribute):
+    second = Image.new("RGB", (3, 3))
+    Image.new("RGB", (9, 9)).save(path, "MPO", save_all=True, append_images=[second])
     data = bytearray(path.read_bytes())
     at = data.index(struct.pack("<I", 0x030000), data.index(b"MPF\0") + 40) + 16
-    data[at : at + 4] = struct.pack("<I", 0x010001)
+    data[at : at + 4] = struct.pack("<I", attribute)
     path.write_bytes(data)
+
+
+def test_a_jpegs_second_view_is_warned_of(tmp_path):
+    with_second_image(path := tmp_path / "a.jpg", 0x020002)
+    with pytest.warns(io.LossWarning, match="first of 2 images"):
+        assert io.read(path).pixels.shape == (9, 9, 3)
+
+
+@pytest.mark.parametrize(
+    ("attribute", "warning"), [(0x010001, ""), (0, "first of 2 images"), (None, "gain map is left")]
+)
+def test_what_a_phone_adds_is_warned_of_only_by_the_command(tmp_path, capsys, attribute, warning):
+    path = tmp_path / "a.jpg"
+    if attribute is None:
+        Image.new("RGB", (9, 9)).save(path, xmp=b'<x hdrgm:Version="1.0"/>')
+    else:
+        with_second_image(path, attribute)
     assert io.read(path).pixels.shape == (9, 9, 3)
-    small.save(path, xmp=b'<x hdrgm:Version="1.0"/>')
-    with pytest.warns(io.LossWarning, match="gain map"):
-        io.read(path)
+    assert main(["resize", str(path), str(tmp_path / "b.jpg"), "--scale", "2"]) == 0
+    printed = capsys.readouterr().err
+    assert warning in printed if warning else not printed
 
 
 def test_a_large_profile(tmp_path):

@@ -23,6 +23,8 @@ _NAMES = {
     "gain": b"urn:iso:std:iso:ts:21496:-1",
 }
 _IMAGE_LIST = 0xB002
+#: Classes of the images in that list.
+_PREVIEW, _ANOTHER_VIEW = 1, 2
 
 
 def _split(data: bytes) -> tuple[bytes, dict[str, bytes]]:
@@ -38,20 +40,26 @@ def _split(data: bytes) -> tuple[bytes, dict[str, bytes]]:
     return b"".join([*kept, data[begin:]]), segments
 
 
-def _warn_of_other_images(segments: dict[str, bytes]) -> None:
-    """Warn of a gain map or further images, which are not read. Previews do not count."""
+def _warn_of_other_images(segments: dict[str, bytes], is_converting: bool) -> None:
+    """Warn of further images, which are not read.
+
+    Phones put a gain map or a depth map in ordinary photographs. One who asks for the pixels
+    does not miss those; one who converts the file may.
+    """
     if "gain" in segments or re.search(rb"hdrgm:|HDRGainMap|GainMap", segments.get("xmp", b"")):
-        warn_of_loss("the gain map is left out, so the picture loses its high dynamic range")
+        if is_converting:
+            warn_of_loss("the gain map is left out, so the picture loses its high dynamic range")
     elif "images" in segments:
         try:
             source = _ifd.Source(BytesIO(segments["images"]))
             listed = source.directory(source.first).entries[_IMAGE_LIST].data
-            attributes = np.frombuffer(listed, f"{source.order}u4")[4::4]
+            classes = np.frombuffer(listed, f"{source.order}u4")[4::4] >> 16 & 255
         except (ValueError, KeyError):
-            warn_of_loss("the list of further images is damaged; only the first is read")
+            if is_converting:
+                warn_of_loss("the list of further images is damaged; only the first is read")
             return
-        # Class 1 is a preview, which holds nothing of its own.
-        if others := np.count_nonzero(attributes >> 16 & 255 != 1):
+        missed = classes != _PREVIEW if is_converting else classes == _ANOTHER_VIEW
+        if others := np.count_nonzero(missed):
             warn_of_loss(
                 f"only the first of {others + 1} images is read; "
                 "the rest may be another view, a depth map or a gain map"
@@ -74,7 +82,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     exif = _exif.parse(segments.get("exif"), segments.get("xmp", b""))
     shape = _exif.upright_shape(image.height, image.width, exif.orientation)
     reading.check_shapes({shape: 1})
-    _warn_of_other_images(segments)
+    _warn_of_other_images(segments, reading.is_converting)
     allowed, width = reading.may_reduce(shape) if reading.may_reduce else 1, image.width
     factor = next((n for n in (8, 4, 2) if n <= allowed), 1)
     if factor > 1 and (reduced := image.draft(None, (width // factor, image.height // factor))):
