@@ -134,7 +134,7 @@ def test_what_a_phone_adds_is_warned_of_only_by_the_command(tmp_path, capsys, at
     else:
         with_second_image(path, attribute)
     assert io.read(path).pixels.shape == (9, 9, 3)
-    assert main(["resize", str(path), str(tmp_path / "b.jpg"), "--scale", "2"]) == 0
+    assert main(["resize", str(path), "-o", str(tmp_path / "b.jpg"), "--scale", "2"]) == 0
     printed = capsys.readouterr().err
     assert warning in printed if warning else not printed
 
