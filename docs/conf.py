@@ -13,20 +13,30 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "numpydoc",
+    "matplotlib.sphinxext.plot_directive",
     "sphinx_gallery.gen_gallery",
 ]
-exclude_patterns = ["_build", "examples"]
+exclude_patterns = ["_build", "examples", "figures"]
 templates_path = ["_templates"]
 default_role = "py:obj"
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
+# A page's figure is a script in figures/, or the page's own examples followed by hidden drawing code.
+plot_formats = [("png", 110)]
+plot_html_show_formats = False
+plot_html_show_source_link = False
+plot_rcparams = {"figure.constrained_layout.use": True, "image.cmap": "gray", "font.size": 11}
+plot_apply_rcparams = True
+
+_SECTIONS = ["photographs", "geometry", "measured", "volumes", "learning", "how_it_works"]
 sphinx_gallery_conf = {
     "examples_dirs": "examples",
     "gallery_dirs": "gallery",
     "filename_pattern": r"\.py$",
-    "within_subsection_order": "FileNameSortKey",
+    "subsection_order": [f"examples/{section}" for section in _SECTIONS],
+    "within_subsection_order": "NumberOfCodeLinesSortKey",
     "abort_on_example_error": True,
     "download_all_examples": False,
     "write_computation_times": False,
