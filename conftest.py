@@ -17,7 +17,7 @@ settings.register_profile("thorough", max_examples=1000, derandomize=False, **_C
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 # Doctests import every module, and these need an extra.
-collect_ignore_glob = ["docs/conf.py", "docs/examples/*", "docs/gallery/*", "docs/_build/*"]
+collect_ignore_glob = ["docs/*.py", "docs/gallery/*", "docs/_build/*"]
 collect_ignore = ["tests/api/typed_script.py"]
 for package, path in [
     ("numba", "interpkit/_engines/*/*loop.py"),
