@@ -23,7 +23,7 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
-# A page's figure is a script in figures/, or the page's own examples followed by hidden drawing code.
+# A figure is a script in figures/, or a page's own examples followed by hidden drawing code.
 plot_formats = [("png", 110)]
 plot_html_show_formats = False
 plot_html_show_source_link = False
