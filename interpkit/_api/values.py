@@ -38,8 +38,8 @@ def _cval(value: Any, result: np.dtype[Any], masked: bool, omits: bool) -> Array
 
 
 def _result_dtype(spec: Spec, dtype: Any, is_sum: bool) -> np.dtype[Any]:
-    own = np.dtype(np.float64) if is_sum and spec.dtype.kind in "biu" else spec.dtype
-    result = own if dtype is None else dtypes.checked("dtype", dtype)
+    default = np.dtype(np.float64) if is_sum and spec.dtype.kind in "biu" else spec.dtype
+    result = default if dtype is None else dtypes.checked("dtype", dtype)
     if spec.out is not None:
         if dtype is not None and result != spec.out:
             raise ValueError(f"dtype is {result}, but out has dtype {spec.out}")
@@ -123,15 +123,15 @@ def derivatives(given: Mapping[str, Any], count: int) -> list[int]:
 
 
 def checked(
-    spec: Spec, given: Mapping[str, Any], channels: int, slopes: bool = False
+    spec: Spec, given: Mapping[str, Any], channels: int, differentiates: bool = False
 ) -> tuple[PixelModel, Reduction]:
     """What the values mean, and how they are reduced."""
     reduction = reductions.BY_NAME[checks.choice("reduce", given["reduce"], reductions.BY_NAME)]
     result, nodata = (
-        _result_dtype(spec, given["dtype"], reduction.is_sum or slopes),
+        _result_dtype(spec, given["dtype"], reduction.is_sum or differentiates),
         given["nodata"],
     )
-    if slopes and result.kind not in "fc":
+    if differentiates and result.kind not in "fc":
         raise ValueError(f"a derivative needs a float dtype, got {result}")
     nan_policy = checks.choice("nan_policy", given["nan_policy"], _NAN_POLICIES)
     cval = _cval(given["cval"], result, spec.masked, spec.masked or nan_policy == "omit")

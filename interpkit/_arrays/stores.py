@@ -217,7 +217,7 @@ class _Run:
         def fill(item: Tile, part: Tile, source: Source, box: Tile) -> None:
             index = plan.layout.join(item, box)
             block = blank(like, tiling.extent(index), pixels.result)
-            target = plan.layout.view(block)
+            target = plan.layout.view(clip.with_holes_marked(plan, block))
             facts = execute.of_chunks(target, input_statistics)
             execute.run(plan, engine, facts, source, target, box, part)
             if pixels.clip:

@@ -56,9 +56,14 @@ class Tiler(NamedTuple):
 
 
 def output_areas(geometry: Geometry, tile: Tile, sampler: TileSampler) -> Array:
-    """The size of a tile's output pixels in source pixels. It broadcasts against them."""
-    areas = sampler.areas()
-    return jacobian.areas(geometry.differentiate(tile)[1]) if areas is None else areas
+    """The size of a tile's output pixels in source pixels. It broadcasts against them.
+
+    It is 1 for an output that has no position, whose sum is then ``cval`` itself.
+    """
+    if (areas := sampler.areas()) is not None:
+        return areas
+    at, slopes = geometry.differentiate(tile)
+    return np.where(np.isfinite(at).all(axis=0), jacobian.areas(slopes), 1)
 
 
 def copy_samples(job: Job, work: Work, sampler: TileSampler, target: Array) -> None:

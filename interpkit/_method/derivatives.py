@@ -35,8 +35,8 @@ def _weights(kernel: Kernel) -> Array | None:
 
 def highest(kernel: Kernel) -> int:
     """The highest derivative that a kernel has between the samples."""
-    found = _weights(kernel._basis or kernel)
-    return 0 if found is None else len(found) - 1
+    table = _weights(kernel._basis or kernel)
+    return 0 if table is None else len(table) - 1
 
 
 def up_to(orders: Sequence[int]) -> list[Orders]:
@@ -46,13 +46,13 @@ def up_to(orders: Sequence[int]) -> list[Orders]:
 
 def quotient(top: Mapping[Orders, Array], bottom: Mapping[Orders, Array]) -> dict[Orders, Array]:
     """The derivatives of a ratio from those of its parts, by Leibniz's rule."""
-    found: dict[Orders, Array] = {}
+    ratio: dict[Orders, Array] = {}
     for orders, total in top.items():
         for lower in up_to(orders)[:-1]:
             rest = tuple(a - b for a, b in zip(orders, lower, strict=True))
-            total = total - math.prod(map(math.comb, orders, lower)) * found[lower] * bottom[rest]
-        found[orders] = total / bottom[(0,) * len(orders)]
-    return found
+            total = total - math.prod(map(math.comb, orders, lower)) * ratio[lower] * bottom[rest]
+        ratio[orders] = total / bottom[(0,) * len(orders)]
+    return ratio
 
 
 def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
@@ -63,7 +63,7 @@ def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype
     table, phases = _weights(kernel), polynomials.phases(kernel, _DOUBLE)
     assert table is not None
     assert phases is not None
-    (at, _, _), lost = taps.screened(positions, size, filt)
+    (at, _, _), out_of_bounds = taps.screened(positions, size, filt)
     anchor = np.floor(at + (0.5 - phases.middle))
     first, tails = anchor.astype(np.intp) - phases.before, prefilter.tails(filt)
     indices = first + np.arange(table.shape[1])[:, None]
@@ -74,11 +74,11 @@ def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype
         weights = polynomial.polyval(at - anchor - phases.middle, polynomial.polyder(table, order))
         if tails is None:
             return Taps(folded, weights * (folded == indices) if filt.mode.fills else weights)
-        found = prefilter.fold_tails(first, weights, size, tails, filt.mode)
+        spline = prefilter.fold_tails(first, weights, size, tails, filt.mode)
         if filt.mode != Mode.RENORMALIZE:
-            return found
-        return found._replace(
-            weights=found.weights * prefilter.unrenormalised(found.indices, size, filt)
+            return spline
+        return spline._replace(
+            weights=spline.weights * prefilter.unrenormalised(spline.indices, size, filt)
         )
 
     where, weights, _ = kept(filt.derivative)
@@ -90,7 +90,9 @@ def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype
         totals = {orders: part.sum(axis=0) for orders, part in parts.items()}
         weights = quotient(parts, totals)[filt.derivative,]
     return Taps(
-        where, (weights if lost is None else np.where(lost, 0, weights)).astype(dtype), fill
+        where,
+        (weights if out_of_bounds is None else np.where(out_of_bounds, 0, weights)).astype(dtype),
+        fill,
     )
 
 

@@ -20,14 +20,14 @@ from interpkit._pixels.statistics import Statistics
 def is_missing(pixels: Array) -> Array:
     """Which values are masked or NaN."""
     data = np.ma.getdata(pixels) if type(pixels) is not np.ndarray else pixels
-    found = np.isnan(data) if data.dtype.kind in "fc" else np.zeros_like(data, bool)
-    return np.asarray(found if data is pixels else found | np.ma.getmaskarray(pixels))
+    is_nan = np.isnan(data) if data.dtype.kind in "fc" else np.zeros_like(data, bool)
+    return np.asarray(is_nan if data is pixels else is_nan | np.ma.getmaskarray(pixels))
 
 
 def weighted(values: Array, valid: Array, finite: bool = False) -> Array:
     """The valid values, followed by planes that will sum to their weight.
 
-    It is quicker if the others are known to be `finite`.
+    It is quicker if the invalid values are known to be `finite`.
     """
     both = np.empty((2 * len(values), *values.shape[1:]), values.dtype)
     kept, weight = both[: len(values)], both[len(values) :]
@@ -87,14 +87,14 @@ class PixelModel:
         return self.masked or self.nodata is not None or (self.omits_nan and self.has_nan)
 
     def is_missing(self, pixels: Array, nan: bool = False) -> Array:
-        """Which samples are missing. With `nan`, NaN is whatever the policy."""
+        """Which samples are missing. With `nan`, NaN counts as missing under any policy."""
         if self.nodata is None:
             return is_missing(pixels)
-        found = np.asarray(np.asarray(pixels) == pixels.dtype.type(self.nodata))
-        return np.asarray(found | is_missing(pixels) if nan or self.omits_nan else found)
+        is_nodata = np.asarray(np.asarray(pixels) == pixels.dtype.type(self.nodata))
+        return np.asarray(is_nodata | is_missing(pixels) if nan or self.omits_nan else is_nodata)
 
     def least_share(self, dtype: np.dtype[Any]) -> float:
-        """The valid share up to which an output is missing. Exactly enough survives rounding."""
+        """The valid share up to which an output is missing: `min_valid`, less rounding error."""
         slack = 16 * float(np.finfo(dtype).eps)
         return max(self.min_valid * (1 - 2 * slack), slack**2)
 
@@ -127,10 +127,11 @@ class PixelModel:
         return self.nan_policy == "raise" or (self.result.kind not in "fc" and not self.omits_nan)
 
     def statistics(self, samples: Array) -> Statistics:
-        """Look over samples as the engines see them, and raise at a NaN that must not be there."""
-        found = statistics.of(samples, self.clip and self.alpha, self.nodata if self.clip else None)
-        if not (found.has_nan and self.refuses_nan):
-            return found
+        """Find the range of samples whose channels come first, and raise at a forbidden NaN."""
+        nodata = self.nodata if self.clip else None
+        measured = statistics.of(samples, self.clip and self.alpha, nodata)
+        if not (measured.has_nan and self.refuses_nan):
+            return measured
         if self.nan_policy == "raise":
             raise ValueError("image contains NaN, and nan_policy is 'raise'")
         raise ValueError(
@@ -170,25 +171,30 @@ class PixelModel:
         )
         return np.concatenate([both, sides]) if self.sided else both
 
-    def decode(self, sums: Array, steady: Array | None = None) -> tuple[Array, Array | None]:
+    def decode(
+        self, sums: Array, absolute_sums: Array | None = None, total_weight: float = 1
+    ) -> tuple[Array, Array | None]:
         """Turn summed planes into pixels, and say which have too few valid samples.
 
-        `steady` is the same sums under the weights' magnitudes. It takes over as the valid share
-        falls from a half to 0, where dividing by it would magnify the negative lobes.
+        `absolute_sums` is the same sums under the weights' magnitudes. It takes over as the valid
+        share falls from a half to 0, where dividing by that would magnify the negative lobes.
+        `total_weight` is what each output's weights add up to. A mean is divided by it here.
         """
         missing = sides = None
         if self.sided:
             sums, sides = np.split(sums, [2 * len(sums) // 3])
         if self.omits:
             values, weight = sums[: len(sums) // 2], sums[len(sums) // 2 :]
-            missing = self.too_little(weight)
-            if steady is not None:
-                safe, reached = renormalised(steady[: len(sums)])
+            missing = self.too_little(weight if total_weight == 1 else weight / total_weight)
+            if absolute_sums is not None:
+                safe, reached = renormalised(absolute_sums[: len(sums)])
                 low, trust = weight < 0.5, 4 * weight
                 missing |= low & (reached <= 0)
                 sums = np.where(low, trust * values + (1 - trust * weight) * safe, values / weight)
             else:
                 sums = values if self.is_sum else values / weight
+        elif total_weight != 1 and not self.is_sum:
+            sums = sums / total_weight
         if self.alpha or self.gamma is not None:
             sums = sums.copy(order="K")
             colour = slice(-1 if self.alpha else None)
@@ -230,7 +236,20 @@ class PixelModel:
         data[hit] = np.where(values[hit] < nodata.real, *np.array([below, above], data.dtype))
 
     def write(self, values: Array, missing: Array | None, target: Array, cval: Array) -> None:
-        """Round pixels into `target`, and mark the missing ones. `cval` is for its channels."""
+        """Finish decoded pixels, and store them in `target`. `cval` is for its channels.
+
+        This is the order in which every result is finished:
+
+        1. Reduce the neighbours to `values`.
+        2. Decide which outputs are `missing`. `decode` does so before anything is rounded.
+        3. Clip the others. `_plan.clip` gets the same values afterwards, from limits stored here.
+        4. Convert them to the result's dtype.
+        5. Move any that now equal ``nodata`` to the next value.
+        6. Fill the missing outputs: with ``nodata``, else with NaN, else with ``cval``.
+
+        Outputs that have no position in the source are then given ``cval`` by `fill`. A route that
+        stores its own results must give the same as this.
+        """
         data, mask = np.asarray(target), mask_of(target)
         if self.narrows and (nan := np.isnan(values)).any():
             missing = nan if missing is None else missing | nan
@@ -255,8 +274,8 @@ class PixelModel:
         if mask is not None:
             mask[...] = False if missing is None else missing
 
-    def fill(self, target: Array, where: Array, cval: Array) -> None:
-        """Put `cval` in some outputs."""
+    def fill(self, target: Array, where: Array | bool, cval: Array) -> None:
+        """Put exactly `cval` in the outputs that `where` marks, and mask them if it is missing."""
         cval = cval.reshape(-1, *[1] * (target.ndim - 1))
         nan = is_missing(cval)
         known = cval if target.dtype.kind in "fc" else np.where(nan, cval.dtype.type(0), cval)

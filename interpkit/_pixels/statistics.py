@@ -20,7 +20,7 @@ class Statistics(NamedTuple):
     low: Any = None
     high: Any = None
     has_nan: bool = False
-    #: With alpha: the surveys of the colours that can be seen, and of alpha itself.
+    #: With alpha: the statistics of the colours that can be seen, and of alpha itself.
     parts: tuple[Statistics, ...] = ()
 
     @property
@@ -29,19 +29,19 @@ class Statistics(NamedTuple):
         return self.low is not None and bool(self.low == -math.inf or self.high == math.inf)
 
 
-#: What stands for a survey that was not made.
+#: What is assumed of an input that was not looked at.
 UNKNOWN = Statistics(-math.inf, math.inf, True)
 
 
-def merge(surveys: Iterable[Statistics]) -> Statistics:
-    """The survey of several arrays together."""
-    surveys = list(surveys)
-    ranged = [one for one in surveys if one.low is not None]
+def merge(pieces: Iterable[Statistics]) -> Statistics:
+    """The statistics of several arrays together."""
+    pieces = list(pieces)
+    ranged = [piece for piece in pieces if piece.low is not None]
     return Statistics(
-        min((one.low for one in ranged), default=None),
-        max((one.high for one in ranged), default=None),
-        any(one.has_nan for one in surveys),
-        tuple(map(merge, zip(*(one.parts for one in surveys if one.parts), strict=True))),
+        min((piece.low for piece in ranged), default=None),
+        max((piece.high for piece in ranged), default=None),
+        any(piece.has_nan for piece in pieces),
+        tuple(map(merge, zip(*(piece.parts for piece in pieces if piece.parts), strict=True))),
     )
 
 
@@ -65,19 +65,19 @@ def _with_alpha(block: Array) -> Statistics:
 
 
 def of(array: Array, alpha: bool = False, nodata: Any = None) -> Statistics:
-    """Survey an array in blocks, so that little is copied and a mapped file is read once.
+    """Measure an array in blocks, so that little is copied and a mapped file is read once.
 
-    With `alpha`, the first axis is the channels.
+    With `alpha`, the first axis is the channels. Samples that equal `nodata` are left out.
     """
 
-    def look(block: Array) -> Statistics:
+    def measure(block: Array) -> Statistics:
         if nodata is not None:
             block = np.ma.masked_where(np.asarray(block) == block.dtype.type(nodata), block)
         return _with_alpha(block) if alpha else _of_block(block)
 
     if array.size <= 2**18:
-        return look(array)
-    return merge(look(array[tile]) for tile in blocks(array.shape, memory_order(array), alpha))
+        return measure(array)
+    return merge(measure(array[tile]) for tile in blocks(array.shape, memory_order(array), alpha))
 
 
 def blocks(shape: Sequence[int], order: Sequence[int], alpha: bool) -> list[Tile]:

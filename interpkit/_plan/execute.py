@@ -42,6 +42,8 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     if settings.needs_statistics and plan.measures_input(engine, facts):
         measured = settings.pixels.statistics(samples)
         facts = facts._replace(has_nan=measured.has_nan, has_inf=measured.has_inf)
+        if (marked := clip.with_holes_marked(plan, out, measured.has_nan)) is not out:
+            target, facts = plan.layout.view(marked), facts._replace(plain=False)
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
     with np.errstate(all="ignore"):
         run(plan, engine, facts, source, target, plan.box)

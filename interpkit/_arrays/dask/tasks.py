@@ -115,7 +115,7 @@ class _Task:
         self.plan, self.box = plan, box
         self.part = (slice(0, 1), *carried) if settings.layout.channel is None else carried
         shape = plan.layout.join(tiling.extent(carried), tiling.extent(box))
-        self.out = blank(division.meta, shape, settings.pixels.result)
+        self.out = clip.with_holes_marked(plan, blank(division.meta, shape, settings.pixels.result))
         self.target = plan.layout.view(self.out)
 
         opened = {number: _opened(settings, chunk, measured) for number, chunk in chunks.items()}
@@ -244,4 +244,5 @@ def clipped(division: Division, chunk: Array, found: statistics.Statistics, wide
     out = chunk.copy()
     with np.errstate(all="ignore"):
         clip.apply(division.plan.layout.view(out), division.plan, found, widened)
-    return out
+    # The mask may have been lent only to mark the holes.
+    return out if division.plan.settings.pixels.masked else np.asarray(out)

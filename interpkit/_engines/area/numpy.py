@@ -36,8 +36,10 @@ class Overlaps:
     coverage: Coverage
 
     def areas(self) -> Array:
-        """The area of each output, in source pixels."""
-        return jacobian.areas(overlaps.slopes(self.corners)).reshape(self.shape)
+        """The area of each output, in source pixels, or 1 if a corner has no position."""
+        has_position = np.isfinite(self.corners).all(axis=(0, 1))
+        areas = jacobian.areas(overlaps.slopes(self.corners))
+        return np.where(has_position, areas, 1).reshape(self.shape)
 
     def rough(self, which: Array) -> Footprints:
         """Some outputs as footprints, whose cost is bounded."""

@@ -22,16 +22,16 @@ from interpkit._method.taps import AxisFilter
 
 
 def _derivative(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
-    """Its values [batch, point]."""
+    """The derivative that the filters name, at coordinates [axis, point], as [batch, point]."""
     if not any(filt.derivative for filt in filters):
         return points.interpolate(source, at, filters)
-    found, inside, touched = [], [], np.zeros(at.shape[1], bool)
+    tables, inside, touched = [], [], np.zeros(at.shape[1], bool)
     for row, n, filt in zip(at, source.shape, filters, strict=True):
-        found.append(table := derivatives.axis_taps(Positions(row), n, filt, source.dtype))
+        tables.append(table := derivatives.axis_taps(Positions(row), n, filt, source.dtype))
         fill = 0 if table.fill is None else table.fill
         inside.append((filt.derivative == 0) - fill)
         touched |= (fill != 0) | ~table.weights.any(axis=0)
-    values = points.summed(source, found)
+    values = points.summed(source, tables)
     if source.cval.any():
         # All the weights together sum to 0, so ``cval`` has the opposite of the samples' share.
         values += np.where(touched, -math.prod(inside) * source.flat_cval(), 0)
@@ -39,8 +39,8 @@ def _derivative(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
 
 
 def _renormalised(sums: dict[Orders, Array]) -> tuple[dict[Orders, Array], Array]:
-    """`model.renormalised`, for every derivative."""
-    top, bottom = ({key: np.split(one, 2)[half] for key, one in sums.items()} for half in (0, 1))
+    """The derivatives of the mean of the valid samples, and the weight that those hold."""
+    top, bottom = ({key: np.split(both, 2)[half] for key, both in sums.items()} for half in (0, 1))
     return derivatives.quotient(top, bottom), next(iter(bottom.values()))
 
 
@@ -49,7 +49,7 @@ class Differentiate(WeightedSum):
 
     def reduce(self, work: Work, sampler: TileSampler, tile: Tile) -> None:
         job, at, target = self.job, cast(points.Points, sampler).at, work.window(tile)
-        (source, filters), orders = work.terms[0], tuple(one.derivative for one in job.filters)
+        (source, filters), orders = work.terms[0], tuple(filt.derivative for filt in job.filters)
 
         def sums(of: Orders) -> Array:
             out = np.empty((math.prod(source.batch), at.shape[1]), source.dtype)
@@ -59,14 +59,18 @@ class Differentiate(WeightedSum):
 
         # Leaving samples out makes the interpolant a ratio, which needs the lower derivatives too.
         ratio = job.guards_splines or job.pixels.omits
-        found = {one: sums(one) for one in (derivatives.up_to(orders) if ratio else [orders])}
+        by_order = {key: sums(key) for key in (derivatives.up_to(orders) if ratio else [orders])}
         if job.guards_splines:
             spoiled = sampler.reduce(*work.terms[1]) != 0
-            found = {
-                key: np.where(spoiled, np.nan, one) for key, one in _renormalised(found)[0].items()
+            by_order = {
+                key: np.where(spoiled, np.nan, value)
+                for key, value in _renormalised(by_order)[0].items()
             }
-        planes = found[orders]
+        planes = by_order[orders]
         if job.pixels.omits:
-            slopes, weight = _renormalised(found)
+            slopes, weight = _renormalised(by_order)
             planes = np.concatenate([slopes[orders] * weight, weight])
-        job.pixels.write(*job.pixels.decode(planes), target, job.pixels.cval[work.part[0]])
+        cval = work.cval(job)
+        job.pixels.write(*job.pixels.decode(planes), target, cval)
+        if not (is_finite := np.isfinite(at)).all():
+            job.pixels.fill(target, ~is_finite.all(axis=0).reshape(tiling.extent(tile)), cval)

@@ -24,7 +24,7 @@ class Scan(Step):
         (n,), (size,) = source.shape, work.geometry.shape
         edges = cast(Scanlines, work.geometry).edges
         # An axis along which the edges do not change has length 1.
-        part = (one if m > 1 else slice(1) for one, m in zip(work.part, edges.shape, strict=False))
+        part = (run if m > 1 else slice(1) for run, m in zip(work.part, edges.shape, strict=False))
         edges = np.broadcast_to(edges[tuple(part)], (*source.batch, n + 1)).reshape(-1, n + 1)
         lines = pixels.encode(source.read([slice(0, n)]))
         fills = pixels.encode(np.broadcast_to(cval[..., None], (*source.batch, 1)))

@@ -33,7 +33,7 @@ _LONG = 2**18
 def table(
     output_axis: OutputAxis, part: slice, size: int, filt: AxisFilter, dtype: np.dtype[Any]
 ) -> Taps:
-    """The taps of some of a line's outputs. A spline's prefilter is part of them."""
+    """The taps of some of an axis's outputs. A spline's prefilter is part of them."""
     return prefilter.axis_taps(output_axis.positions(part.start, part.stop), size, filt, dtype)
 
 
@@ -41,8 +41,9 @@ def _pass(
     output_axis: OutputAxis, part: slice, size: int, filt: AxisFilter, dtype: np.dtype[Any]
 ) -> Pass:
     def make() -> Pass:
-        found = table(output_axis, part, size, filt, dtype)
-        return Pass(found, size if filt.mode == Mode.WRAP and len(found.indices) < size else 0)
+        axis_taps = table(output_axis, part, size, filt, dtype)
+        wraps = filt.mode == Mode.WRAP and len(axis_taps.indices) < size
+        return Pass(axis_taps, size if wraps else 0)
 
     key = output_axis, part.start, part.stop, size, filt, dtype
     return cache.cached(key if isinstance(output_axis, UniformAxis) else None, make)
@@ -103,7 +104,7 @@ def _in_memory_order(
         x = x.astype(dtype, order="C")
     return (
         x,
-        {order.index(block.ndim - len(passes) + i): one for i, one in enumerate(passes)},
+        {order.index(block.ndim - len(passes) + i): step for i, step in enumerate(passes)},
         inverse(order),
     )
 
@@ -118,28 +119,30 @@ def apply(block: Array, passes: Sequence[Pass], dtype: np.dtype[Any]) -> Array:
         else:
             is_missing = np.isnan(x)
             out = _run(np.where(is_missing, 0, x), by_axis, Pass.multiply)
-            spoiled = _run(is_missing.astype(dtype), by_axis, lambda one, y: one.multiply(y, True))
+            spoiled = _run(
+                is_missing.astype(dtype), by_axis, lambda step, y: step.multiply(y, True)
+            )
             np.copyto(out, np.nan, where=spoiled > 0)
     return out.transpose(back)
 
 
 def _pieces(passes: Sequence[Pass], most: int) -> Iterator[tuple[Tile, tuple[Pass, ...]]]:
     """Split what a tile reads into blocks of at most `most` samples."""
-    sides = tiling.compact([one.inputs for one in passes], most)
+    sides = tiling.compact([step.inputs for step in passes], most)
     for parts in itertools.product(*map(Pass.pieces, passes, sides)):
-        yield tuple(target for target, _ in parts), tuple(one for _, one in parts)
+        yield tuple(target for target, _ in parts), tuple(step for _, step in parts)
 
 
 def weighted_sum(passes: Sequence[Pass], source: Source) -> Array:
     """The samples' share of a tile, without ``cval``'s."""
-    shape = [one.outputs for one in passes]
+    shape = [step.outputs for step in passes]
     most = max(5 * _CACHED // 4 // math.prod(source.batch), math.prod(shape))
-    if math.prod(one.inputs for one in passes) <= most:
-        return apply(source.read([one.region for one in passes]), passes, source.dtype)
+    if math.prod(step.inputs for step in passes) <= most:
+        return apply(source.read([step.region for step in passes]), passes, source.dtype)
     # A strong shrink reads too much at once.
     total = np.zeros((*source.batch, *shape), source.dtype)
     for target, parts in _pieces(passes, most):
-        block = source.read([one.region for one in parts])
+        block = source.read([step.region for step in parts])
         total[tiling.trailing(target)] += apply(block, parts, source.dtype)
     return total
 
@@ -156,12 +159,12 @@ def joint_fill(fills: Sequence[Array | None]) -> Array | None:
 
 def _reduce(passes: Sequence[Pass], source: Source) -> Array:
     values = weighted_sum(passes, source)
-    return add_fill(values, joint_fill([one.fill for one in passes]), source.cval)
+    return add_fill(values, joint_fill([step.fill for step in passes]), source.cval)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A tile of outputs that lie on one line per axis."""
+    """A tile of outputs whose positions on each axis do not depend on the other axes."""
 
     output_axes: Sequence[OutputAxis]
     tile: Tile
@@ -183,21 +186,22 @@ class Grid:
 
     def _in_runs(self, axis: int, source: Source, filters: Sequence[AxisFilter]) -> Array:
         axes = enumerate(zip(self.output_axes, self.tile, source.shape, filters, strict=True))
-        others = [_pass(*one, source.dtype) for number, one in axes if number != axis]
+        others = [_pass(*other, source.dtype) for number, other in axes if number != axis]
         output_axis, part = self.output_axes[axis], self.tile[axis]
         filt = prefilter.truncated(filters[axis], prefilter.precision(source.dtype))
         sums, total, outside = np.zeros(source.batch + tiling.extent(self.tile)), 0.0, 0.0
         position = output_axis.positions(part.start, part.stop)
+        # The weights are scaled down, so that single precision cannot overflow.
+        scale = output_axis.spacing
         for indices, weights, fill in taps.in_runs(position, source.shape[axis], filt, _LONG // 4):
             total, outside = total + weights.sum() + fill, outside + fill
             if len(indices):
-                # Scaled, so that single precision cannot overflow.
-                shares = (weights / output_axis.spacing).astype(source.dtype)
+                shares = (weights / scale).astype(source.dtype)
                 run = Pass(Taps(indices[:, None], shares[:, None]))
                 sums += weighted_sum([*others[:axis], run, *others[axis:]], source)
-        fills = [one.fill for one in others]
+        fills = [step.fill for step in others]
         fills.insert(axis, np.array([outside / total]) if outside else None)
-        values = (sums * (output_axis.spacing / total)).astype(source.dtype)
+        values = (sums * (scale / total)).astype(source.dtype)
         return add_fill(values, joint_fill(fills), source.cval)
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
@@ -207,12 +211,19 @@ class Grid:
         return _reduce(self.passes(source, filters), source)
 
     def areas(self) -> Array:
-        """The size of the output pixels, in source pixels. It broadcasts against them."""
-        runs = (
+        """The size of the output pixels, in source pixels. It broadcasts against them.
+
+        It is 1 for an output that has no position, whose sum is then ``cval`` itself.
+        """
+        runs = [
             output_axis.positions(part.start, part.stop)
             for output_axis, part in zip(self.output_axes, self.tile, strict=True)
-        )
-        return outer_weights([np.atleast_1d(width) / unit for _, width, unit in runs])
+        ]
+        areas = outer_weights([np.atleast_1d(width) / unit for _, width, unit in runs])
+        is_finite = [np.isfinite(run.at) for run in runs]
+        if all(map(np.all, is_finite)):
+            return areas
+        return np.where(outer_weights(is_finite), areas, 1)
 
     def copies(self, filters: Sequence[AxisFilter]) -> bool:
         """Whether every output is a single sample, unchanged."""
@@ -224,19 +235,19 @@ class Grid:
     def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
         """The one sample under each output, and where ``cval`` stands instead."""
         passes = self.passes(source, filters)
-        region = [condensed(expanded(one.region)[one.indices[0]]) for one in passes]
-        return source.read(region), joint_fill([one.fill for one in passes])
+        region = [condensed(expanded(step.region)[step.indices[0]]) for step in passes]
+        return source.read(region), joint_fill([step.fill for step in passes])
 
     def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
         """Every output's neighbours and their weights."""
         shape = tiling.extent(self.tile)
         numbers = np.arange(math.prod(shape)).reshape(shape)
-        counts = [len(one.indices) for one in self.passes(source, filters)]
+        counts = [len(step.indices) for step in self.passes(source, filters)]
         budget = tuning.STACK // math.prod(source.batch)
         for part in tiling.cut(self.tile, tiling.compact(shape, budget // math.prod(counts))):
             passes = Grid(self.output_axes, part).passes(source, filters)
             points = numbers[tiling.within(part, self.tile)]
-            fill = joint_fill([one.fill for one in passes])
+            fill = joint_fill([step.fill for step in passes])
             yield Stack(
                 points.ravel(),
                 neighbours(passes, source, budget),
@@ -250,8 +261,8 @@ def neighbours(
     """The parts of a tile's stack, each of at most `budget` neighbours."""
     ndim = len(passes)
     lead = len(source.batch)
-    counts = [len(one.indices) for one in passes]
-    points = math.prod(one.outputs for one in passes)
+    counts = [len(step.indices) for step in passes]
+    points = math.prod(step.outputs for step in passes)
     for runs in tiling.cut(tiling.whole(counts), tiling.compact(counts, budget // points)):
         indices = [expanded(p.region)[p.indices[run]] for p, run in zip(passes, runs, strict=True)]
         block = source.read([index.ravel() for index in indices])
@@ -260,10 +271,10 @@ def neighbours(
         order = [*range(lead), *range(lead, block.ndim, 2), *range(lead + 1, block.ndim, 2)]
         weights = outer_weights(
             [
-                one.weights[run].reshape(
-                    -1, *(one.outputs if a == axis else 1 for a in range(ndim))
+                step.weights[run].reshape(
+                    -1, *(step.outputs if a == axis else 1 for a in range(ndim))
                 )
-                for axis, (one, run) in enumerate(zip(passes, runs, strict=True))
+                for axis, (step, run) in enumerate(zip(passes, runs, strict=True))
             ]
         ).reshape(-1, points)
         yield block.transpose(order).reshape(-1, *weights.shape), weights
