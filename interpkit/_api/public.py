@@ -8,7 +8,17 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast, overload
+from typing import (
+    Any,
+    Concatenate,
+    NamedTuple,
+    ParamSpec,
+    Protocol,
+    TypeAlias,
+    TypeVar,
+    cast,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,27 +36,38 @@ from interpkit._plan.request import Request
 P = ParamSpec("P")
 
 
-class _Lazy(Protocol):
+class LazyArray(Protocol):
+    """A dask array, which need not be installed."""
+
     def __dask_graph__(self) -> Any: ...
     def to_delayed(self) -> Any: ...
 
 
-class _Store(Protocol):
+class Store(Protocol):
+    """An array that is read by region, such as Zarr's or h5py's."""
+
     @property
     def shape(self) -> Any: ...
     def __getitem__(self, index: Any, /) -> Any: ...
 
 
-class _Exporting(Protocol):
+class SupportsArrayInterface(Protocol):
+    """An object that NumPy can view as an array, such as Pillow's images."""
+
     @property
     def __array_interface__(self) -> Any: ...
 
 
-_Own = TypeVar("_Own", bound=_Lazy)
+LazyT = TypeVar("LazyT", bound=LazyArray)
+ImageLike: TypeAlias = ArrayLike | SupportsArrayInterface | Store
 
 
 class Resampler(Protocol[P]):
-    """A public function. Masked and lazy arrays come back as their own types."""
+    """A public function. Masked and lazy arrays come back as their own types.
+
+    This is its type inside the package. Users see the stubs that ``nox -s stubs`` makes from
+    these overloads.
+    """
 
     __name__: str
 
@@ -55,13 +76,9 @@ class Resampler(Protocol[P]):
         self, image: np.ma.MaskedArray[Any, Any], *args: P.args, **kwargs: P.kwargs
     ) -> np.ma.MaskedArray[Any, Any]: ...
     @overload
-    def __call__(self, image: Array, *args: P.args, **kwargs: P.kwargs) -> Array: ...
+    def __call__(self, image: LazyT, *args: P.args, **kwargs: P.kwargs) -> LazyT: ...
     @overload
-    def __call__(self, image: _Own, *args: P.args, **kwargs: P.kwargs) -> _Own: ...
-    @overload
-    def __call__(
-        self, image: ArrayLike | _Exporting | _Store, *args: P.args, **kwargs: P.kwargs
-    ) -> Array: ...
+    def __call__(self, image: ImageLike, *args: P.args, **kwargs: P.kwargs) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +151,7 @@ def public(
         first, *own = inspect.signature(describe).parameters.values()
         parameters = [
             first.replace(name="image", annotation="ArrayLike"),
-            *(one for one in own if one.kind != one.VAR_KEYWORD),
+            *(parameter for parameter in own if parameter.kind != parameter.VAR_KEYWORD),
             *(inspect.Parameter(k, first.KEYWORD_ONLY, default=v) for k, v in defaults.items()),
         ]
         del resample.__wrapped__
