@@ -18,7 +18,8 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 # Doctests import every module, and these need an extra.
 collect_ignore_glob = ["docs/*.py", "docs/gallery/*", "docs/_build/*"]
-collect_ignore = ["tests/api/typed_script.py"]
+# tests/test_recipes.py runs the recipes one by one, so that each can be skipped.
+collect_ignore = ["tests/api/typed_script.py", "docs/recipes.rst"]
 for package, path in [
     ("numba", "interpkit/_engines/*/*loop.py"),
     ("numba", "interpkit/_engines/jit/compiler.py"),
