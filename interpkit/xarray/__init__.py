@@ -144,8 +144,8 @@ def resample_like(
     """Resample onto another object's cells, along the dimensions that they share.
 
     A cell's edges are its CF ``bounds``, or else lie half way between coordinates. Unless a
-    ``mode`` is given, outputs beyond the cells of `obj` are missing, and their sums are 0. Integers
-    with no ``_FillValue`` become floats if they must hold that NaN.
+    ``mode`` is given, outputs beyond the cells of `obj` hold its ``_FillValue``. With no fill value
+    they are NaN, for which integers become floats, or in a sum they are 0.
 
     Parameters
     ----------

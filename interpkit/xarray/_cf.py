@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -50,17 +50,21 @@ def is_flag(variable: xr.Variable) -> bool:
     return bool(_FLAG_ATTRIBUTES & variable.attrs.keys())
 
 
-def bounds_names(variables: Mapping[Any, xr.Variable]) -> set[Hashable]:
-    """The variables that hold the bounds of others.
+def bounds_names(
+    variables: Mapping[Any, xr.Variable], coordinates: Iterable[Hashable]
+) -> set[Hashable]:
+    """The names of the variables that hold the edges of cells.
 
-    Those of a vertical coordinate's formula terms are known only by their usual suffixes.
+    Where no attribute names them, those of a coordinate or of its formula terms are known by their
+    usual suffixes. Any other such variable is data, as a confidence interval is.
     """
     named = {text(owner, key) for owner in variables.values() for key in ("bounds", "climatology")}
+    terms = [word for owner in variables.values() for word in text(owner, "formula_terms").split()]
+    usual = {f"{owner}{suffix}" for owner in (*coordinates, *terms) for suffix in _BOUNDS_SUFFIXES}
     return {
         name
         for name, variable in variables.items()
-        if name in named
-        or (str(name).endswith(_BOUNDS_SUFFIXES) and variable.ndim > 1 and variable.shape[-1] == 2)
+        if name in named or (name in usual and variable.ndim > 1 and variable.shape[-1] == 2)
     }
 
 

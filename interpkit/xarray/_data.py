@@ -38,8 +38,13 @@ def _without(keywords: Keywords, names: set[str]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if name not in names}
 
 
-def _run(data: Any, dims: tuple[Hashable, ...], axes: Axes, given: Keywords) -> Any:
-    """Resample an array of numbers. Unless told otherwise, outputs with no source are NaN."""
+def _run(
+    data: Any, dims: tuple[Hashable, ...], axes: Axes, given: Keywords, masked_value: Any = None
+) -> Any:
+    """Resample an array of numbers. Unless told otherwise, outputs with no source are NaN.
+
+    Samples that equal `masked_value` are left out. Unlike ``nodata``, it does not affect ``cval``.
+    """
     keywords = {
         **RESIZING,
         **given,
@@ -49,6 +54,13 @@ def _run(data: Any, dims: tuple[Hashable, ...], axes: Axes, given: Keywords) -> 
     }
 
     def resample(image: Any, out: None = None) -> Any:
+        if masked_value is None:
+            return run_plan(image)
+        ma = _missing.masked_array_module(image)
+        result = run_plan(ma.masked_equal(image, masked_value))
+        return ma.filled(result, _missing.hole_value(masked_value, result.dtype))
+
+    def run_plan(image: Any) -> Any:
         array, spec = _arrays.adapt(image)
         checked = settings.checked_settings(spec, keywords)
         is_sum, output_axes, filters, has_holes = checked.reduction.is_sum, [], [], False
@@ -131,6 +143,23 @@ def _with_markers(variable: xr.Variable, given: Keywords) -> tuple[Any, dict[str
     return data, keywords
 
 
+def _needs_mask(variable: xr.Variable, axes: Axes, given: Keywords, nodata: Any) -> bool:
+    """Whether the marker from a raster's attributes must become a mask, and not ``nodata``.
+
+    Those attributes speak only of the samples. The keyword would also make the outside missing,
+    rule out any other ``cval``, and have to fit the result's dtype.
+    """
+    if nodata is None or "nodata" in given or _missing.has_cf_fill(variable):
+        return False
+    if given.get("dtype") is not None and not _missing.can_hold(given["dtype"], nodata):
+        return True
+    return "cval" in given or any(
+        axis.mode == Mode.CONSTANT
+        or (axis.mode == Mode.RENORMALIZE and boundary.beyond(axis.indices.at, axis.count).any())
+        for axis in axes.values()
+    )
+
+
 def measurements(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:
     """Numbers, or with ``labels`` classes, which may still be packed as they were in their file."""
     variable, reduce = _as_unsigned(variable), given.get("reduce")
@@ -143,15 +172,20 @@ def measurements(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Varia
     elif reduce in ("min", "max") and np.all(np.less(variable.attrs.get("scale_factor", 1), 0)):
         given = {**given, "reduce": "max" if reduce == "min" else "min"}
     data, keywords = _with_markers(variable, given)
+    nodata, masked_value = keywords.get("nodata"), None
+    if _needs_mask(variable, axes, given, nodata):
+        masked_value = keywords.pop("nodata")
     within_range = _stays_within_range(axes, given)
     result = _metadata.rebuilt(
         variable,
-        _run(data, variable.dims, axes, keywords),
+        _run(data, variable.dims, axes, keywords, masked_value),
         within_range=within_range,
         is_vote=within_range and bool(given.get("labels")),
     )
-    if keywords.get("nodata") is not None:
-        _missing.mark(result, keywords["nodata"])
+    if masked_value is not None and result.dtype.kind in "fc":
+        nodata = np.nan
+    if nodata is not None:
+        _missing.mark(result, nodata)
     return result
 
 

@@ -73,6 +73,20 @@ def rebuilt(
     return new
 
 
+def drop_stale_chunks(variable: xr.Variable) -> None:
+    """Forget the chunks of a variable's old Zarr store, if its dask chunks would split them."""
+    stored = variable.encoding.get("shards") or variable.encoding.get("chunks")
+    if variable.chunks is None or not isinstance(stored, tuple | list):
+        return
+    if len(stored) != variable.ndim or any(
+        length % stored_length
+        for lengths, stored_length in zip(variable.chunks, stored, strict=True)
+        for length in lengths[:-1]
+    ):
+        stale = "chunks", "shards", "preferred_chunks"
+        variable.encoding = {k: v for k, v in variable.encoding.items() if k not in stale}
+
+
 def time_units(times: Sequence[Array], old_units: str) -> str:
     """CF units in which some times, such as a coordinate and its bounds, are all whole numbers.
 

@@ -1,4 +1,4 @@
-"""Finding the values that mark a variable's missing samples, and making them one."""
+"""The values that mark a variable's missing samples, such as its ``_FillValue``."""
 
 from __future__ import annotations
 
@@ -24,6 +24,17 @@ def _markers(value: Any, dtype: np.dtype[Any]) -> list[Any]:
     return [dtype.type(x) for x in numbers if low <= x.real <= high and x.real % 1 == 0]
 
 
+def can_hold(dtype: Any, marker: Any) -> bool:
+    """Whether a marker is one of the values of `dtype`."""
+    return bool(_markers(marker, np.dtype(dtype)))
+
+
+def has_cf_fill(variable: xr.Variable) -> bool:
+    """Whether a variable has a ``_FillValue`` or a ``missing_value``, decoded or not."""
+    attrs = variable.attrs
+    return is_decoded(variable) or any(_markers(attrs.get(n), variable.dtype) for n in FILL_NAMES)
+
+
 def is_decoded(variable: xr.Variable) -> bool:
     """Whether xarray has put NaN in the place of a fill value."""
     return bool(variable.encoding.keys() & FILL_NAMES)
@@ -34,13 +45,13 @@ def unified(variable: xr.Variable) -> tuple[Any, Any]:
 
     The marker is NaN if any attribute names NaN, or if xarray has decoded one.
     """
-    found = {name: _markers(variable.attrs.get(name), variable.dtype) for name in MARKER_NAMES}
-    markers = [marker for values in found.values() for marker in values]
+    by_name = {name: _markers(variable.attrs.get(name), variable.dtype) for name in MARKER_NAMES}
+    markers = [marker for values in by_name.values() for marker in values]
     if not markers:
         return variable.data, None
     has_nan = variable.dtype.kind in "fc" and (is_decoded(variable) or np.isnan(markers).any())
     nodata = variable.dtype.type(np.nan) if has_nan else markers[0]
-    per_band = found["nodatavals"]
+    per_band = by_name["nodatavals"]
     if len(set(per_band)) > 1 and len(per_band) == variable.sizes.get("band"):
         # What marks a hole in one band may be a value in another.
         shape = [-1 if dim == "band" else 1 for dim in variable.dims]
@@ -52,8 +63,27 @@ def unified(variable: xr.Variable) -> tuple[Any, Any]:
     return data, nodata
 
 
+def masked_array_module(data: Any) -> Any:
+    """``numpy.ma``, or for a dask array its lazy counterpart."""
+    if not hasattr(data, "dask"):
+        return np.ma
+    import dask.array
+
+    return dask.array.ma
+
+
+def hole_value(marker: Any, dtype: np.dtype[Any]) -> Any:
+    """What stands for a masked result: NaN in floats, and else the integer nearest to `marker`."""
+    if dtype.kind in "fc":
+        return np.nan
+    return dtypes.converted(np.nan_to_num(np.real([marker]), nan=0), dtype)[0]
+
+
 def mark(result: xr.Variable, nodata: Any) -> None:
-    """Make each attribute that names a marker name the one that the result has."""
+    """Set the result's attributes for missing values to `nodata`, or drop them if it cannot fit."""
+    if not can_hold(result.dtype, nodata):
+        result.attrs = {k: v for k, v in result.attrs.items() if k not in MARKER_NAMES}
+        return
     marker = result.dtype.type(nodata)
     for name in result.attrs.keys() & MARKER_NAMES:
         # Only CF's attributes must be of the variable's type, and Zarr takes the others as JSON.

@@ -97,7 +97,7 @@ def _of_dimensions(obj: Any, axes: Axes, other: Any) -> dict[Hashable, xr.Variab
 def _evenly_chunked(
     old: Mapping[Hashable, xr.Variable], new: dict[Hashable, xr.Variable], dim: Hashable
 ) -> dict[Hashable, xr.Variable]:
-    """The lazy variables, in chunks of one length along a resampled dimension, as Zarr needs.
+    """The lazy variables, in chunks of one length along a dimension, as Zarr needs.
 
     Those that were chunked alike still are. The largest of them sets the length.
     """
@@ -113,7 +113,7 @@ def _resampled_variables(
 ) -> dict[Hashable, xr.Variable]:
     """Every variable of the result, in the order of the old ones."""
     old, is_array = _variables(obj), isinstance(obj, xr.DataArray)
-    bounds, areas = _cf.bounds_names(old), _cf.area_names(old) - {None}
+    bounds, areas = _cf.bounds_names(old, obj.coords), _cf.area_names(old) - {None}
     seasons = {_cf.text(variable, "climatology") for variable in old.values()}
     new = _of_dimensions(obj, axes, other)
     for name, variable in old.items():
@@ -135,9 +135,11 @@ def _resampled_variables(
         else:
             label = obj.name if is_array else name
             new[name] = _data_variable(label, variable, own, given, is_alone=is_array)
-    for dim in axes:
-        new |= _evenly_chunked(old, new, dim)
+    for dim in obj.sizes:
+        if obj.sizes[dim]:
+            new |= _evenly_chunked(old, new, dim)
     for variable in new.values():
+        _metadata.drop_stale_chunks(variable)
         _unlink(variable, old.keys() - new.keys())
     return {name: new[name] for name in {**old, **new} if name in new}
 

@@ -129,3 +129,16 @@ def test_lazy_coordinates_are_chunked_like_their_data(tmp_path):
     save(result, path)
     with opened(path) as back:
         xr.testing.assert_equal(back, result)
+
+
+@pytest.mark.parametrize("chunks", [(1, 3, 2), (2, 4), (3, 3)])
+def test_the_chunks_of_other_dimensions_can_be_saved(tmp_path, chunks):
+    first, second = (f"{tmp_path}/{name}.{FORMATS[-1]}" for name in ("in", "out"))
+    source = xr.Dataset({"a": (("time", "x"), np.eye(6)), "total": ("time", np.arange(6.0))})
+    save(source.chunk(time=2), first)
+    with opened(first) as stored:
+        result = ik.xarray.resize(stored.chunk(time=chunks), {"x": 3})
+        assert max(result.chunksizes["time"]) == max(chunks)
+        save(result, second)
+    with opened(second) as back:
+        xr.testing.assert_allclose(back, ik.xarray.resize(source, {"x": 3}))

@@ -44,6 +44,59 @@ def test_every_marker_is_missing(attrs):
     assert out.values.tolist() == [4, 6, -1]
 
 
+@pytest.mark.parametrize("is_lazy", [False, True])
+@pytest.mark.parametrize("attrs", [{"nodata": -9}, {"nodatavals": (-9.0,)}])
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {},
+        {"mode": "constant"},
+        {"mode": "constant", "cval": 5},
+        {"mode": "constant", "cval": np.nan, "dtype": "f4", "nan_policy": "omit"},
+        {"mode": "constant", "cval": 5, "labels": True},
+        {"mode": "edge", "dtype": "u1"},
+        {"kernel": "area", "reduce": "sum"},
+    ],
+)
+def test_a_rasters_marker_changes_nothing_if_no_sample_has_it(is_lazy, attrs, dtype, keywords):
+    plain = row([10, 20, 40, 80], dtype).assign_coords(x=np.arange(4))
+    if is_lazy:
+        pytest.importorskip("dask")
+        plain = plain.chunk(2)
+    wider = xr.Dataset(coords={"x": np.arange(-2.25, 6, 1.5)})
+    expected = ik.xarray.resample_like(plain, wider, **keywords)
+    out = ik.xarray.resample_like(plain.assign_attrs(attrs), wider, **keywords)
+    assert (out.dtype, out.chunks) == (expected.dtype, expected.chunks)
+    # Leaving samples out divides by the sum of the weights, which rounds in float32.
+    assert_allclose(out, expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("source", "dtype", "hole", "attrs"),
+    [
+        ("i2", None, -9, {"nodata": -9}),
+        ("f4", None, np.nan, {"nodata": np.nan}),
+        ("f4", "u1", 0, {}),
+    ],
+)
+def test_a_rasters_marker_is_missing_beside_a_cval(source, dtype, hole, attrs):
+    raster = row([4, -9, -9, -9], source, nodata=-9).assign_coords(x=np.arange(4))
+    wider = xr.Dataset(coords={"x": [0.5, 2.5, 4.5]})
+    out = ik.xarray.resample_like(
+        raster, wider, kernel="area", mode="constant", cval=5, dtype=dtype
+    )
+    assert_array_equal(out, [4, hole, 5])
+    np.testing.assert_equal(out.attrs, attrs)
+
+
+def test_nan_is_missing_once_it_marks_a_rasters_holes():
+    raster = row([4, -9, np.nan, 8], "f4", nodata=-9).assign_coords(x=np.arange(4))
+    wider = xr.Dataset(coords={"x": [-0.5, 1.5, 3.5]})
+    out = ik.xarray.resample_like(raster, wider, kernel="area", mode="constant", cval=np.nan)
+    assert_array_equal(out, [4, np.nan, 8])
+
+
 def test_a_marker_beside_a_decoded_one():
     decoded = xr.decode_cf(row([4, -1, -2, 6, -1, -2], "f4", _FillValue=-1, nodata=-2).to_dataset())
     assert_array_equal(halved(decoded).a, [4, 6, np.nan])
@@ -133,7 +186,7 @@ def test_the_bounds_of_other_coordinates_are_edges_or_are_dropped():
             "corners": (("y", "x", "corner"), np.zeros((2, 4, 4))),
         },
         {
-            "depth": ("x", [0.5, 2, 5, 11], {"bounds": "depth_edges"}),
+            "depth": ("x", [0.5, 2, 5, 11], {"bounds": "depth_edges", "formula_terms": "ap: a"}),
             "lat": (("y", "x"), np.zeros((2, 4)), {"bounds": "corners"}),
         },
     )
@@ -142,6 +195,13 @@ def test_the_bounds_of_other_coordinates_are_edges_or_are_dropped():
     assert_array_equal(out.a_bnds, [[0, 3], [3, 15]])
     assert "corners" not in out
     assert (out.lat.attrs, source.lat.attrs) == ({}, {"bounds": "corners"})
+
+
+@pytest.mark.parametrize("sizes", [{"x": 1}, {"x": 1, "y": 1}])
+def test_a_confidence_interval_is_data(sizes):
+    heat = xr.DataArray([[1.0, 5]], dims=("y", "x"))
+    both = xr.Dataset({"heat": heat, "heat_bounds": heat + xr.DataArray([-1, 1], dims="side")})
+    assert_array_equal(ik.xarray.resize(both, sizes, kernel="area").heat_bounds, [[[2, 4]]])
 
 
 def test_cell_areas_add_up():
