@@ -318,7 +318,7 @@ class Plan:
         return f"<plan to {self._function.__name__} {dtype} {shape} -> {self.dtype} {self.shape}>"
 
 
-def plan(function: Callable[..., Any], image: Any, *arguments: Any, **keywords: Any) -> Plan:
+def plan(function: Callable[..., Any], image: Any, *arguments: object, **keywords: object) -> Plan:
     """Check and decide a resampling once, to run it on many arrays or to ask about it.
 
     Parameters
