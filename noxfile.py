@@ -87,12 +87,22 @@ def lint(session):
 
 @nox.session(python=PYTHONS[0])
 def typecheck(session):
-    """Run mypy on the package, and on a user's script against the installed types."""
-    session.install(".[plot,dask,xarray]", "mypy==2.5.*")
+    """Run mypy on the sources, then try mypy, Jedi and Pyright on the installed package."""
+    # This Pyright and its Node.js come as wheels, so nothing is fetched from npm.
+    editors = "jedi==0.20.*", "pyright[nodejs]==1.1.414"
+    session.install(".[plot,dask,xarray]", "mypy==2.5.*", "pytest", *editors)
     session.run("mypy")
     script = Path("tests/api/typed_script.py").resolve()
     with session.chdir(session.create_tmp()):
         session.run("mypy", "--config-file=", "--warn-unused-ignores", shutil.copy(script, "."))
+    session.run("pytest", "-q", "--noconftest", "tests/api/test_editors.py")
+
+
+@nox.session
+def stubs(session):
+    """Write the stubs that editors read, after a change to a public signature or docstring."""
+    session.install("-e", ".[xarray]")
+    session.run("python", "-m", "tests.write_stubs")
 
 
 @nox.session
