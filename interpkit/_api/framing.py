@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from interpkit._api.settings import output_shape
 from interpkit._base import checks
 from interpkit._base.checks import Array, Reals
 from interpkit._method import grids
 from interpkit._method.geometry import Separable
-from interpkit._method.grids import ExplicitAxis, OutputAxis
+from interpkit._method.grids import OutputAxis
+from interpkit._method.letterbox import Letterboxed
 from interpkit._plan.request import Settings
 
 Box: TypeAlias = Sequence[Reals] | Reals | Array
@@ -40,29 +39,6 @@ def _spans(box: Any, source: Sequence[int]) -> list[tuple[Fraction, Fraction]]:
             )
         spans.append((start, stop - start))
     return spans
-
-
-class Letterboxed(Separable):
-    """A resize, `picture`, in the middle of a larger output. An odd pixel goes after it.
-
-    The bars lie at the position NaN, which gives ``cval`` on every engine and kind of array.
-    """
-
-    def __init__(self, picture: Separable, shape: Sequence[int]) -> None:
-        self.picture = picture
-        self.offsets = [(m - n) // 2 for m, n in zip(shape, picture.shape, strict=True)]
-        super().__init__(list(map(_with_bars, picture.output_axes, self.offsets, shape)))
-
-
-def _with_bars(output_axis: OutputAxis, offset: int, size: int) -> OutputAxis:
-    if output_axis.size == size:
-        return output_axis
-    at, width, unit = output_axis.positions(0, output_axis.size)
-    positions = np.full(size, np.nan)
-    positions[offset : offset + len(at)] = at / unit
-    if isinstance(width, np.ndarray):
-        width = np.pad(width, (offset, size - offset - len(at)), mode="edge")
-    return ExplicitAxis(positions, width / unit)
 
 
 def _boxed(grid: str, start: Fraction, length: Fraction, size: int) -> OutputAxis:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from interpkit import _arrays, _operators
-from interpkit._api.framing import Letterboxed
 from interpkit._api.public import Call, Function, planned, warn
 from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, foreign, quantities
@@ -19,6 +18,7 @@ from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Geometry, Mapped, Separable
 from interpkit._method.grids import OutputAxis, UniformAxis
+from interpkit._method.letterbox import Letterboxed
 from interpkit._operators import factors
 from interpkit._operators.adjoint import Adjoint
 from interpkit._pixels import dtypes

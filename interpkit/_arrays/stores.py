@@ -221,7 +221,7 @@ class _Run:
             facts = execute.of_chunks(target, input_statistics)
             execute.run(plan, engine, facts, source, target, box, part)
             if pixels.clip:
-                clip.apply(target, plan, input_statistics, widened)
+                clip.apply(target, plan, box, input_statistics, widened)
             if plan.drop is not None:
                 block = block.squeeze(plan.drop)
                 index = index[: plan.drop] + index[plan.drop + 1 :]

@@ -23,6 +23,7 @@ from interpkit._method.boundary import Mode
 from interpkit._pixels import model, statistics
 from interpkit._pixels.model import PixelModel
 from interpkit._pixels.statistics import Statistics
+from interpkit._plan import margins
 from interpkit._plan.plan import Plan
 
 
@@ -51,6 +52,9 @@ def _with_cval(plan: Plan, measured: Statistics) -> Statistics:
 
 def is_widened(plan: Plan, measured: Statistics, box: Tile) -> bool:
     """Whether ``cval`` lies outside the input's range and has weight in an output of `box`."""
+    if plan.picture is not None:
+        inner = margins.picture_box(plan, box)
+        return inner is not None and is_widened(plan.picture, measured, inner)
     settings = plan.settings
     if plan.method.name == "separable" and not plan.method.fills:
         return False
@@ -88,8 +92,12 @@ def _limit(values: Array, limits: Array | None) -> None:
         values.clip(limits[0], limits[1], out=values)
 
 
-def apply(target: Array, plan: Plan, measured: Statistics, widened: bool) -> None:
-    """Limit outputs, as the engines see them, to the input's range, with ``cval`` if `widened`."""
+def apply(target: Array, plan: Plan, box: Tile, measured: Statistics, widened: bool) -> None:
+    """Limit the outputs in `box` to the input's range, with ``cval`` if `widened`."""
+    if plan.picture is not None:
+        target = margins.without_bars(plan, target, box)
+        if not target.size:
+            return
     pixels, data, mask = plan.settings.pixels, np.asarray(target), model.mask_of(target)
     measured = _with_cval(plan, measured) if widened else measured
     limits = [_stored_limits(pixels, part) for part in measured.parts or [measured]]

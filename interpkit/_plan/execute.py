@@ -22,7 +22,7 @@ from interpkit._method.grids import OutputAxis
 from interpkit._method.taps import AxisFilter
 from interpkit._pixels import reductions, statistics
 from interpkit._pixels.model import PixelModel
-from interpkit._plan import clip
+from interpkit._plan import clip, margins
 from interpkit._plan.choose import Choice, Facts, groups_of
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request, Settings
@@ -48,7 +48,7 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     with np.errstate(all="ignore"):
         run(plan, engine, facts, source, target, plan.box)
         if settings.pixels.clip:
-            clip.apply(target, plan, measured, clip.is_widened(plan, measured, plan.box))
+            clip.apply(target, plan, plan.box, measured, clip.is_widened(plan, measured, plan.box))
 
 
 def of_chunks(target: Array, measured: statistics.Statistics) -> Facts:
@@ -67,6 +67,12 @@ def run(
     part: Tile | None = None,
 ) -> None:
     """Compute the outputs in `box`. A dask task has one thread, and a `part` of the batch."""
+    if plan.picture is not None:
+        margins.fill(plan, target, box, part)
+        if (inner := margins.picture_box(plan, box)) is None:
+            return
+        plan, target, box = plan.picture, margins.without_bars(plan, target, box), inner
+        facts = facts._replace(target_shape=target.shape, target_is_contiguous=False)
     choice = plan.route(engine, facts)
     source.workers = options.workers() if choice.threaded and part is None else 1
     row = choice.row

@@ -45,10 +45,12 @@ def _axis(plan: Plan, number: int) -> str:
 
 def explain(plan: Plan) -> str:
     """Describe the route for a contiguous array in memory that holds only finite values."""
+    shape, full_shape, has_bars = plan.shape, plan.full_shape, plan.picture is not None
+    plan = plan.picture or plan
     settings, method, pixels = plan.settings, plan.method, plan.settings.pixels
     copy = "copy: every output is one sample" if method.copies else None
     lines = [
-        f"{pixels.source} {settings.image_shape} -> {pixels.result} {plan.shape}",
+        f"{pixels.source} {settings.image_shape} -> {pixels.result} {shape}",
         f"method {copy or f'{method.name}: {_METHODS[method.name]}'}",
         *(_axis(plan, number) for number in range(len(settings.filters))),
     ]
@@ -63,10 +65,10 @@ def explain(plan: Plan) -> str:
         "memory",
         plan.layout.viewed(plan.full_shape, 1),
         settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
-        plan.layout.viewed(strides(plan.full_shape, pixels.result), 0),
+        plan.layout.viewed(strides(full_shape, pixels.result), 0),
         plain=not pixels.masked,
         source_is_contiguous=True,
-        target_is_contiguous=True,
+        target_is_contiguous=not has_bars,
     )
     if measures := plan.measures_input(engine, facts):
         facts = facts._replace(has_nan=False, has_inf=False)
@@ -76,6 +78,8 @@ def explain(plan: Plan) -> str:
         steps.insert(0, "find the input's range; NaN or infinity may change the route")
     if pixels.clip:
         steps.append("clip to the input's range")
+    if has_bars:
+        steps.append("fill the bars with cval")
     engine = "numba" if row.is_compiled else "numpy"
     lines.append(f"engine {engine}, reducing by {settings.reduction.name} in {pixels.work}")
     lines.append(f"route {row.route.name}")

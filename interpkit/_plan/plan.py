@@ -10,6 +10,7 @@ import numpy as np
 from interpkit._base import tiling, tuning
 from interpkit._base.layout import replaced
 from interpkit._method.geometry import Geometry, Mapped, Remembered
+from interpkit._method.letterbox import Letterboxed
 from interpkit._plan.choose import Choice, Facts, choose
 from interpkit._plan.method import check_taps, pick_method, simplify
 from interpkit._plan.request import Request
@@ -21,6 +22,8 @@ class Plan:
 
     #: The engine and facts of the last call, and the route that it took.
     _last: tuple[str, Facts, Choice] | None = None
+    #: For a letterbox, the plan of what lies between the bars. See `margins`.
+    picture: Plan | None = None
 
     def __init__(self, request: Request) -> None:
         self.request, self.mistakes = request, request.settings.mistakes + request.mistakes
@@ -40,6 +43,8 @@ class Plan:
         if 0 in self.settings.shape and 0 not in self.shape and self.method.name != "scanlines":
             shape = self.settings.image_shape
             raise ValueError(f"image has shape {shape}, so there is nothing to resample")
+        if type(request.geometry) is Letterboxed:
+            self.picture = Plan(request._replace(geometry=request.geometry.picture))
 
     def __getstate__(self) -> dict[str, Any]:
         # Steps point into this process's memory, and dask sends plans to others.

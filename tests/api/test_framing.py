@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 import interpkit as ik
+from tests.engines.spying import routes_run
+from tests.holders import Store, as_tensor, computed, in_chunks
 from tests.reference import GRIDS, noise, shapes
 
 pytestmark = pytest.mark.usefixtures("engine")
@@ -102,6 +104,50 @@ def test_pad_with_colours_holes_and_chunks():
     for shape in [(70, 20), (30, 130)]:
         expected = ik.resize(IMAGE, shape, fit="pad", cval=2)
         assert_allclose(ik.resize(chunked, shape, fit="pad", cval=2), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("hold", [np.asarray, Store, in_chunks, as_tensor])
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"clip": True},
+        {"clip": True, "mode": "constant"},
+        {"reduce": "sum", "kernel": "area"},
+        {"reduce": "max", "kernel": "area"},
+        {"gamma": 2.2, "alpha": True, "clip": True},
+        {"nan_policy": "omit"},
+    ],
+)
+@pytest.mark.parametrize("shape", [(13, 6), (16, 41)])
+def test_the_bars_are_cval_and_leave_the_picture_alone(hold, shape, keywords):
+    image, cval = np.where(noise((12, 18, 2)) > 0.5, 0.8, 0.4).astype("f4"), np.float32([0.1, 0])
+    picture = ik.resize(image, shape, fit="contain", cval=cval, **keywords)
+    top, left = (np.subtract(shape, picture.shape[:2])) // 2
+    window = np.s_[top : top + picture.shape[0], left : left + picture.shape[1]]
+    out = computed(ik.resize(hold(image), shape, fit="pad", cval=cval, **keywords))
+    assert_allclose(out[window], picture, rtol=1e-5)
+    out[window] = cval
+    assert (out == cval).all()
+
+
+def test_the_bars_of_a_masked_array():
+    image = np.ma.masked_greater(IMAGE, 0.9)
+    for cval, is_masked in (np.nan, True), (3, False):
+        out = ik.resize(image, (30, 30), fit="pad", cval=cval)
+        assert_array_equal(out.mask[4:25], ik.resize(image, (21, 30)).mask)
+        assert_array_equal(out.mask[np.r_[:4, 25:30]], is_masked)
+
+
+@pytest.mark.parametrize("shape", [(64, 64), (30, 200)])
+def test_a_letterbox_takes_the_route_of_its_picture(shape):
+    frame = (255 * noise((90, 160, 3))).astype("u1")
+    with routes_run() as plain:
+        ik.resize(frame, shape, fit="contain")
+    with routes_run() as padded:
+        ik.resize(frame, shape, fit="pad", cval=114)
+    assert padded == plain
+    explained = ik.plan(ik.resize, frame, shape, fit="pad", cval=114).explain()
+    assert f"route {plain[0][0]}" in explained
 
 
 def test_the_adjoint_of_pad_leaves_out_the_bars():

@@ -10,33 +10,10 @@ from numpy.testing import assert_array_equal
 import interpkit as ik
 from tests import reference
 from tests.engines.spying import general_routes_only
+from tests.holders import Store, as_tensor, computed, in_chunks
 
 #: How far single precision may move a value, which is under 1000, and a share of the weight.
 NOISE, SHARE_NOISE = 2e-3, 1e-5
-
-
-class Store:
-    """An array that can only be sliced."""
-
-    def __init__(self, array):
-        self.array, self.shape, self.dtype = array, array.shape, array.dtype
-
-    def __getitem__(self, index):
-        return self.array[index]
-
-
-def in_chunks(array):
-    return pytest.importorskip("dask.array").from_array(array, 4, asarray=False)
-
-
-def as_tensor(array):
-    return pytest.importorskip("torch").from_numpy(array)
-
-
-def computed(result):
-    if hasattr(result, "compute"):
-        return result.compute(scheduler="synchronous")
-    return np.asanyarray(result)
 
 
 HOLDERS = pytest.mark.parametrize("hold", [np.asarray, Store, in_chunks, as_tensor])
@@ -121,7 +98,9 @@ def calls(draw):
     shape = draw(st.tuples(st.integers(2, 9), st.integers(2, 9)))
     rng = np.random.default_rng(draw(st.integers(0, 999)))
     levels = draw(st.sampled_from([(40, 90, 200), (1, 2, 254), (280, 300, 600), (-90, -2, 120)]))
-    image = rng.choice(levels, shape).astype(draw(st.sampled_from(["f4", "f8"])))
+    # Each pair of dtypes has loops of its own to compile, so there are few.
+    source, result = draw(st.sampled_from([("f4", "u1"), ("f4", "f4"), ("f8", "i2")]))
+    image = rng.choice(levels, shape).astype(source)
     is_valid = rng.random(shape) >= draw(st.sampled_from([0, 0.2, 0.6]))
     kernel = draw(st.sampled_from(["area", "linear", "cubic", "lanczos3"]))
     reduce = draw(st.sampled_from(["mean", "mean", "sum"]))
@@ -130,7 +109,7 @@ def calls(draw):
         **method,
         "reduce": reduce,
         "clip": reduce == "mean" and draw(st.booleans()),
-        "dtype": draw(st.sampled_from(["u1", "i2", "f4"])),
+        "dtype": result,
         # Under a half, negative lobes are blended away, which has its own tests.
         "min_valid": draw(st.sampled_from([0.5, 0.8, 0.5 if kernel[-1] in "c3" else 0.1])),
     }

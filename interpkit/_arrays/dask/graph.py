@@ -141,7 +141,8 @@ class _Graph:
         widened = self.total("fills", checks, any)
         for item, number in itertools.product(self.batch, _numbers(division.runs)):
             key = division.plan.layout.join(item, number)
-            self.tasks[name, *key] = tasks.clipped, self.shared, (unclipped, *key), found, widened
+            clipped = partial(tasks.clipped, number)
+            self.tasks[name, *key] = clipped, self.shared, (unclipped, *key), found, widened
 
 
 def lazy(plan: Plan, image: Any) -> Any:

@@ -24,7 +24,7 @@ from interpkit._method.geometry import Separable
 from interpkit._method.grids import OutputAxis
 from interpkit._method.stacks import add_fill
 from interpkit._pixels import statistics
-from interpkit._plan import clip, execute
+from interpkit._plan import clip, execute, margins
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Settings
 
@@ -225,6 +225,8 @@ def finish(item: Number, number: Number, division: Division, shares: Sequence[Sh
             sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
         areas = separable.Grid(division.output_axes, task.box).areas()
         step.finish(work, sums, task.target, areas if step.job.reduction.is_sum else None)
+        if task.plan.picture is not None:
+            margins.fill(task.plan, task.target, task.box, task.part)
     return task.out
 
 
@@ -239,10 +241,14 @@ def widens_clip(number: Number, division: Division, found: statistics.Statistics
         return clip.is_widened(division.plan, found, division.box(number))
 
 
-def clipped(division: Division, chunk: Array, found: statistics.Statistics, widened: bool) -> Array:
+def clipped(
+    number: Number, division: Division, chunk: Array, found: statistics.Statistics, widened: bool
+) -> Array:
     """Clip an output chunk."""
     out = chunk.copy()
     with np.errstate(all="ignore"):
-        clip.apply(division.plan.layout.view(out), division.plan, found, widened)
+        clip.apply(
+            division.plan.layout.view(out), division.plan, division.box(number), found, widened
+        )
     # The mask may have been lent only to mark the holes.
     return out if division.plan.settings.pixels.masked else np.asarray(out)

@@ -26,6 +26,7 @@ from interpkit._arrays.foreign.sampler import Sampler
 from interpkit._base.layout import Layout
 from interpkit._base.sources import inverse
 from interpkit._method.gather import Tensor
+from interpkit._plan import margins
 from interpkit._plan.plan import Plan
 from interpkit.maps import Map, _fields
 
@@ -143,7 +144,8 @@ def resample(
     planes = xp.permute_dims(image, (*[layout.carried[i] for i in places], *layout.axes))
     planes = xp.reshape(planes, (maps, len(settings.pixels.cval), -1, *source_shape))
     with xp.computing():
-        result = values.Resampling(xp, sampler(xp), settings, dtype)(planes)
+        bars = None if plan.picture is None else xp.asarray(margins.is_bar(plan).ravel())
+        result = values.Resampling(xp, sampler(xp), settings, dtype, bars)(planes)
     result = xp.reshape(result, (*[carried[i] for i in places], *shape))
     order = [*[plan.layout.carried[i] for i in places], *plan.layout.axes]
     return xp.reshape(xp.contiguous(xp.permute_dims(result, tuple(inverse(order)))), tuple(final))

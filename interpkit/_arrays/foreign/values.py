@@ -66,11 +66,18 @@ def converted(xp: Library, values: Tensor, dtype: Any) -> Tensor:
 
 
 class Resampling:
-    """One call's pixels. `dtype` is the result's, in the library."""
+    """One call's pixels. `dtype` is the result's, in the library. `bars` marks a letterbox's."""
 
-    def __init__(self, xp: Library, sampler: Sampler, settings: Settings, dtype: Any) -> None:
+    def __init__(
+        self,
+        xp: Library,
+        sampler: Sampler,
+        settings: Settings,
+        dtype: Any,
+        bars: Tensor | None = None,
+    ) -> None:
         self.xp, self.sampler, self.settings, self.dtype = xp, sampler, settings, dtype
-        self.pixels = settings.pixels
+        self.pixels, self.bars = settings.pixels, bars
 
     def __call__(self, image: Tensor) -> Tensor:
         reduction, outside = self.settings.reduction, None
@@ -88,6 +95,8 @@ class Resampling:
             values, missing, outside = self._ranked(image)
         else:
             values, missing = self._voted(image)
+        if self.bars is not None:
+            outside = self.bars if outside is None else outside | self.bars
         result = self._stored(values, missing)
         return result if outside is None else self.xp.where(outside, self._cval(self.dtype), result)
 
@@ -147,7 +156,8 @@ class Resampling:
         elif (fill := self.sampler.fill("reach")) is not None:
             column = (*image.shape[:3], 1)
             cval = xp.broadcast_to(self._cval(samples.dtype), column)
-            shows = xp.any(fill != 0, axis=2, keepdims=True)[:, None, ...] & (cval == cval)
+            is_used = fill != 0 if self.bars is None else (fill != 0) & ~self.bars
+            shows = xp.any(is_used, axis=2, keepdims=True)[:, None, ...] & (cval == cval)
             samples, counts = xp.concat([samples, cval], axis=3), xp.concat([counts, shows], axis=3)
 
         def limited(values: Tensor, samples: Tensor, counts: Tensor) -> Tensor:
