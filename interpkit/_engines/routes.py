@@ -54,7 +54,7 @@ from interpkit._engines.job import Job, Sizes
 from interpkit._engines.pixels import coefficients, encoding
 from interpkit._engines.rank import compiled as rank_compiled
 from interpkit._engines.rank import numpy as rank
-from interpkit._engines.resize import block_reduce
+from interpkit._engines.resize import bins, block_reduce
 from interpkit._engines.resize import compiled as resize_compiled
 from interpkit._engines.resize import nearest as resize_nearest
 from interpkit._engines.resize import small as resize_small
@@ -103,6 +103,12 @@ GATHERING = "separable points footprints overlaps"
 
 def _summing(job: Job, tiler: tiles.Tiler | None = None, prefilters: bool = False) -> list[Step]:
     """The steps of a weighted sum of any pixels, by default on the method's own NumPy tiles."""
+    if job.method.bins:
+        return [
+            *encoding.steps(job),
+            bins.WeighExactly(job),
+            bins.AddBins(job, TILERS["separable"]),
+        ]
     prefilter = [coefficients.Prefilter(job)] if prefilters and job.prefilters else []
     last = derivative.Differentiate if job.method.name == "derivatives" else tiles.WeightedSum
     return [*encoding.steps(job), *prefilter, last(job, tiler or TILERS[job.method.name])]

@@ -36,6 +36,8 @@ class AxisFilter:
     #: Whether the output axis weighs the samples by their own cells. A spline then reads the
     #: samples themselves, since its prefilter holds only for even spacing.
     uneven: bool = False
+    #: What the weights of a widened output add up to. Only whole bins have other than 1.
+    total: float = 1
 
     @cached_property
     def picks(self) -> bool:
@@ -219,7 +221,7 @@ def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Ar
         start += 1
     while not weights[count - 1].any():
         count -= 1
-    return first + start, weights[start:count] / total
+    return first + start, weights[start:count] / (total if filt.total == 1 else total / filt.total)
 
 
 def window(positions: Positions, filt: AxisFilter, dtype: np.dtype[Any]) -> tuple[Array, Array]:

@@ -193,13 +193,16 @@ class PixelModel:
                 sums = np.where(low, trust * values + (1 - trust * weight) * safe, values / weight)
             else:
                 sums = values if self.is_sum else values / weight
-        elif total_weight != 1 and not self.is_sum:
+        divides = total_weight != 1 and not (self.is_sum or self.omits)
+        if divides and not self.alpha:
             sums = sums / total_weight
         if self.alpha or self.gamma is not None:
             sums = sums.copy(order="K")
             colour = slice(-1 if self.alpha else None)
             if self.alpha:
                 sums[colour] = np.where(sums[-1] <= 0, 0, sums[colour] / sums[-1])
+                if divides:
+                    sums[-1] /= total_weight
             if self.gamma is not None:
                 sums[colour] = light.from_linear(
                     sums[colour], self.gamma, dtypes.full_scale(self.source)

@@ -85,19 +85,15 @@ def _bins(output_axes: Sequence[OutputAxis], settings: Settings) -> tuple[int, .
     """The samples under each output along each axis, if they are whole and lie side by side."""
     factors = []
     for output_axis, size, filt in zip(output_axes, settings.shape, settings.filters, strict=True):
-        if not (
-            filt.kernel._overlaps and isinstance(output_axis, UniformAxis) and output_axis.exact
-        ):
+        if not (filt.kernel._overlaps and isinstance(output_axis, UniformAxis)):
             return ()
-        factor = int(output_axis.step // output_axis.unit)
-        aligned = (
-            output_axis.step % output_axis.unit == 0
-            and 2 * output_axis.offset == output_axis.step - output_axis.unit
-        )
-        if not (aligned and 0 < factor * output_axis.size <= size):
+        count, step, offset, unit, _ = output_axis
+        factor, excess = divmod(step, unit)
+        first, lag = divmod(2 * offset - step + unit, 2 * unit)
+        if excess or lag or not 0 <= first < first + factor * count <= size:
             return ()
-        factors.append(factor)
-    return tuple(factors)
+        factors.append(int(factor))
+    return tuple(factors) if max(factors) > 1 else ()
 
 
 def _separable(geometry: Separable, settings: Settings) -> Method:

@@ -512,14 +512,11 @@ def downscale_local_mean(
         UniformAxis(-(-n // k), 2 * k, k - 1, 2)
         for n, k in zip(image.shape, sides.tolist(), strict=True)
     ]
-    # scikit-image pads in the image's own dtype.
-    fill = np.asarray(cval).astype(image.dtype) if (image.shape % sides).any() else 0
     dtype = image.dtype.newbyteorder("=") if image.dtype.kind in "fc" else float
+    if (spare := -np.array(image.shape) % sides.astype(np.intp)).any():
+        # Only whole blocks are added exactly. scikit-image pads in the image's own dtype.
+        fill = np.asarray(cval).astype(image.dtype)
+        image = np.pad(image, [(0, n) for n in spare], constant_values=fill)
     return _resampled(
-        image,
-        Separable(output_axes),
-        axes=tuple(range(image.ndim)),
-        kernel="area",
-        cval=fill,
-        dtype=dtype,
+        image, Separable(output_axes), axes=tuple(range(image.ndim)), kernel="area", dtype=dtype
     )

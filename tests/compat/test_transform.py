@@ -163,6 +163,14 @@ def test_downscale_local_mean(image, factors, cval):
     same("downscale_local_mean", image, factors, cval, tolerance=1e-12)
 
 
+@pytest.mark.parametrize("dtype", ["u1", "f4", "f8"])
+@pytest.mark.parametrize("factors", [3, 7, (6, 5), (1, 49), (13, 2), (100, 120)])
+def test_downscale_local_mean_of_whole_numbers_is_exact(engine, dtype, factors):
+    image = (255 * noise((84, 98))).round().astype(dtype)
+    out, expected = (module.downscale_local_mean(image, factors, 9) for module in (ours, theirs))
+    np.testing.assert_array_equal(out, expected, strict=True)
+
+
 @pytest.mark.parametrize("order", [1, 3])
 @pytest.mark.parametrize("cval", [-1, 0, 5, np.nan])
 def test_clip_lets_cval_through_only_where_it_shows(cval, order):

@@ -53,6 +53,8 @@ class AxisKernel(NamedTuple):
     pieces: float
     piece_powers: float
     piece_count: float
+    #: What the weights of an output add up to, unless it is a sum.
+    total: float
 
 
 class AxisCall(NamedTuple):
@@ -153,6 +155,9 @@ class Encoding(NamedTuple):
     #: A `constant`: 1 if `missing` applies.
     omits: Any
     missing: Missing
+    #: A `constant`: 1 if the weights of a mean add up to `total`, and not to 1. See `bins`.
+    divides: Any
+    total: float
 
 
 class Workspace(NamedTuple):

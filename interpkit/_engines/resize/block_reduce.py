@@ -75,4 +75,8 @@ def check_sizes(job: Job, sizes: Sizes) -> str | None:
     assert layout is not None
     if sizes.geometry.shape[layout.width.resampled] < loop_sizes.BINS:
         return "its rows are too short"
+    geometry: Any = sizes.geometry
+    for _, step, offset, unit, _ in geometry.output_axes:
+        if 2 * offset != step - unit:
+            return "its blocks must begin at the image's corner"
     return nearest.check_sizes(job, sizes)

@@ -15,6 +15,7 @@ from interpkit._engines.jit.arguments import Slot, array_slot, constant, view_sl
 from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import SHORT, Job, Sizes
+from interpkit._engines.resize import bins
 from interpkit._engines.resize.arguments import (
     SUMMING_ROWS,
     SUMMING_STRIPS,
@@ -52,7 +53,11 @@ def _encoding(job: Job, channels: int) -> Encoding:
     missing = Missing(
         mark, pixels.omits_nan, pixels.least_share(pixels.work), fill, low, high, near
     )
-    return Encoding(constant(channels * pixels.alpha), constant(pixels.omits), missing)
+    divisor = float(bins.divisor(job))
+    return Encoding(
+        constant(channels * pixels.alpha), constant(pixels.omits), missing,
+        constant(divisor != 1), divisor,
+    )  # fmt: skip
 
 
 class Resize(Step):

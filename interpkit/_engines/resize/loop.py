@@ -187,12 +187,16 @@ def _write_row(
     (out, at), needs_fallback = target, code.variable(code.index(0))
     alpha_channels, missing = len(encoding.alpha_channels), encoding.missing
 
+    def mean(value: Value) -> Value:
+        return value / value.like(encoding.total) if len(encoding.divides) else value
+
     def renormalised(value: Value, x: Value, left: Value | None) -> Value:
-        result, is_missing = code.variable(value), code.variable(code.index(0).lanes())
+        result, is_missing = code.variable(mean(value)), code.variable(code.index(0).lanes())
         with code.when(mask_distance > 0):
-            share = value.like(1) - _sums(code, rows, listed, x + mask_distance, 1, left)[0]
+            lost = _sums(code, rows, listed, x + mask_distance, 1, left)[0]
+            share = value.like(encoding.total) - lost
             result.set(value / share)
-            is_missing.set(share <= missing.least_share)
+            is_missing.set(mean(share) <= missing.least_share)
         value = result.get().at_least(missing.low).at_most(missing.high)
         is_near = ((value - missing.mark).call("fabs") <= missing.near) & ~is_missing.get()
         is_near = is_near if left is None else is_near & (code.ramp() < left)
@@ -203,9 +207,11 @@ def _write_row(
         for i, value in enumerate(_sums(code, rows, listed, x, vectors, left)):
             if alpha_channels:
                 opacity, colour = _opacity(code, value, alpha_channels)
-                value = (value / opacity).where(~(opacity <= 0), 0.0).where(colour, value)
-            if len(encoding.omits):
+                value = (value / opacity).where(~(opacity <= 0), 0.0).where(colour, mean(value))
+            elif len(encoding.omits):
                 value = renormalised(value, x + i * LANES, left)
+            else:
+                value = mean(value)
             out.store(at + x + i * LANES, value, left)
 
     _along(code, length, emit)

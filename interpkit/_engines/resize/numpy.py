@@ -191,8 +191,10 @@ class Grid:
         filt = prefilter.truncated(filters[axis], prefilter.precision(source.dtype))
         sums, total, outside = np.zeros(source.batch + tiling.extent(self.tile)), 0.0, 0.0
         position = output_axis.positions(part.start, part.stop)
-        # The weights are scaled down, so that single precision cannot overflow.
-        scale = output_axis.spacing
+        # The weights are scaled down, so that single precision cannot overflow. A power of two
+        # does not round them, and overlaps are counted in the positions' unit.
+        scale = 2.0 ** math.ceil(math.log2(max(output_axis.spacing, 1)))
+        scale *= position.unit if filt.kernel._overlaps else 1
         for indices, weights, fill in taps.in_runs(position, source.shape[axis], filt, _LONG // 4):
             total, outside = total + weights.sum() + fill, outside + fill
             if len(indices):
@@ -201,7 +203,7 @@ class Grid:
                 sums += weighted_sum([*others[:axis], run, *others[axis:]], source)
         fills = [step.fill for step in others]
         fills.insert(axis, np.array([outside / total]) if outside else None)
-        values = (sums * (scale / total)).astype(source.dtype)
+        values = (sums * (scale * filt.total / total)).astype(source.dtype)
         return add_fill(values, joint_fill(fills), source.cval)
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:

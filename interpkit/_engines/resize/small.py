@@ -13,6 +13,7 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.job import Job, Sizes
+from interpkit._engines.resize import bins
 from interpkit._engines.resize import numpy as separable
 from interpkit._engines.step import Step, Work
 from interpkit._method import polynomials, prefilter
@@ -167,14 +168,18 @@ class _Axis:
 class DenseMatrices(AllAtOnce):
     name = "multiply by one dense matrix for each axis"
 
+    def __init__(self, job: Job) -> None:
+        self.job, self._filters, self._divisor = job, job.derived(bins.filters), bins.divisor(job)
+        self._on_coefficients = job.on_coefficients if job.prefilters else self._filters
+
     def _matrices(self, shape: tuple[int, ...], geometry: Separable) -> Matrices:
         job, tables = self.job, []
         for number, (size, output_axis) in enumerate(zip(shape, geometry.output_axes, strict=True)):
-            filt, spacing = job.filters[number], geometry.spacings[number]
+            filt, spacing = self._filters[number], geometry.spacings[number]
             # Only whether the outputs are closer than the samples, or further apart, counts here.
             spacing = 1 if spacing == 1 else 2 if spacing > 1 else 0.5
             key = self, number, size, spacing
-            axis = cache.cached(key, _Axis, size, filt, job.on_coefficients[number], spacing)
+            axis = cache.cached(key, _Axis, size, filt, self._on_coefficients[number], spacing)
             tables.append(axis.matrix(output_axis, job.pixels.work))
         return Matrices.of(tables, job)
 
@@ -182,7 +187,8 @@ class DenseMatrices(AllAtOnce):
         source, geometry = cast(Stored, work.stored), work.geometry
         key = self, source.shape, geometry.key
         matrices = cache.find(key) or cache.cached(key, self._matrices, source.shape, geometry)
-        return self.store(work, matrices(source))
+        sums = matrices(source)
+        return self.store(work, sums if self._divisor == 1 else sums / self._divisor)
 
 
 def check_kind(job: Job) -> str | None:

@@ -14,7 +14,7 @@ from interpkit._engines.jit.arguments import array_slot, view_slot
 from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job
-from interpkit._engines.resize import arguments
+from interpkit._engines.resize import arguments, bins
 from interpkit._engines.resize.arguments import (
     EXTRA_ROWS,
     GIVEN,
@@ -62,7 +62,7 @@ class _AxisRules:
         return AxisKernel(
             filt.mode, filt.fills_outside, 0.5 if lead is None else lead, self.radius,
             phases_start, phase_powers, phase_taps, phases.middle if phases else 0,
-            pieces_start, piece_powers, piece_count,
+            pieces_start, piece_powers, piece_count, filt.total,
         )  # fmt: skip
 
     def rule(self, output_axis: OutputAxis) -> tuple[int, int]:
@@ -123,10 +123,13 @@ class TableBuilder:
     def __init__(self, job: Job, layout: Layout, purpose: int, units: tuple[int, int]) -> None:
         copies = purpose == arguments.COPYING
         self._dtype = dtype = np.dtype(np.float32) if copies else job.pixels.work
-        self._is_sum, self._batch_ndim = job.reduction.is_sum, job.batch_ndim
+        self._has_bins, self._batch_ndim = bool(job.method.bins) and not copies, job.batch_ndim
+        # The filters of whole bins already give a sum.
+        self._is_sum = job.reduction.is_sum and not self._has_bins
+        filters = job.filters if copies else job.derived(bins.filters)
         self._rules = [
             _AxisRules(filt, dtype, copies) if changes else None
-            for filt, changes in zip(job.filters, job.method.changes, strict=True)
+            for filt, changes in zip(filters, job.method.changes, strict=True)
         ]
         kernels, phases, pieces = [], np.empty(0, dtype), np.empty(0)
         for rules in self._rules:
@@ -163,6 +166,8 @@ class TableBuilder:
                 numbers += _CARRIED
                 continue
             output_axis: Any = output_axes[number]
+            if self._has_bins:
+                output_axis = bins.in_halves(output_axis)
             rule, taps = rules.rule(output_axis)
             if rule == GIVEN:
                 table = self._given(output_axis, samples.shape[self._batch_ndim + number], rules)

@@ -198,7 +198,7 @@ class _Block:
         position = self.at / call.unit
         is_beyond = (position < -0.5) | (position > size - 0.5)
         is_cval = is_beyond & renormalizes & (self.kernel.fills_outside > 0).splat()
-        scale = (self.width / call.unit).where(is_sum, 1.0)
+        scale = (self.width / call.unit).where(is_sum, self.width.like(self.kernel.total))
         factor = (divisor.like(scale) / divisor).where(~is_cval, 0.0)
         keeps_all = ~is_constant & ~(renormalizes & ~kept.get().equals(0))
         with code.loop(axis.room) as tap:
