@@ -73,4 +73,5 @@ class Differentiate(WeightedSum):
         cval = work.cval(job)
         job.pixels.write(*job.pixels.decode(planes), target, cval)
         if not (is_finite := np.isfinite(at)).all():
-            job.pixels.fill(target, ~is_finite.all(axis=0).reshape(tiling.extent(tile)), cval)
+            has_position = np.reshape(is_finite.all(axis=0), tiling.extent(tile))
+            job.pixels.fill(target, ~has_position, cval)
