@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 import xarray as xr
 
+from interpkit._base.checks import Array
 from interpkit._method import cells, grids
 from interpkit._method.boundary import Mode
 from interpkit._method.cells import Cells, Indices
@@ -16,6 +17,9 @@ from interpkit._method.grids import OutputAxis, UniformAxis
 from interpkit._method.taps import AxisFilter
 from interpkit.xarray import _cf, _dimensions, _values
 from interpkit.xarray._dimensions import Dimension
+
+# Coordinates whose last digit is more than this share of a step are taken to mean what they say.
+_COARSEST_DIGIT = 2e-3
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,39 @@ class Axis:
 
     def output_axis(self, filt: AxisFilter, is_sum: bool) -> tuple[OutputAxis, AxisFilter]:
         """The output axis for a variable that is resampled with `filt`, and the filter for it."""
-        if self.old_and_new is None or self._indices_suffice(self.old_and_new[0], filt):
+        if self.old_and_new is None:
             return cast(UniformAxis, self.uniform), filt
         source, target = self.old_and_new
+        if not filt.kernel._overlaps:
+            source = _even_if_rounded(source, self.mode)
+        if self._indices_suffice(source, filt):
+            return cast(UniformAxis, self.uniform), filt
         if self.on_sphere and filt.kernel._overlaps:
             source, target = _in_sines(source), _in_sines(target)
         return cells.output_axis(source, target, filt, is_sum)
+
+
+def _last_digit(values: Array) -> float:
+    """The precision of values that were stored as float32, or written with a few decimals."""
+    largest = np.abs(values).max()
+    if largest < np.finfo(np.float32).max and np.array_equal(values.astype(np.float32), values):
+        return float(np.spacing(np.float32(largest)))
+    decimals = (count for count in range(13) if np.array_equal(values.round(count), values))
+    return 10.0 ** -next(decimals, np.inf)
+
+
+def _even_if_rounded(source: Cells, mode: Mode) -> Cells:
+    """Cells that count as evenly spaced, if only the last digit of their centres says otherwise.
+
+    A kernel's uneven form differs from its plain one however slight the unevenness is. Overlaps do
+    not, so they can take the coordinates as written, and keep a total exactly.
+    """
+    if len(source.centres) < 3 or source.has_even_centres(mode):
+        return source
+    digit = _last_digit(source.centres)
+    rounded = source._replace(rounding=2 * digit)
+    is_fine = digit <= _COARSEST_DIGIT * np.diff(source.centres).min()
+    return rounded if is_fine and rounded.has_even_centres(mode) else source
 
 
 def _in_sines(latitudes: Cells) -> Cells:

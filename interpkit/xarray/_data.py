@@ -230,13 +230,13 @@ def angles(
 def times(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:
     """Durations or times, as the numbers that they are. NaT is missing."""
     keywords = _without(given, _OF_NUMBERS)
-    if variable.dtype == object and _values.zone_of(variable) is None:
-        origin = variable.values.ravel()[:1]
-        seconds = _run(_values.difference(variable.values, origin), variable.dims, axes, keywords)
+    zone = _values.zone_of(variable)
+    data = variable.data if zone is None and variable.dtype != object else _values.of(variable)
+    if data.dtype == object:
+        origin = data.ravel()[:1]
+        seconds = _run(_values.difference(data, origin), variable.dims, axes, keywords)
         result = _values.moved(origin, np.nan_to_num(seconds))
         return _metadata.rebuilt(variable, np.where(np.isnan(seconds), np.nan, result))
-    zone = _values.zone_of(variable)
-    data = variable.data if zone is None else _values.of(variable)
     # Fine enough that a mean of whole seconds is not rounded.
     dtype = np.promote_types(data.dtype, f"{data.dtype.kind}8[us]")
     keywords |= {"nodata": _NOT_A_TIME, "dtype": np.int64}

@@ -13,6 +13,9 @@ from interpkit._base.checks import Array
 from interpkit._method.cells import Cells
 from interpkit.xarray import _cf, _values
 
+# Bounds that were written with few decimals fail to meet by up to this share of a cell.
+_MISFIT = 0.01
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -53,9 +56,11 @@ class Dimension:
 
 
 def _rounding(variable: xr.Variable) -> float:
-    if variable.dtype.kind != "f":
+    if variable.dtype.kind not in "iuf":
         return 0.0
-    return 2 * float(np.spacing(np.abs(variable.values).max()))
+    # Integers are read as float64, which rounds large ones, such as nanoseconds since 1970.
+    values = variable.values if variable.dtype.kind == "f" else _values.of(variable)
+    return 2 * float(np.spacing(np.abs(values).max()))
 
 
 def _centres(name: Hashable, coordinate: xr.Variable) -> Array:
@@ -95,6 +100,16 @@ def bounds_of(holder: Any, name: Hashable) -> xr.Variable | None:
     return bounds.transpose(name, ...) if bounds.size == 2 * bounds.sizes[name] else None
 
 
+def _around(sides: Array, centres: Array, rounding: float) -> Array:
+    """The bounds of longitudes, moved by whole turns to where their centres are."""
+    # The cell around 0 is often given as running from 359.5 to 0.5.
+    is_across = ((sides > centres[:, None]).sum(axis=1) != 1) & (np.ptp(sides, axis=1) > 180)
+    is_across &= (np.abs(sides - centres[:, None]) > rounding).all(axis=1)
+    # Longitudes that are relabelled to run from -180 leave their bounds running from 0.
+    anchors = np.where(is_across[:, None], sides, sides.mean(axis=1, keepdims=True))
+    return np.asarray(sides - 360 * np.rint((anchors - centres[:, None]) / 360))
+
+
 def _with_bounds(dimension: Dimension, bounds: xr.Variable, is_longitude: bool) -> Dimension:
     """The dimension with the edges that `bounds` gives, once they are checked."""
     name, centres, sides = dimension.name, dimension.centres, _values.of(bounds)
@@ -106,10 +121,7 @@ def _with_bounds(dimension: Dimension, bounds: xr.Variable, is_longitude: bool) 
         )
     rounding = max(dimension.rounding, _rounding(bounds))
     if is_longitude:
-        # The cell around 0 is often given as running from 359.5 to 0.5.
-        is_across = ((sides > centres[:, None]).sum(axis=1) != 1) & (np.ptp(sides, axis=1) > 180)
-        is_across &= (np.abs(sides - centres[:, None]) > rounding).all(axis=1)
-        sides = sides - 360 * np.rint((sides - centres[:, None]) / 360) * is_across[:, None]
+        sides = _around(sides, centres, rounding)
     starts, stops = np.sort(sides, axis=1).T[:: dimension.direction]
     if (starts == stops).all():
         # Instants or levels, which say nothing of the extent of a cell.
@@ -118,7 +130,8 @@ def _with_bounds(dimension: Dimension, bounds: xr.Variable, is_longitude: bool) 
     def ahead(values: Array, origins: Array) -> Array:
         return dimension.direction * _values.difference(values, origins)
 
-    slack = rounding + 1e-9 * ahead(stops, starts)
+    widths = ahead(stops, starts)
+    slack = rounding + 1e-9 * widths
     if (misses := (ahead(centres, starts) < -slack) | (ahead(stops, centres) < -slack)).any():
         index = int(misses.argmax())
         raise ValueError(
@@ -126,7 +139,7 @@ def _with_bounds(dimension: Dimension, bounds: xr.Variable, is_longitude: bool) 
             f"{sides[index]} and it is {centres[index]}; correct them, or drop them"
         )
     gaps = ahead(starts[1:], stops[:-1])
-    if (overlaps := gaps < -slack[1:]).any():
+    if (overlaps := gaps < -slack[1:] - _MISFIT * np.minimum(widths[:-1], widths[1:])).any():
         index = int(overlaps.argmax())
         raise ValueError(
             f"the bounds of {name!r} must not overlap, but from index {index} they are "
@@ -184,7 +197,7 @@ def spans_globe(longitudes: Dimension) -> bool:
     widths = cells.high - cells.low
     shortfall = 360 - (cells.high[-1] - cells.low[0])
     if longitudes.has_bounds:
-        return bool(shortfall <= longitudes.rounding + 1e-6 * widths.max())
+        return bool(shortfall <= longitudes.rounding + _MISFIT * widths.min())
     return bool(shortfall < 0.5 * widths.max())
 
 

@@ -21,9 +21,14 @@ def _first_object(variable: xr.Variable) -> Any:
     return np.asarray(variable.data[(slice(1),) * variable.ndim]).item()
 
 
+def _holds_dates(variable: xr.Variable) -> bool:
+    """Whether it holds Python's dates with no time of day, as ``groupby("time.date")`` gives."""
+    return type(_first_object(variable)) is datetime.date
+
+
 def holds_times(variable: xr.Variable) -> bool:
-    """Whether it holds times or durations: NumPy's, cftime's, or pandas' with a zone."""
-    return variable.dtype.kind in "mM" or hasattr(_first_object(variable), "hour")
+    """Whether it holds times or durations: NumPy's, cftime's, Python's, or pandas' with a zone."""
+    return variable.dtype.kind in "mM" or hasattr(_first_object(variable), "day")
 
 
 def zone_of(variable: xr.Variable) -> Any:
@@ -35,6 +40,11 @@ def of(variable: xr.Variable) -> Array:
     """Its values, ready for arithmetic: numbers as float64, and times with a zone in UTC."""
     if variable.dtype.kind in "iuf":
         return variable.values.astype(np.float64)
+    if _holds_dates(variable):
+        # Arithmetic on dates would drop the parts of a day.
+        return np.where(pd.isna(variable.values), np.datetime64("NaT"), variable.values).astype(
+            "M8[s]"
+        )
     if zone_of(variable) is None:
         return variable.values
     if isinstance(variable, xr.IndexVariable):

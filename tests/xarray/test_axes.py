@@ -1,5 +1,6 @@
 """Cells as they are read from coordinates and bounds: uneven, on the sphere, and in time."""
 
+import datetime
 import math
 
 import numpy as np
@@ -203,6 +204,75 @@ def test_wrap_repeats_the_span_of_other_cells():
         source, wanted.sortby("x"), mode="wrap", kernel="linear", antialias=False
     )
     assert_allclose(out, [1, 2.5, 2])
+
+
+@pytest.mark.parametrize("first", [0, -22.5])
+def test_relabelled_longitudes_keep_their_old_bounds(first):
+    edges = first + 45 * np.arange(9)
+    source = bounded("lon", edges[:-1] + 22.5, edges, a=np.arange(8.0))
+    lon = "lon", (source.lon.values + 180) % 360 - 180, source.lon.attrs
+    out = ik.xarray.resize(source.assign_coords(lon=lon).sortby("lon"), {"lon": 4}, kernel="area")
+    assert_allclose(out.a, [4.5, 6.5, 0.5, 2.5])
+    assert_allclose(out.lon_bnds[:, 0], first + np.array([-180, -90, 0, 90]))
+
+
+@pytest.mark.parametrize("half_width", [25.71, 25.72])
+def test_bounds_that_were_rounded_still_span_the_globe(half_width):
+    lon = (np.arange(7) * 360 / 7).round(2)
+    source = xr.Dataset(
+        {
+            "a": ("lon", np.eye(7)[6]),
+            "edges": (("lon", "side"), lon[:, None] + [-half_width, half_width]),
+        },
+        {"lon": ("lon", lon, {"bounds": "edges"}), "lat": [-45.0, 45]},
+    )
+    out = ik.xarray.resample_like(source, at(lon=[0, 120, 240]), kernel="area", sphere="lat")
+    # The last cell reaches from 5.5 to 6.5 sevenths of a turn, and the outputs meet at 300.
+    assert_allclose(out.a, [(360 * 6.5 / 7 - 300) / 120, 0, (300 - 360 * 5.5 / 7) / 120], atol=2e-4)
+
+
+def test_integers_that_floats_round_are_still_evenly_spaced():
+    values, nanoseconds = noise(8), 1_700_000_000 * 10**9 + 10_000 * np.arange(8)
+    out = ik.xarray.resize(line(values, x=nanoseconds), {"x": 5})
+    assert_array_equal(out, ik.resize(np.asarray(values, float), 5))
+
+
+@pytest.mark.parametrize("kernel", ["linear", "lanczos3", "box"])
+@pytest.mark.parametrize("size", [16, 48])
+@pytest.mark.parametrize("rounded", [lambda x: x.round(4), lambda x: x.astype("f4").astype("f8")])
+def test_rounded_coordinates_are_still_evenly_spaced(kernel, size, rounded):
+    source = line(noise(24), x=rounded(100 + np.arange(24) / 12))
+    out = ik.xarray.resize(source, {"x": size}, kernel=kernel)
+    assert_array_equal(out, ik.resize(source.values, size, kernel=kernel))
+
+
+@pytest.mark.parametrize("x", [[0, 365, 731, 1096, 1461], [0, 1, 2 + math.pi / 1e4, 3, 4]])
+def test_slight_unevenness_that_is_no_rounding_counts(x):
+    wanted = np.array([0.4, 0.6]) * x[-1]
+    out = ik.xarray.resample_like(line(x, x=x), at(x=wanted), antialias=False)
+    assert_allclose(out, wanted, rtol=1e-12)
+
+
+def test_times_of_day_take_the_nearest_and_dates_may_be_missing():
+    dates = np.array([datetime.date(2021, 1, day) for day in (1, 3, 2, 4, 5)] + [np.nan])
+    source = xr.Dataset({"due": ("x", dates)}, {"at": ("x", [datetime.time(h) for h in range(6)])})
+    out = ik.xarray.resize(source, {"x": 2}, kernel="area", reduce="max")
+    assert_array_equal(out.due, np.array(["2021-01-03", "2021-01-05"], "M8[D]"))
+    assert out["at"].values.tolist() == [datetime.time(1), datetime.time(4)]
+
+
+def test_pythons_dates_are_times():
+    days = np.arange("2021-01-01", "2021-01-05", dtype="M8[D]").astype(object)
+    source = line([1, 3, 5, 7], x=days).assign_coords(due=("x", days))
+    out = ik.xarray.resize(source, {"x": 2}, kernel="area")
+    noons = np.array(["2021-01-01T12", "2021-01-03T12"], "M8[ns]")
+    assert_array_equal(out, [2, 6])
+    assert_array_equal(out.x, noons)
+    assert_array_equal(out.due, noons)
+    for wanted, expected in ((days[1:3], [3, 5]), (noons, [2, 6])):
+        out = ik.xarray.resample_like(source, at(x=wanted), kernel="linear", antialias=False)
+        assert_allclose(out, expected)
+        assert_array_equal(out.x, wanted)
 
 
 def test_bounds_across_the_meridian():
