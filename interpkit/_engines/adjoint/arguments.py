@@ -10,7 +10,20 @@ class Scatter(NamedTuple):
 
     #: The warp's own `Interpolation`.
     interpolation: Any
-    #: Scratch for the terms of 16 points, transposed so that each point's lie together.
+    #: Scratch for what 16 points add, transposed so that each point's lie together.
     transposed: Any
     #: The range of a plane's offsets that this thread adds to.
     band: tuple[int, int]
+
+
+class FootprintScatter(NamedTuple):
+    """What the loop that adds values to their footprints needs, beside the warp's `Sampling`."""
+
+    #: The range of a plane's offsets that this thread adds to.
+    band: tuple[int, int]
+    #: Room for the weights [tap, point] of 16 footprints, which can be too many for the stack.
+    weights: Any
+    #: Scratch for the offset of one tap of each of 16 points.
+    offsets: Any
+    #: Scratch for what 16 points add at one tap, transposed so that each point's lie together.
+    transposed: Any

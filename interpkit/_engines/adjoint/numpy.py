@@ -1,4 +1,4 @@
-"""The step of an adjoint that is not separable: each value is spread over what it was read from.
+"""The step of an adjoint that is not separable: each value is added to the samples it came from.
 
 Sums are made in one order whatever the number of threads, so the bits do not depend on it.
 """
@@ -25,13 +25,15 @@ from interpkit._method.tables import Entries
 T = TypeVar("T")
 
 
-def in_waves(make: Callable[[Tile], T], tiles: Sequence[Tile], workers: int) -> Iterable[list[T]]:
-    """What is made of each tile, in order, a few at a time."""
-    made: dict[int, T] = {}
+def in_waves(
+    prepare: Callable[[Tile], T], tiles: Sequence[Tile], workers: int
+) -> Iterable[list[T]]:
+    """Call `prepare` on as many tiles at a time as there are workers, and yield the results."""
+    prepared: dict[int, T] = {}
     for run in tiling.runs(slice(0, len(tiles)), workers):
         numbers = range(run.start, run.stop)
-        threads.for_each(lambda i: made.setdefault(i, make(tiles[i])), numbers, workers)
-        yield [made.pop(number) for number in numbers]
+        threads.for_each(lambda i: prepared.setdefault(i, prepare(tiles[i])), numbers, workers)
+        yield [prepared.pop(number) for number in numbers]
 
 
 class ScatterAdd(Step):
@@ -42,8 +44,15 @@ class ScatterAdd(Step):
 
     def forward(self, work: Work) -> Warp:
         """The warp whose adjoint this is."""
-        job, of = self.job, cast(Transposed, work.geometry)
-        return Warp(of.forward, of.method, of.shape, of.filters, of.is_sum, job.pixels.work)
+        job, geometry = self.job, cast(Transposed, work.geometry)
+        return Warp(
+            geometry.forward,
+            geometry.method,
+            geometry.shape,
+            geometry.filters,
+            geometry.is_sum,
+            job.pixels.work,
+        )
 
     def sums(self, work: Work, stage: Stage) -> Array:
         """The sums so far on a stage, with the batch's axes first."""
@@ -57,51 +66,54 @@ class ScatterAdd(Step):
                 )
         return cast(Array, work.state[stage])
 
-    def add(self, work: Work, values: Array, terms: Iterable[tuple[Stage, Entries]]) -> None:
-        """Spread `values` by some entries."""
+    def add(self, work: Work, values: Array, staged: Iterable[tuple[Stage, Entries]]) -> None:
+        """Scatter-add `values` to the sums of each stage, by the sparse entries that read it."""
         lead = len(work.stored.batch)
-        for stage, (rows, columns, weights) in terms:
+        for stage, (rows, columns, weights) in staged:
             sums = self.sums(work, stage)
             for plane in np.ndindex(values.shape[:lead]):
                 # In either layout, a plane flattens without a copy.
                 added = (values[plane].reshape(-1)[rows] * weights).astype(sums.dtype, copy=False)
                 np.add.at(sums[plane].reshape(-1), columns, added)
 
-    def spread(self, work: Work, values: Array) -> None:
-        """Spread every value onto the stages."""
+    def scatter(self, work: Work, values: Array) -> None:
+        """Scatter-add every value to the sums of the stages that the warp reads."""
         warp = self.forward(work)
-        for wave in in_waves(
-            lambda tile: list(warp.terms(tile)), warp.tiles(), work.stored.workers
-        ):
-            for terms in wave:
-                self.add(work, values, terms)
+        tiles, workers = warp.tiles(), work.stored.workers
+        for wave in in_waves(lambda tile: list(warp.terms(tile)), tiles, workers):
+            for staged in wave:
+                self.add(work, values, staged)
 
     def open(self, work: Work) -> Sequence[Tile]:
         source, target, shape = cast(Stored, work.stored), work.target, work.geometry.shape
         target[...], work.state = 0, {}
-        self.spread(work, source.array if self.keeps_layout else np.ascontiguousarray(source.array))
-        alone = len(work.state) == 1
+        self.scatter(
+            work, source.array if self.keeps_layout else np.ascontiguousarray(source.array)
+        )
+        is_only_stage = len(work.state) == 1
         for stage, sums in work.state.items():
             if stage.output_axes:
                 key = stage, shape, target.dtype
-                lines, filters = cache.cached((Stage, *key), _Back, *key).axes
-                out = target if alone else np.empty_like(target)
-                work.resize(Stored(sums, len(shape), np.zeros(1, sums.dtype)), out, lines, filters)
+                output_axes, filters = cache.cached((Stage, *key), _TransposedStage, *key).axes
+                out = target if is_only_stage else np.empty_like(target)
+                work.resize(
+                    Stored(sums, len(shape), np.zeros(1, sums.dtype)), out, output_axes, filters
+                )
                 sums = out
             if sums is not target:
                 target += sums
         return ()
 
 
-class _Back:
-    """The transposes of a stage's axes."""
+class _TransposedStage:
+    """The transposed table of each axis of a stage, which takes its sums back to the source."""
 
     def __init__(self, stage: Stage, shape: tuple[int, ...], dtype: np.dtype[np.floating]) -> None:
         axes, self.nbytes = [], 0
-        for line, filt, n in zip(*stage, shape, strict=True):
-            found = tables.entries(line, n, filt, dtype)
-            axes.append(tables.transposed(found, (line.size, n), always=True))
-            self.nbytes += 2 * found.weights.nbytes
+        for output_axis, filt, n in zip(*stage, shape, strict=True):
+            entries = tables.entries(output_axis, n, filt, dtype)
+            axes.append(tables.transposed(entries, (output_axis.size, n), always=True))
+            self.nbytes += 2 * entries.weights.nbytes
         self.axes = tuple(zip(*axes, strict=True))
 
 
@@ -116,13 +128,15 @@ class ScatterAddLines(Step):
         )
 
     def run(self, work: Work, tile: slice) -> None:
-        of, source = cast(Transposed, work.geometry), cast(Stored, work.stored)
-        edges, (size,), (n,) = cast(Scanlines, of.forward).edges, source.shape, of.shape
-        which = np.unravel_index(np.arange(tile.start, tile.stop), source.batch)
-        edges = np.broadcast_to(edges, (*source.batch, n + 1))[which]
-        rows, columns, weights = scanlines.entries(edges, size, not of.filters[0].kernel._overlaps)
-        terms = source.array[which].ravel()[rows] * weights
-        work.target[which] = np.bincount(columns, terms, len(edges) * n).reshape(-1, n)
+        geometry, source = cast(Transposed, work.geometry), cast(Stored, work.stored)
+        edges, (size,), (n,) = cast(Scanlines, geometry.forward).edges, source.shape, geometry.shape
+        lines = np.unravel_index(np.arange(tile.start, tile.stop), source.batch)
+        edges = np.broadcast_to(edges, (*source.batch, n + 1))[lines]
+        rows, columns, weights = scanlines.entries(
+            edges, size, not geometry.filters[0].kernel._overlaps
+        )
+        products = source.array[lines].ravel()[rows] * weights
+        work.target[lines] = np.bincount(columns, products, len(edges) * n).reshape(-1, n)
 
 
 def step(job: Job) -> Step:

@@ -11,9 +11,10 @@ import numpy as np
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tuning import BLOCK
-from interpkit._engines.antialias import numpy as footprints
+from interpkit._engines.antialias import numpy as antialias_numpy
+from interpkit._engines.antialias.arguments import RUN, Block, GivenFootprints, PiecewiseKernel
 from interpkit._engines.jit.loader import Loop
-from interpkit._engines.jit.sizes import LANES, RUN
+from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job
 from interpkit._engines.warp import blocks as warp_blocks
 from interpkit._method import boundary, polynomials, prefilter
@@ -37,11 +38,11 @@ def check_kind(job: Job) -> str | None:
 
 
 def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]) -> Array:
-    """`footprints.weighted_sum`, compiled where it can be."""
+    """The weighted mean [batch, point] of each footprint, by the compiled loop where it can be."""
     kernel = polynomials.pieces(filters[0].kernel, source.dtype)
-    # The terms that track NaN or the absolute weights have kernels of their own, with no loop.
+    # The sums that track NaN or the absolute weights have kernels that are not polynomials.
     if kernel is None:
-        return footprints.weighted_sum(source, windows, filters)
+        return antialias_numpy.weighted_sum(source, windows, filters)
     count, batch = len(windows.points), math.prod(source.batch)
     corner, counts = windows.corner(), windows.counts()
     low, high = corner.min(axis=1), corner.max(axis=1) + counts.max(axis=1) + RUN
@@ -62,23 +63,23 @@ def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]
 
     starts = np.dot(strides, corner - low[:, None])
     sums = np.zeros((batch + 1) * size, source.dtype)
-    powers, pieces = kernel.shape
+    footprints = GivenFootprints(
+        starts=padded(starts, np.int64),
+        lags=padded(corner - windows.at, source.dtype),
+        inverses=padded(windows.inverse, source.dtype),
+        points=size,
+    )
     _SUM_ALL(
-        (block.ravel(), strides, batch, block[0].size),
-        (kernel.ravel(), (0,) * pieces, (0,) * powers, filters[0].kernel.radius % 1),
-        (
-            padded(starts, np.int64),
-            padded(corner - windows.at, source.dtype),
-            padded(windows.inverse, source.dtype),
-            size,
-        ),
+        Block(block.ravel(), strides, planes=batch, plane_stride=block[0].size),
+        PiecewiseKernel.of(kernel, filters[0].kernel.radius),
+        footprints,
         np.maximum.reduceat(counts, np.arange(0, count, LANES), axis=1).T.copy(),
         sums,
     )
     sums = sums.reshape(-1, size)[:, :count]
     values = sums[:-1] / sums[-1]
     if (redo := np.flatnonzero(~np.isfinite(values).all(axis=0))).size:
-        values[:, redo] = footprints.weighted_sum(source, windows.select(redo), filters)
+        values[:, redo] = antialias_numpy.weighted_sum(source, windows.select(redo), filters)
     return np.asarray(values)
 
 
@@ -87,11 +88,11 @@ def _in_halves(source: Source, windows: Windows, filters: Sequence[AxisFilter], 
     row = windows.at[axis]
     low = row < (row.min() + row.max()) / 2
     if len(row) < 4 * LANES or not low.any():
-        return footprints.weighted_sum(source, windows, filters)
+        return antialias_numpy.weighted_sum(source, windows, filters)
     values = np.empty((math.prod(source.batch), len(row)), source.dtype)
     for half in (np.flatnonzero(low), np.flatnonzero(~low)):
         values[:, half] = weighted_sum(source, windows.select(half), filters)
     return values
 
 
-TILER = footprints.tiler(warp_blocks.interpolate, weighted_sum)
+TILER = antialias_numpy.tiler(warp_blocks.interpolate, weighted_sum)

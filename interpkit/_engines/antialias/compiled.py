@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -13,61 +13,78 @@ from interpkit._base.checks import Array
 from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.antialias import blocks
-from interpkit._engines.antialias import numpy as general
-from interpkit._engines.antialias.numpy import Footprints
+from interpkit._engines.antialias import numpy as antialias_numpy
+from interpkit._engines.antialias.arguments import (
+    Axis,
+    Deferred,
+    PiecewiseKernel,
+    Plane,
+    Sampling,
+    TileMap,
+)
+from interpkit._engines.antialias.numpy import Footprints, Reducer
 from interpkit._engines.jit import planes
-from interpkit._engines.jit.arguments import Packed
+from interpkit._engines.jit.arguments import Packed, Scratch
 from interpkit._engines.jit.loader import Loop
 from interpkit._engines.jit.sizes import LANES
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.step import Work
 from interpkit._engines.tiles import WeightedSum
 from interpkit._engines.warp import blocks as warp_blocks
-from interpkit._method import boundary, footprints, jacobian, polynomials, prefilter
+from interpkit._engines.warp.numpy import Interpolator
+from interpkit._method import footprints, jacobian, polynomials, prefilter
 from interpkit._method.geometry import Geometry
 from interpkit._method.taps import AxisFilter
 
-
-def _pack(*values: Any) -> Packed:
-    return Packed(values)
-
-
 _ANTIALIAS = Loop("antialias.loop", "antialias")
 _NOTHING = np.empty(0)
+_OFFSETS = Scratch(np.int32, LANES)
 
 
-def how_to(
+def sampling_of(
     filters: Sequence[AxisFilter],
     shape: Sequence[int],
     strides: Sequence[int],
     dtype: np.dtype[Any],
     may_copy: bool,
-) -> Callable[[tuple[Any, ...]], Packed]:
-    """The loops' argument that describes the axes and the kernel, given the channels' ``cval``."""
-    axes = tuple(
-        (n, stride, int(filt.mode), boundary.period(n, filt.mode))
-        for n, stride, filt in zip(shape, strides, filters, strict=True)
-    )
+) -> Sampling:
+    """The loops' description of an image's axes and kernel. The caller fills in ``cval``."""
+    axes = zip(shape, strides, filters, strict=True)
     short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
     table, radius = polynomials.pieces(short, dtype), float(short.radius)
     assert table is not None
-    kernel = table.ravel(), (0,) * table.shape[1], (0,) * len(table), radius % 1
-    # A footprint so near a limit that rounding might decide is left to the exact rule. A spline
-    # that is not widened reads coefficients instead.
-    limits = (
+    return Sampling(
+        tuple(Axis(size, stride, int(filt.mode)) for size, stride, filt in axes),
+        PiecewiseKernel.of(table, radius),
         radius,
-        footprints.limit(2) * 0.9999,
-        2.0001 * prefilter.is_spline(filters[0]),
-        may_copy,
+        cval=(),
+        # A footprint so near a limit that rounding might decide is left to the exact rule.
+        max_stretch=footprints.limit(2) * 0.9999,
+        # A spline that is not widened reads coefficients instead.
+        min_stretch_sum=2.0001 * prefilter.is_spline(filters[0]),
+        may_copy=may_copy,
     )
-    return lambda fill: _pack(axes, kernel, fill, limits)
 
 
-def mapping_of(geometry: Geometry, tile: Tile) -> tuple[Array, Array]:
-    """The loops' argument that gives a tile's coordinates."""
+def tile_map(geometry: Geometry, tile: Tile) -> TileMap:
+    """The loops' description of a tile and its coordinates."""
+    (rows, columns), (height, width) = tile, tiling.extent(tile)
     if geometry.matrix is None:
-        return _NOTHING, geometry.padded(tile).ravel()
-    return geometry.matrix.ravel(), _NOTHING
+        matrix, field = _NOTHING, geometry.padded(tile).ravel()
+    else:
+        matrix, field = geometry.matrix.ravel(), _NOTHING
+    return TileMap(rows.start, columns.start, height, width, matrix, field)
+
+
+def deferred_outputs(
+    records: Array, interpolator: Interpolator, reducer: Reducer
+) -> tuple[Array, Footprints]:
+    """The indices [axis, point] in their tile, and the footprints, of some `Deferred.records`."""
+    indices, at, slopes = np.split(np.ascontiguousarray(records.T), [2, 4])
+    jacobians = jacobian.bounded(slopes.reshape(2, 2, -1))
+    return indices.astype(np.intp), Footprints(
+        at, (len(records),), interpolator, jacobians, reducer
+    )
 
 
 class Antialias(WeightedSum):
@@ -75,8 +92,10 @@ class Antialias(WeightedSum):
 
     def __init__(self, job: Job) -> None:
         # The loop leaves the widest footprints. There are few, unless they are a whole tile.
-        self._reduce = general.weighted_sum if blocks.check_kind(job) else blocks.weighted_sum
-        super().__init__(job, general.tiler(warp_blocks.interpolate, self._reduce))
+        self._reduce = (
+            antialias_numpy.weighted_sum if blocks.check_kind(job) else blocks.weighted_sum
+        )
+        super().__init__(job, antialias_numpy.tiler(warp_blocks.interpolate, self._reduce))
 
     def open(self, work: Work) -> Sequence[Tile]:
         if work.geometry.seems_separable:
@@ -84,57 +103,52 @@ class Antialias(WeightedSum):
         scratch.warm_up()
         filters, source = self.job.filters, cast(Stored, work.stored)
         samples, out = planes.pair(source.array, work.target, 2)
-        how = how_to(
-            filters, source.shape, samples.strides, source.dtype, self.job.method.copies is None
-        )
-        hows = list(map(how, samples.fills(source.cval)))
-        work.state = samples, out, hows
+        may_copy = self.job.method.copies is None
+        sampling = sampling_of(filters, source.shape, samples.strides, source.dtype, may_copy)
+        samplings = [Packed(sampling._replace(cval=cval)) for cval in samples.fills(source.cval)]
+        work.state = samples, out, samplings
         return tiling.cut(work.box, tiling.compact(tiling.extent(work.box), 2**15))
 
     def run(self, work: Work, tile: Tile) -> None:
         if work.state is None:
             return super().run(work, tile)
-        found = self._in_loop(work, tile)
-        if found is None:
+        records = self._run_loop(work, tile)
+        if records is None:
             super().run(work, tile)
-        elif len(found):
-            self._finish_left(work, found, work.window(tile))
+        elif len(records):
+            self._finish_deferred(work, records, work.window(tile))
 
-    def _in_loop(self, work: Work, tile: Tile) -> Array | None:
-        """Run the loop. Returns a row for each output that it left, or None if it left most."""
-        (samples, out, hows), (height, width) = work.state, tiling.extent(tile)
-        mapping, slots = mapping_of(work.geometry, tile), np.zeros(LANES, np.int32)
-        corner = tile[0].start * out.strides[0] + tile[1].start * out.channels
-        left, rows = np.empty((0, 8)), np.empty((height * width, 8))
-        for origin, start, how in zip(
-            samples.starts.tolist(), out.starts.tolist(), hows, strict=True
+    def _run_loop(self, work: Work, tile: Tile) -> Array | None:
+        """Warp a tile. Returns the records of the deferred outputs, or None if most are."""
+        (samples, out, samplings), mapping = work.state, tile_map(work.geometry, tile)
+        outputs = mapping.height * mapping.width
+        corner = mapping.top * out.strides[0] + mapping.left * out.channels
+        deferred = Deferred.with_room(outputs)
+        records = deferred.records[:0]
+        for source_start, target_start, sampling in zip(
+            samples.starts.tolist(), out.starts.tolist(), samplings, strict=True
         ):
-            count = np.zeros(1, np.int64)
-            _ANTIALIAS(
-                (samples.values, origin, slots), how, mapping,
-                (out.values, start + corner, out.strides[0]),
-                (tile[0].start, tile[1].start, height, width), np.empty(6 * LANES), (count, rows),
-            )  # fmt: skip
-            # With most of a tile left, keeping their maps would only take memory.
-            if 2 * count[0] > height * width:
+            source = Plane(samples.values, source_start, samples.strides[0])
+            target = Plane(out.values, target_start + corner, out.strides[0])
+            deferred.filled[0] = 0
+            _ANTIALIAS(source, target, sampling, mapping, deferred, _OFFSETS)
+            count = deferred.filled[0]
+            # With most of a tile deferred, keeping their maps would only take memory.
+            if 2 * count > outputs:
                 return None
-            if count[0]:
-                # What any plane left is done for them all, which lets them share a pyramid.
-                left = np.concatenate([left, rows[: count[0]]])
-                left = left[np.unique(left[:, 0] * width + left[:, 1], return_index=True)[1]]
-        return left
+            if count:
+                # What any plane defers is done for them all, which lets them share a pyramid.
+                records = np.concatenate([records, deferred.records[:count]])
+                flat_indices = records[:, 0] * mapping.width + records[:, 1]
+                records = records[np.unique(flat_indices, return_index=True)[1]]
+        return records
 
-    def _finish_left(self, work: Work, found: Array, target: Array) -> None:
-        """Compute the outputs that the loop left, from their places, coordinates and Jacobians."""
-        at, slopes = np.split(np.ascontiguousarray(found.T[2:]), [2])
-        how = (
-            warp_blocks.interpolate,
-            jacobian.bounded(slopes.reshape(2, 2, -1)),
-            self._reduce,
-        )
-        sums = Footprints(at, (len(found),), *how).reduce(work.stored, self.job.filters)
+    def _finish_deferred(self, work: Work, records: Array, target: Array) -> None:
+        """Compute the outputs that the loop deferred, and write them to their tile."""
+        indices, sampler = deferred_outputs(records, warp_blocks.interpolate, self._reduce)
+        sums = sampler.reduce(work.stored, self.job.filters)
         self.finish(work, [sums], values := np.empty(sums.shape, target.dtype))
-        target[tiling.trailing(found.T[:2].astype(np.intp))] = values
+        target[tiling.trailing(indices)] = values
 
 
 def check_filters(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | None:

@@ -23,17 +23,17 @@ from interpkit._pixels import dtypes
 Predictor: TypeAlias = Callable[[Array, int, Array], None]
 
 
-def _finished(fine: Array, table: Taps, cval: Array) -> Array:
+def _resampled(fine: Array, table: Taps, cval: Array) -> Array:
     """Apply taps along the second axis, as differences, so that a flat region stays flat."""
     indices, weights, fill = table
     nearest = fine.take(np.take_along_axis(indices, weights.argmax(axis=0)[None], 0)[0], 1)
     total = np.zeros_like(nearest) if fill is None else fill[:, None] * (cval - nearest)
-    careful = not np.isfinite(fine).all()
+    has_non_finite = not np.isfinite(fine).all()
     for index, weight in zip(indices, weights[:, :, None], strict=True):
         term = fine.take(index, 1)
         term -= nearest
         term *= weight
-        total += np.where(weight == 0, 0, term) if careful else term
+        total += np.where(weight == 0, 0, term) if has_non_finite else term
     return np.add(total, nearest, out=total)  # type: ignore[no-any-return]
 
 
@@ -45,7 +45,7 @@ class Enlarge(Step):
         self.job, self._predict, self._factor = job, predict, job.method.factor
         # Outside taps can be dropped from a sum, but the models need all of theirs.
         self._modes = [
-            Mode.EDGE if one.mode == Mode.RENORMALIZE else one.mode for one in job.filters
+            Mode.EDGE if filt.mode == Mode.RENORMALIZE else filt.mode for filt in job.filters
         ]
 
     def open(self, work: Work) -> Sequence[Tile]:
@@ -59,13 +59,10 @@ class Enlarge(Step):
         return tiling.cut(work.box, tiling.compact(sides, max(4 * room, 2**12)))
 
     def _table(self, work: Work, axis: int, part: slice) -> tuple[Taps | None, slice]:
-        """The taps on the fine grid, unless that is the output's, and the fine pixels they read."""
+        """The taps that resize the fine grid, or None if it fits, and the pixels they read."""
         job = self.job
-        size, m, filt = (
-            self._factor * work.stored.shape[axis],
-            work.geometry.shape[axis],
-            job.filters[axis],
-        )
+        size, m = self._factor * work.stored.shape[axis], work.geometry.shape[axis]
+        filt = job.filters[axis]
         if size == m:
             return None, part
         positions = grids.output_axis("half_pixel", size, m).positions(part.start, part.stop)
@@ -78,13 +75,12 @@ class Enlarge(Step):
         return table, slice(int(table.indices.min()), int(table.indices.max()) + 1)
 
     def _fine(self, source: Source, region: Sequence[slice]) -> Array:
-        """Some of the fine grid, indexed [channel, frame, row, column]."""
+        """Predict a region of the fine grid, indexed [channel, frame, row, column]."""
         factor, pixels = self._factor, self.job.pixels
         box = [slice(part.start // factor - 3, -(-part.stop // factor) + 3) for part in region]
         rows, columns = tiling.extent(tuple(box))
-        block = boundary.extended(source, box, self._modes).reshape(
-            source.batch[0], -1, rows, columns
-        )
+        block = boundary.extended(source, box, self._modes)
+        block = block.reshape(source.batch[0], -1, rows, columns)
         # Alpha must count as much as the colour that it has multiplied.
         gain = dtypes.full_scale(pixels.source) if pixels.alpha and not pixels.gamma else 1
         block[len(pixels.cval) - 1] *= gain
@@ -109,7 +105,7 @@ class Enlarge(Step):
             for table, part in zip(tables, region, strict=True):
                 if table is not None:
                     local = table._replace(indices=table.indices - part.start)
-                    values = _finished(np.ascontiguousarray(values), local, cval)
+                    values = _resampled(np.ascontiguousarray(values), local, cval)
                 values = values.transpose(0, 2, 1)
         planes = values.reshape(*source.batch, *values.shape[-2:])
         pixels.write(*pixels.decode(planes), work.window(tile), pixels.cval[work.part[0]])

@@ -17,12 +17,15 @@ _DTYPES = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "i4", "f4", "f8"]))
 class Planes(NamedTuple):
     """Images whose rows are contiguous, with at most one axis of the batch interleaved."""
 
+    #: The memory that they span, flat, and where each plane starts in it.
     values: Array
     starts: Array
+    #: Those of the resampled axes, in elements.
     strides: tuple[int, ...]
     channels: int
     #: The axis of the batch that is interleaved, if any.
     axis: int | None
+    #: The shape of the batch, with the interleaved axis.
     batch: tuple[int, ...]
 
     def fills(self, cval: Array) -> list[tuple[Any, ...]]:
@@ -33,24 +36,16 @@ class Planes(NamedTuple):
         return [tuple(row) for row in cval.reshape(len(self.starts), -1)]
 
 
-def steps(array: Array) -> tuple[int, ...]:
-    """The strides, in elements."""
+def _element_strides(array: Array) -> tuple[int, ...]:
     return tuple([stride // array.itemsize for stride in array.strides])
 
 
-def flat(array: Array, starts: Array, dtype: Any = None) -> tuple[Array, Array]:
-    """The memory that an array spans, as `dtype`, and offsets from its first element in that."""
+def _memory(array: Array) -> Array:
+    """The memory that an array spans, flat. None of its strides may be negative."""
     if array.flags.forc:
-        return array.ravel("K").view(dtype or array.dtype), starts
-    ends = [(n - 1) * step for n, step in zip(array.shape, steps(array), strict=True)]
-    before, span = -sum(end for end in ends if end < 0), 1 + sum(map(abs, ends))
-    if span == array.size and not before and 0 not in array.strides:
-        values = array.ravel("K")
-    else:
-        lowest = array[tuple(slice(None, None, -1 if end < 0 else 1) for end in ends)]
-        values = as_strided(lowest, (span,), (array.itemsize,))
-    values = values if dtype is None else values.view(dtype)
-    return values, starts + before * (array.itemsize // values.itemsize) if before else starts
+        return array.ravel("K")
+    ends = [(n - 1) * step for n, step in zip(array.shape, _element_strides(array), strict=True)]
+    return as_strided(array, (1 + sum(ends),), (array.itemsize,))
 
 
 def check_dtypes(job: Job) -> str | None:
@@ -63,11 +58,11 @@ def check_dtypes(job: Job) -> str | None:
 
 def offsets(shape: Sequence[int], strides: Sequence[int]) -> Array:
     """Where each element of a strided block lies, in C order."""
-    found = np.zeros(1, np.int64)
+    positions = np.zeros(1, np.int64)
     for n, stride in zip(shape, strides, strict=True):
         if n > 1:
-            found = (found[:, None] + stride * np.arange(n, dtype=np.int64)).ravel()
-    return found
+            positions = (positions[:, None] + stride * np.arange(n, dtype=np.int64)).ravel()
+    return positions
 
 
 def _interleaving(
@@ -115,15 +110,15 @@ def check_copy(job: Job) -> str | None:
     return None
 
 
-def _planes(array: Array, lead: int) -> Planes:
-    shape, strides = array.shape, steps(array)
+def planes_of(array: Array, ndim: int) -> Planes:
+    """An array as planes of its last `ndim` axes. Its layout must pass `check_layout`."""
+    shape, strides, lead = array.shape, _element_strides(array), array.ndim - ndim
     axis, channels = _interleaving(shape, strides, lead)
-    outer = [1 if a == axis else shape[a] for a in range(lead)]
-    values, starts = flat(array, offsets(outer, strides[:lead]))
-    return Planes(values, starts, (*strides[lead:-1], channels), channels, axis, shape[:lead])
+    starts = offsets([1 if a == axis else shape[a] for a in range(lead)], strides[:lead])
+    plane_strides = (*strides[lead:-1], channels)
+    return Planes(_memory(array), starts, plane_strides, channels, axis, shape[:lead])
 
 
 def pair(samples: Array, target: Array, ndim: int) -> tuple[Planes, Planes]:
-    """The input, whose last `ndim` axes are resampled, and the output."""
-    lead = samples.ndim - ndim
-    return _planes(samples, lead), _planes(target, lead)
+    """An input and an output as planes of their last `ndim` axes, which are resampled."""
+    return planes_of(samples, ndim), planes_of(target, ndim)

@@ -10,7 +10,3 @@ AHEAD = 512
 BINS = 64
 #: What a loop that sums nothing does with its neighbours.
 MEAN, VOTE, MIN, MAX, MEDIAN = range(5)
-#: A footprint's taps along the last axis are loaded this many at a time.
-RUN = 4
-#: `enlarge`'s sums in flight, and its models.
-ROWS, MODELS = 8, 146
