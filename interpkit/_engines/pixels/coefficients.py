@@ -23,19 +23,23 @@ _UNFILTERED = AxisFilter(get("hold"), Mode.EDGE)
 
 
 def lazy_coefficients(source: Source, filters: Sequence[AxisFilter]) -> Filtered | None:
-    """The source's spline coefficients, computed as they are read, unless no axis needs them."""
+    """The source's spline coefficients, computed as they are read; None if no axis has any."""
     axes = zip(filters, source.shape, strict=True)
     prefilters = [prefilter.split(filt, length, source.dtype)[0] for filt, length in axes]
     if not any(prefilters):
         return None
-    unmoved = [UniformAxis(length, 1, 0) for length in source.shape]
-    return Filtered(source, unmoved, [filt or _UNFILTERED for filt in prefilters])
+    identity_axes = [UniformAxis(length, 1, 0) for length in source.shape]
+    return Filtered(source, identity_axes, [filt or _UNFILTERED for filt in prefilters])
 
 
 def prefiltered(
     source: Source, filters: Sequence[AxisFilter]
 ) -> tuple[Source, Sequence[AxisFilter]]:
-    """A source of spline coefficients and filters of few taps, which give the same result."""
+    """Replace a source by its spline coefficients, and the filters by those that read them.
+
+    The new filters have few taps and give the same result. If no axis has a prefilter, the
+    arguments are returned unchanged.
+    """
     lazy = lazy_coefficients(source, filters)
     if lazy is None:
         return source, filters
@@ -46,7 +50,7 @@ def prefiltered(
 
 
 class Prefilter(Step):
-    """For any source. Coefficients too large to hold are computed for each tile."""
+    """Prefilters any source. Coefficients too large to hold are computed for each tile."""
 
     name = "prefilter the samples into coefficients"
 
@@ -56,7 +60,7 @@ class Prefilter(Step):
 
 
 class PrefilterArray(Step):
-    """For a loop that reads one array: all the coefficients, laid out as the samples are."""
+    """Prefilters into one array, laid out as the samples are, for a compiled loop to read."""
 
     name, groups = Prefilter.name, False
 
@@ -75,9 +79,13 @@ class PrefilterArray(Step):
 
 
 def check_enlargement(job: Job, sizes: Sizes) -> str | None:
-    """Why coefficients, made once at the input's size, would not beat a spline's long tables."""
+    """Decline a resize unless it is a large enlargement by a spline.
+
+    Only then do coefficients, made once at the input's size, beat the spline's long tap tables.
+    """
     axes = zip(sizes.geometry.spacings, job.filters, job.on_coefficients, strict=True)
-    if not job.prefilters or any(spacing >= 1 for spacing, filt, after in axes if filt != after):
+    spacings = (spacing for spacing, filt, on_coefficients in axes if filt != on_coefficients)
+    if not job.prefilters or any(spacing >= 1 for spacing in spacings):
         return "the spline does not enlarge"
     if math.prod(sizes.source_shape) < 2**16 or sizes.outputs < 2 * sizes.inputs:
         return "the enlargement is too small"

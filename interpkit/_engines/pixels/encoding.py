@@ -16,6 +16,8 @@ from interpkit._pixels import model
 
 
 class Encode(Step):
+    """Applies the pixel model's encodings, such as linear light and premultiplied alpha."""
+
     name = "encode the pixels as planes that may be summed"
 
     def open(self, work: Work) -> Sequence[Tile]:
@@ -25,6 +27,8 @@ class Encode(Step):
 
 
 class SumAbsoluteWeights(Step):
+    """Adds a second resampling of the same source, by the magnitudes of the weights."""
+
     name = "sum by the absolute weights too, for outputs with few valid samples"
 
     def open(self, work: Work) -> Sequence[Tile]:
@@ -34,18 +38,22 @@ class SumAbsoluteWeights(Step):
 
 
 class SplitOffNonFinite(Step):
+    """Resamples NaN and infinity apart from the finite samples.
+
+    A spline's prefilter would otherwise spread one NaN over the whole image.
+    """
+
     name = "split off NaN and infinity, to spread by a kernel of short reach"
 
     def open(self, work: Work) -> Sequence[Tile]:
         source, filters = work.terms[0]
 
-        def part(split: Callable[[Array], Array]) -> Source:
-            return Encoded(source, lambda x: split(x.astype(source.dtype)), split(source.cval))
+        def encoded_by(select: Callable[[Array], Array]) -> Source:
+            return Encoded(source, lambda x: select(x.astype(source.dtype)), select(source.cval))
 
-        work.terms[:1] = [
-            (part(lambda x: model.weighted(x, np.isfinite(x))), filters),
-            (part(lambda x: np.where(np.isfinite(x), 0, x)), list(map(prefilter.reach, filters))),
-        ]
+        finite = encoded_by(lambda x: model.weighted(x, np.isfinite(x)))
+        non_finite = encoded_by(lambda x: np.where(np.isfinite(x), 0, x))
+        work.terms[:1] = [(finite, filters), (non_finite, list(map(prefilter.reach, filters)))]
         return ()
 
 

@@ -14,17 +14,22 @@ from interpkit._method.taps import Taps, merged
 
 
 class Pass:
-    """The taps of some outputs along one axis, renumbered for the samples that they read."""
+    """The taps of some outputs along one axis, renumbered from the samples that they read.
 
-    def __init__(self, taps: Taps, wraps: int = 0) -> None:
+    `region` names those samples. A block passed to `multiply` or `gather` holds only them, and is
+    indexed [before, sample, after].
+    """
+
+    def __init__(self, taps: Taps, period: int = 0) -> None:
+        """`period` is the length of the axis if its mode wraps, and otherwise 0."""
         indices = taps.indices
-        if wraps:
+        if period:
             # Reading the far edge beside the near one keeps the bands narrow.
-            first = np.unwrap(indices[0], period=wraps).astype(np.intp)
+            first = np.unwrap(indices[0], period=period).astype(np.intp)
             indices = first + np.arange(len(indices))[:, None]
         self.region, self.indices = sources.needed(indices)
-        if wraps and (indices.min() < 0 or indices.max() >= wraps):
-            self.region = sources.expanded(self.region) % wraps
+        if period and (indices.min() < 0 or indices.max() >= period):
+            self.region = sources.expanded(self.region) % period
         self.weights, self.fill = taps.weights, taps.fill
         self.inputs, self.outputs = sources.length(self.region), indices.shape[1]
         self.copies = len(indices) == 1 and bool((self.weights == 1).all())
@@ -36,14 +41,17 @@ class Pass:
         """The size of the table, with an allowance for the matrices made from it."""
         return int(self.indices.nbytes + self.weights.nbytes * 4 + self.outputs * 128)
 
-    def pieces(self, most: int) -> list[tuple[slice, Pass]]:
-        """Passes that read at most `most` samples each and add up to this one."""
-        if self.inputs <= most:
+    def pieces(self, max_inputs: int) -> list[tuple[slice, Pass]]:
+        """Split into passes that read at most `max_inputs` samples each, and add up to this one.
+
+        Each comes with the slice of outputs to which it adds.
+        """
+        if self.inputs <= max_inputs:
             return [(slice(0, self.outputs), self)]
-        if most not in self._pieces:
-            parts = (self._piece(run) for run in tiling.runs(slice(0, self.inputs), most))
-            self._pieces[most] = [part for part in parts if part is not None]
-        return self._pieces[most]
+        if max_inputs not in self._pieces:
+            parts = (self._piece(run) for run in tiling.runs(slice(0, self.inputs), max_inputs))
+            self._pieces[max_inputs] = [part for part in parts if part is not None]
+        return self._pieces[max_inputs]
 
     def _piece(self, run: slice) -> tuple[slice, Pass] | None:
         part = restricted(Taps(self.indices, self.weights), run)
@@ -54,16 +62,16 @@ class Pass:
         return target, piece
 
     def band(self, before: int, after: int) -> Band | None:
-        """The matrices for a block with so many values around this axis, if they would pay."""
+        """The banded matrix for a block [before, sample, after], or None if a gather is quicker."""
         if self.copies or before * after < 4:
             return None
-        form = after if after <= INTERLEAVED else 0, after >= bands.LONG
-        if form not in self._bands:
-            self._bands[form] = bands.build(self.indices, self.weights, self.inputs, *form)
-        return self._bands[form]
+        layout = after if after <= INTERLEAVED else 0, after >= bands.LONG_ROW
+        if layout not in self._bands:
+            self._bands[layout] = bands.build(self.indices, self.weights, self.inputs, *layout)
+        return self._bands[layout]
 
     def multiply(self, x: Array, pattern: bool = False) -> Array:
-        """Reduce the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.
+        """Resample the middle axis of `x`, which must be finite: 0 * NaN would spoil a block.
 
         With `pattern`, every weight that is not zero counts as 1.
         """
@@ -76,24 +84,28 @@ class Pass:
         return reduce(x, band)[:, : self.outputs]
 
     def gather(self, x: Array, pattern: bool = False) -> Array:
-        """Reduce the middle axis of `x` tap by tap, skipping weights of zero."""
+        """Resample the middle axis of `x` tap by tap, skipping weights of zero."""
         x = x.astype(self.weights.dtype, copy=False)
         if self.copies:
-            same = self.inputs == self.outputs and (np.diff(self.indices[0]) == 1).all()
-            return x if same else x.take(self.indices[0], axis=1)
+            is_identity = self.inputs == self.outputs and (np.diff(self.indices[0]) == 1).all()
+            return x if is_identity else x.take(self.indices[0], axis=1)
         x = np.ascontiguousarray(x)
         out = np.zeros((len(x), self.outputs, x.shape[2]), x.dtype)
         for run in tiling.runs(slice(0, len(self.indices)), max(2**17 // out.size, 1)):
             weights = self.weights[run, :, None]
-            terms = x.take(self.indices[run], axis=1)
-            terms *= weights != 0 if pattern else weights
-            np.copyto(terms, 0, where=weights == 0)
-            out += terms.sum(axis=1)
+            products = x.take(self.indices[run], axis=1)
+            products *= weights != 0 if pattern else weights
+            np.copyto(products, 0, where=weights == 0)
+            out += products.sum(axis=1)
         return out
 
 
 def restricted(taps: Taps, run: slice) -> tuple[slice, Pass] | None:
-    """The outputs that a run of samples adds to, if any, and the pass that gives its share."""
+    """The part of a tap table that reads only the samples in `run`.
+
+    Returns the slice of outputs to which those samples add and the pass that sums them, or None if
+    they add to no output.
+    """
     weights = taps.weights * ((taps.indices >= run.start) & (taps.indices < run.stop))
     touched = np.flatnonzero(weights.any(axis=0))
     if not len(touched):
@@ -106,7 +118,7 @@ def restricted(taps: Taps, run: slice) -> tuple[slice, Pass] | None:
 
 
 def cost_order(shape: tuple[int, ...], passes: dict[int, Pass]) -> list[int]:
-    """The axes in the cheapest order: what shrinks most for the least work goes first."""
+    """Sort the axes into the cheapest order: what shrinks most for the least work is first."""
 
     def growth_per_work(axis: int) -> float:
         step = passes[axis].inputs / passes[axis].outputs

@@ -25,11 +25,12 @@ from interpkit._method.taps import AxisFilter
 from interpkit._pixels import dtypes
 from interpkit.kernels import get
 
-_MOST_ENTRIES = 2**15
-_MOST_PRODUCTS = 2**23
+#: Limits on the entries of one axis's matrix, and on the multiplications of a whole call.
+_MAX_ENTRIES = 2**15
+_MAX_PRODUCTS = 2**23
 
 
-def _dense(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Array:
+def _dense_matrix(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Array:
     """The weights [output, sample] of an axis. One more column holds the weight of ``cval``."""
     indices, weights, fill = prefilter.axis_taps(positions, size, filt, dtype)
     count = indices.shape[1]
@@ -40,7 +41,8 @@ def _dense(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype[An
     return matrix
 
 
-def _product(a: Array, b: Array) -> Array:
+def _serial_matmul(a: Array, b: Array) -> Array:
+    """``a @ b``, so few rows at a time that BLAS starts no threads."""
     rows = max(tuning.SERIAL // (a.shape[-1] * b.shape[-1]), 1)
     if a.shape[-2] <= rows:
         return a @ b
@@ -48,7 +50,10 @@ def _product(a: Array, b: Array) -> Array:
 
 
 class Matrices(NamedTuple):
-    """A dense matrix for each axis, of which the last is transposed, and ``cval``'s weight."""
+    """A dense matrix for each axis, and each output's weight of ``cval``.
+
+    The last matrix is transposed. Calling the tuple resamples a source.
+    """
 
     matrices: list[Array]
     fill: Array | None
@@ -56,53 +61,61 @@ class Matrices(NamedTuple):
 
     @classmethod
     def of(cls, tables: Sequence[Array], job: Job) -> Matrices:
-        """From the results of `_dense`."""
+        """Build the matrices from one result of `_dense_matrix` for each axis."""
         work, fill = job.pixels.work, None
-        matrices = [one[:, :-1].astype(work) for one in tables[:-1]]
+        matrices = [table[:, :-1].astype(work) for table in tables[:-1]]
         matrices.append(tables[-1][:, :-1].T.astype(work, order="C"))
         if np.count_nonzero(job.pixels.cval):
             # Where no sample has weight, it must be exactly ``cval``.
-            fills = [np.where(one[:, :-1].any(axis=1), one[:, -1], 1) for one in tables]
-            fill = separable.joint_fill([one.astype(work) for one in fills])
-        return cls(matrices, fill, sum([one.nbytes for one in tables]) + getattr(fill, "nbytes", 0))
+            fills = [np.where(table[:, :-1].any(axis=1), table[:, -1], 1) for table in tables]
+            fill = separable.joint_fill([weights.astype(work) for weights in fills])
+        nbytes = sum([table.nbytes for table in tables]) + getattr(fill, "nbytes", 0)
+        return cls(matrices, fill, nbytes)
 
     def __call__(self, source: Stored) -> Array:
         *leading, last = self.matrices
         x = source.array.astype(source.dtype, order="C", copy=False)
         shape, before = list(source.batch), math.prod(source.batch)
         for matrix in leading:
-            x = _product(matrix, x.reshape(before, matrix.shape[1], -1))
+            x = _serial_matmul(matrix, x.reshape(before, matrix.shape[1], -1))
             shape.append(len(matrix))
             before *= len(matrix)
-        x = _product(x.reshape(-1, shape[-1], len(last)), last).reshape(*shape, -1)
+        x = _serial_matmul(x.reshape(-1, shape[-1], len(last)), last).reshape(*shape, -1)
         return add_fill(x, self.fill, source.cval)
 
 
 def suits_matrices(sizes: Sizes, shape: Sequence[int]) -> bool:
-    """Whether dense matrices are a cheap way from the source to `shape`."""
+    """Whether dense matrices are small and cheap enough to resize the source to `shape`."""
     products, size = 0, sizes.inputs
     for n, m in zip(sizes.source_shape, shape, strict=True):
-        if n * m > _MOST_ENTRIES:
+        if n * m > _MAX_ENTRIES:
             return False
         products += size * m
         size = size // n * m
-    return products <= _MOST_PRODUCTS
+    return products <= _MAX_PRODUCTS
 
 
-def extension(span: range, size: int, filt: AxisFilter) -> Array:
-    """`_dense` for the samples at whole positions, or for a spline's coefficients there."""
-    wide = np.dtype(np.float64)
-    first = prefilter.split(filt, size, wide)[0] or AxisFilter(get("hold"), filt.mode)
-    return _dense(Positions(np.array(span)), size, first, wide)
+def extension_matrix(span: range, size: int, filt: AxisFilter) -> Array:
+    """The matrix that extends an axis by its boundary mode, to the indices in `span`.
+
+    For a spline it also prefilters, and so gives the coefficients at those indices. The matrix is
+    indexed [index, sample], with one more column for the weight of ``cval``.
+    """
+    dtype = np.dtype(np.float64)
+    whole_pixel_filter = prefilter.split(filt, size, dtype)[0] or AxisFilter(get("hold"), filt.mode)
+    return _dense_matrix(Positions(np.array(span)), size, whole_pixel_filter, dtype)
 
 
 class AllAtOnce(Step):
-    """A step that does a small job in a few NumPy calls, where those count more than arithmetic."""
+    """A step that does a small job in a few NumPy calls, whose overhead outweighs the sums."""
 
     groups, threaded = False, math.inf
 
     def store(self, work: Work, values: Array | None) -> Sequence[Tile]:
-        """Store the sums. If a weight of zero may have met NaN, leave them to the general route."""
+        """Store the values, or leave the job to the general route if they are None or not finite.
+
+        A dense product multiplies by weights of zero too, so it would spread a NaN too far.
+        """
         if values is not None and math.isfinite((flat := values.ravel()).dot(flat)):
             dtypes.store(values.reshape(work.target.shape), work.target)
         else:
@@ -110,29 +123,33 @@ class AllAtOnce(Step):
         return ()
 
 
-class _Axis:
-    """What the matrices of an axis share, wherever its outputs lie."""
+class _MatrixBuilder:
+    """Builds the dense matrices of one axis, and keeps what they share across calls."""
 
-    def __init__(self, size: int, filt: AxisFilter, after: AxisFilter, spacing: float) -> None:
-        self.size, self.filt, self.after = size, filt, after
-        #: The weights of the samples at whole positions, from one length before to one after.
+    def __init__(
+        self, size: int, filt: AxisFilter, after_prefilter: AxisFilter, spacing: float
+    ) -> None:
+        #: `filt` reads the samples, and `after_prefilter` reads them after any prefilter.
+        self.size, self.filt, self.after_prefilter = size, filt, after_prefilter
+        #: The `extension_matrix` for the indices from ``-size`` to ``2 * size``.
         self.extended = self.phases = None
-        fits = size * size <= _MOST_ENTRIES and not filt.is_widened(spacing, exact=True)
+        fits = size * size <= _MAX_ENTRIES and not filt.is_widened(spacing, exact=True)
         if (
             fits
             and spacing == 1
             and filt.mode != Mode.RENORMALIZE
-            and not prefilter.is_spline(after)
+            and not prefilter.is_spline(after_prefilter)
         ):
-            self.phases = polynomials.phases(after.kernel, np.dtype(np.float64))
-        if fits and (self.phases or after != filt):
-            self.extended = extension(range(-size, 2 * size), size, filt)
+            self.phases = polynomials.phases(after_prefilter.kernel, np.dtype(np.float64))
+        if fits and (self.phases or after_prefilter != filt):
+            self.extended = extension_matrix(range(-size, 2 * size), size, filt)
         self.nbytes = getattr(self.extended, "nbytes", 0)
 
-    def _shifted(self, output_axis: UniformAxis) -> Array | None:
-        """The matrix of a shift, whose outputs all have the same weights."""
-        phases, n, (m, step, offset, unit, _) = self.phases, self.size, output_axis
-        if phases is None or self.extended is None or not (step == unit == 1 and abs(offset) < n):
+    def _shift_matrix(self, output_axis: UniformAxis) -> Array | None:
+        """The matrix of a pure shift, whose outputs all have the same weights, or else None."""
+        phases, n, m, offset = self.phases, self.size, output_axis.size, output_axis.offset
+        is_shift = output_axis.step == output_axis.unit == 1 and abs(offset) < n
+        if phases is None or self.extended is None or not is_shift:
             return None
         anchor = math.floor(offset + (0.5 - phases.middle))
         weights, first = phases.at(offset - anchor), anchor - phases.before + n
@@ -148,24 +165,26 @@ class _Axis:
         return table
 
     def matrix(self, output_axis: OutputAxis, dtype: np.dtype[Any]) -> Array:
-        """The weights [output, sample] of some outputs, as `_dense` gives them."""
-        n, whole = self.size, output_axis.is_whole
+        """The weights [output, sample] of `output_axis`, with one more column for ``cval``."""
+        n, on_samples = self.size, output_axis.is_whole
         if (
             isinstance(output_axis, UniformAxis)
-            and not whole
-            and (table := self._shifted(output_axis)) is not None
+            and not on_samples
+            and (table := self._shift_matrix(output_axis)) is not None
         ):
             return table
         positions = output_axis.positions(0, output_axis.size)
-        if whole or self.extended is None or self.after == self.filt:
-            return _dense(positions, n, self.filt, dtype)
-        table = _dense(positions, n, self.after, self.extended.dtype)
-        both = _product(table[:, :-1], self.extended[n : 2 * n])
-        both[:, -1] += table[:, -1]
-        return both
+        if on_samples or self.extended is None or self.after_prefilter == self.filt:
+            return _dense_matrix(positions, n, self.filt, dtype)
+        table = _dense_matrix(positions, n, self.after_prefilter, self.extended.dtype)
+        combined = _serial_matmul(table[:, :-1], self.extended[n : 2 * n])
+        combined[:, -1] += table[:, -1]
+        return combined
 
 
 class DenseMatrices(AllAtOnce):
+    """Resizes or shifts a small image by one matrix product for each axis."""
+
     name = "multiply by one dense matrix for each axis"
 
     def __init__(self, job: Job) -> None:
@@ -179,8 +198,9 @@ class DenseMatrices(AllAtOnce):
             # Only whether the outputs are closer than the samples, or further apart, counts here.
             spacing = 1 if spacing == 1 else 2 if spacing > 1 else 0.5
             key = self, number, size, spacing
-            axis = cache.cached(key, _Axis, size, filt, self._on_coefficients[number], spacing)
-            tables.append(axis.matrix(output_axis, job.pixels.work))
+            after_prefilter = self._on_coefficients[number]
+            builder = cache.cached(key, _MatrixBuilder, size, filt, after_prefilter, spacing)
+            tables.append(builder.matrix(output_axis, job.pixels.work))
         return Matrices.of(tables, job)
 
     def open(self, work: Work) -> Sequence[Tile]:
@@ -192,10 +212,10 @@ class DenseMatrices(AllAtOnce):
 
 
 def check_kind(job: Job) -> str | None:
-    """Why ``cval`` cannot be summed as a sample is, if it cannot."""
+    """Decline a job whose ``cval`` is not finite: weights of zero would spread it."""
     return None if np.isfinite(job.pixels.cval).all() else "cval is not finite"
 
 
 def check_sizes(job: Job, sizes: Sizes) -> str | None:
-    """Why dense matrices would be too large for a call, if they would."""
+    """Decline a call for which dense matrices would be too large."""
     return None if suits_matrices(sizes, sizes.geometry.shape) else "the job is too large"

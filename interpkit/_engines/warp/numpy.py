@@ -1,4 +1,8 @@
-"""Quick forms of `gather.interpolate`, which hold no whole stack of neighbours."""
+"""Interpolation at any points, in NumPy.
+
+The values are those of `gather.interpolate`, but the taps are summed one at a time where that is
+possible, so that no whole stack of neighbours is held.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ from interpkit._method.taps import AxisFilter
 
 #: Gives the samples, indexed [batch, point], for a tap number on each axis.
 Fetch: TypeAlias = Callable[[tuple[int, ...]], Array]
-#: `interpolate`, or a compiled stand-in for it.
+#: `interpolate`, or a compiled function that gives the same values.
 Interpolator: TypeAlias = Callable[[Source, Array, Sequence[AxisFilter]], Array]
 
 
@@ -34,8 +38,8 @@ def neighbours(
 ) -> tuple[Callable[[Sequence[Array]], Array], Sequence[Array]]:
     """Prepare to gather samples at per-axis `indices`, each indexed [tap, point].
 
-    Returns a function and a stand-in for each index array. Given any parts of the stand-ins
-    that broadcast together, the function returns the samples, after one axis of batch.
+    Returns a function, and the indices renumbered for that function. Given parts of the new
+    indices that broadcast together, the function returns the samples as [batch, ...].
     """
     batch = math.prod(source.batch)
     reads = math.prod(map(len, indices)) * indices[0].shape[1]
@@ -88,59 +92,66 @@ def clusters(
             groups += [group[low], group[~low]]
 
 
-def _sum(
-    weights: Sequence[Array], fetch: Fetch, careful: bool, chosen: tuple[int, ...] = ()
+def _nested_sum(
+    weights: Sequence[Array], fetch: Fetch, skip_zeros: bool, chosen: tuple[int, ...] = ()
 ) -> Array:
-    """Sum the neighbours, one axis within another."""
+    """The weighted sum of the neighbours, by one nested loop over the taps of each axis.
+
+    `chosen` holds the tap numbers of the outer loops. With `skip_zeros`, a tap of weight zero adds
+    nothing even if its sample is NaN, which takes longer.
+    """
     if len(chosen) == len(weights):
         return fetch(chosen)
     total = None
     for tap, weight in enumerate(weights[len(chosen)]):
-        term = _sum(weights, fetch, careful, (*chosen, tap))
-        if careful:
+        term = _nested_sum(weights, fetch, skip_zeros, (*chosen, tap))
+        if skip_zeros:
             np.copyto(term, 0, where=weight == 0)
         term *= weight
         total = term if total is None else np.add(total, term, out=total)
     return np.asarray(total)
 
 
-def _reduce(weights: Sequence[Array], fetch: Fetch) -> Array:
-    values = _sum(weights, fetch, careful=False)
+def _weighted_sum(weights: Sequence[Array], fetch: Fetch) -> Array:
+    """The weighted sum of the neighbours, in which a tap of weight zero adds nothing."""
+    values = _nested_sum(weights, fetch, skip_zeros=False)
     # Only NaN and infinity can make a weight of zero count.
-    return values if np.isfinite(values).all() else _sum(weights, fetch, careful=True)
+    return values if np.isfinite(values).all() else _nested_sum(weights, fetch, skip_zeros=True)
 
 
-def _by_gather(source: Source, at: Array, filters: Sequence[AxisFilter], out: Array) -> None:
-    """Fill `out` by the definition itself, in runs whose stacks of neighbours stay small."""
+def _interpolate_by_gather(
+    source: Source, at: Array, filters: Sequence[AxisFilter], out: Array
+) -> None:
+    """Fill `out` by `gather.interpolate`, in runs whose stacks of neighbours stay small."""
     window = [
         min(2 * filt.kernel.radius, 2 * n + 8)
         for filt, n in zip(filters, source.shape, strict=True)
     ]
-    most = max(int(STACK / math.prod([*window, *source.batch])), 1)
+    max_points = max(int(STACK / math.prod([*window, *source.batch])), 1)
     for group in clusters(source, at, filters, [8] * len(at)):
         members = np.arange(at.shape[1])[group]
-        for run in tiling.runs(slice(0, len(members)), most):
+        for run in tiling.runs(slice(0, len(members)), max_points):
             out[:, members[run]] = gather.interpolate(
                 source, at.take(members[run], axis=1), filters
             )
 
 
-def summed(source: Source, found: Sequence[taps.Taps]) -> Array:
-    """The samples' share [batch, point] under the taps of each axis."""
-    fetch, indices = neighbours(source, [one.indices for one in found])
-    return _reduce(
-        [one.weights for one in found],
+def summed(source: Source, tables: Sequence[taps.Taps]) -> Array:
+    """The weighted sum [batch, point] of the samples under each axis's taps, without ``cval``."""
+    fetch, indices = neighbours(source, [table.indices for table in tables])
+    return _weighted_sum(
+        [table.weights for table in tables],
         lambda chosen: fetch([index[tap] for index, tap in zip(indices, chosen, strict=True)]),
     )
 
 
 def is_dense(source: Source, sides: Sequence[int], points: int) -> bool:
-    """Whether a block is worth copying for so many points."""
+    """Whether `points` are many enough to repay copying a block of shape `sides`."""
     return math.prod(sides) <= min(16 * points + 1024, BLOCK // math.prod(source.batch))
 
 
-def _by_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
-    """Interpolate at points that are close together. Returns None if they are not.
+def _interpolate_in_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
+    """Interpolate at points that are close together, or return None if they are not.
 
     The boundary mode is applied once to their block, so a tap is one flat index plus a constant.
     """
@@ -189,7 +200,7 @@ def _by_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array
             plane[offset:].take(base, out=target, mode="wrap")
         return samples
 
-    values = _reduce(weights, fetch)
+    values = _weighted_sum(weights, fetch)
     if source.cval.any():
         for first, weight, n, filt in zip(firsts, weights, source.shape, filters, strict=True):
             if filt.mode.fills:
@@ -198,7 +209,10 @@ def _by_block(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array
 
 
 def _within_reach(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array | None:
-    """The points that are not just ``cval``, if some lie far outside the image."""
+    """The indices of the points that read any sample, or None if all do.
+
+    The other points lie so far outside the image that their value is ``cval``.
+    """
     near = None
     for row, n, filt in zip(at, source.shape, filters, strict=True):
         if filt.mode.fills or filt.confine is Confine.CUT:
@@ -210,7 +224,7 @@ def _within_reach(source: Source, at: Array, filters: Sequence[AxisFilter]) -> A
 
 def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
     """The source's values, indexed [batch, point], at coordinates indexed [axis, point]."""
-    values = _by_block(source, at, filters)
+    values = _interpolate_in_block(source, at, filters)
     if values is not None:
         return values
     out = np.repeat(source.flat_cval(), at.shape[1], axis=1)
@@ -219,24 +233,26 @@ def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
         if len(near):
             out[:, near] = interpolate(source, at.take(near, axis=1), filters)
         return out
-    _by_gather(source, at, filters, out)
+    _interpolate_by_gather(source, at, filters, out)
     return out
 
 
 def stacks(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
     """Each point's neighbours, as they are stored, and their weights."""
     window = [2 * filt.kernel.radius for filt in filters]
-    most = max(int(STACK / math.prod([*window, *source.batch])), 1)
+    max_points = max(int(STACK / math.prod([*window, *source.batch])), 1)
     for group in clusters(source, at, filters, window):
         members = np.arange(at.shape[1])[group]
-        for run in tiling.runs(slice(0, len(members)), most):
+        for run in tiling.runs(slice(0, len(members)), max_points):
             points = members[run]
             samples, weights, fill = gather.neighbours(source, at[:, points], filters)
             yield Stack(points, [(samples, weights)], fill)
 
 
-def _picked(source: Source, at: Array, filters: Sequence[AxisFilter]) -> tuple[Array, Array]:
-    """The one sample at each point, without any weights, and which points are ``cval``."""
+def _nearest_samples(
+    source: Source, at: Array, filters: Sequence[AxisFilter]
+) -> tuple[Array, Array]:
+    """The nearest sample to each point, and a mask of the points that give ``cval`` instead."""
     indices, fill = [], np.zeros(at.shape[1], bool)
     for row, n, filt in zip(at, source.shape, filters, strict=True):
         if filt.confine is Confine.CUT:
@@ -245,12 +261,12 @@ def _picked(source: Source, at: Array, filters: Sequence[AxisFilter]) -> tuple[A
             index = np.floor(np.fmin(np.fmax(row, 0), n - 1) + (filt.kernel._lead or 0))
             indices.append(index.astype(np.intp))
             continue
-        (row, _, _), lost = taps.screened(Positions(row), n, replace(filt, confine=None))
+        (row, _, _), out_of_bounds = taps.screened(Positions(row), n, replace(filt, confine=None))
         index = folded = np.floor(row + (filt.kernel._lead or 0)).astype(np.intp)
         if index.min() < 0 or index.max() >= n:
             folded = boundary.fold(index, n, filt.mode)
             fill |= filt.mode == Mode.CONSTANT and folded != index
-        fill |= lost is not None and lost
+        fill |= out_of_bounds is not None and out_of_bounds
         indices.append(folded)
     return source.take(indices), fill
 
@@ -277,19 +293,19 @@ class Points:
         return are_samples(self.at, filters)
 
     def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
-        """The one sample under each output, and where ``cval`` stands instead."""
+        """The one sample under each output, and a mask of the outputs that give ``cval``."""
         if source.direct:
-            samples, fill = _picked(source, self.at, filters)
+            samples, fill = _nearest_samples(source, self.at, filters)
             return samples.reshape(source.batch + self.shape), fill.reshape(self.shape)
-        found = list(stacks(source, self.at, filters))
-        parts = [samples[:, 0] for stack in found for samples, _ in stack.parts]
+        tile_stacks = list(stacks(source, self.at, filters))
+        parts = [samples[:, 0] for stack in tile_stacks for samples, _ in stack.parts]
         masked = any(isinstance(part, np.ma.MaskedArray) for part in parts)
         values = (np.ma.empty if masked else np.empty)(
             (len(parts[0]), self.at.shape[1]), parts[0].dtype
         )
         fill = np.zeros(self.at.shape[1], bool)
-        for stack, part in zip(found, parts, strict=True):
-            where = stack.points if len(found) > 1 else slice(None)
+        for stack, part in zip(tile_stacks, parts, strict=True):
+            where = stack.points if len(tile_stacks) > 1 else slice(None)
             values[:, where] = part
             fill[where] = False if stack.fill is None else stack.fill
         return values.reshape(source.batch + self.shape), fill.reshape(self.shape)
@@ -299,11 +315,11 @@ class Points:
         return stacks(source, self.at, filters)
 
     def areas(self) -> None:
-        """Points have no size, so only the geometry can tell that of the output pixels."""
+        """None: a point has no size, so the output pixels' areas must come from the geometry."""
 
 
 def tiler(interpolator: Interpolator = interpolate) -> Tiler:
-    """Tiles of points, which `interpolator` sums."""
+    """A tiler that finds each tile's coordinates, and has `interpolator` read the source there."""
 
     def sampler(
         geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]

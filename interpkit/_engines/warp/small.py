@@ -14,36 +14,40 @@ from interpkit._base.sources import Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize import small as small_resize
-from interpkit._engines.resize.small import AllAtOnce, Matrices, extension, suits_matrices
+from interpkit._engines.resize.small import AllAtOnce, Matrices, extension_matrix, suits_matrices
 from interpkit._engines.step import Work
 from interpkit._method import boundary, gather, polynomials, prefilter, taps
 from interpkit._method.boundary import FAR, Confine, Mode
 from interpkit.kernels import get
 
-_MOST_NEIGHBOURS = 2**17
+#: The limit on outputs times taps, which is the size of the one stack that is gathered.
+_MAX_NEIGHBOURS = 2**17
 
 
 class _Located(NamedTuple):
-    """Points as flat indices [taps of each axis..., point], fractions, and which give ``cval``."""
+    """Where some points read a padded copy. It is cached for a matrix that is used again."""
 
+    #: Flat indices into the block, as [taps of each axis..., point].
     indices: Array
+    #: Each point's offset from its anchor, as [axis, point].
     fractions: Array
+    #: Which points give ``cval``, or None if none does.
     is_cval: Array | None
 
     @property
     def nbytes(self) -> int:
-        """The size of the tables."""
+        """An estimate of the size of the arrays, for the cache."""
         return 2 * self.indices.nbytes
 
 
 class _Block:
-    """Interpolation at points, in a block that spans `ranges`, with all the axes in one array."""
+    """Interpolates at points within a block of samples, whose indices span `ranges`."""
 
     def __init__(self, job: Job, batch: tuple[int, ...], ranges: Sequence[range]) -> None:
         phases = job.derived(_phases)
         assert phases is not None
         self.job, self.phases = job, phases
-        self.count, ndim = phases.coefficients.shape[1], len(ranges)
+        self.tap_count, ndim = phases.coefficients.shape[1], len(ranges)
         self.is_linear = job.filters[0].kernel == get("linear")
         self.sides = [len(span) for span in ranges]
         self.strides = np.array(
@@ -51,13 +55,18 @@ class _Block:
         )
         #: The first and last anchors whose taps lie in the block.
         self.low = np.array([[span.start + phases.before] for span in ranges], np.intp)
-        self.high = self.low + np.array(self.sides)[:, None] - self.count
-        steps = (np.indices([self.count] * ndim).T @ self.strides).T - self.strides @ self.low[:, 0]
-        self.steps = steps[..., None]
+        self.high = self.low + np.array(self.sides)[:, None] - self.tap_count
+        from_first_tap = (np.indices([self.tap_count] * ndim).T @ self.strides).T
+        #: What each tap adds to the flat index of its anchor.
+        self.tap_offsets = (from_first_tap - self.strides @ self.low[:, 0])[..., None]
         self.flat = (-1,) if (planes := math.prod(batch)) == 1 else (planes, -1)
 
     def reduce(self, stack: Array, fractions: Array) -> Array | None:
-        """Sum a stack [..., taps of each axis..., point], unless the points are whole pixels."""
+        """Sum a stack [..., taps of each axis..., point] by the kernel's weights.
+
+        Returns None if every point is on a whole pixel, so that the general route copies them
+        exactly.
+        """
         if self.job.method.copies is None and not (fractions.item(0) or fractions.any()):
             return None
         dtype = self.job.pixels.work
@@ -71,31 +80,32 @@ class _Block:
                 stack *= fractions[axis]
                 stack += first
             return stack
-        weights = self.phases(fractions.ravel()).reshape(self.count, len(fractions), -1)
+        weights = self.phases(fractions.ravel()).reshape(self.tap_count, len(fractions), -1)
         for axis in range(len(fractions) - 1, -1, -1):
             stack = np.einsum("...tp,tp->...p", stack, weights[:, axis])
         return stack
 
 
 class _Image(_Block):
-    """The image itself as the block."""
+    """Reads the image in place, with no padding."""
 
     def __init__(self, job: Job, batch: tuple[int, ...], shape: tuple[int, ...]) -> None:
         super().__init__(job, batch, list(map(range, shape)))
-        self._room = np.maximum(self.high - self.low + 1, 0).astype(np.uintp)
+        self._anchor_counts = np.maximum(self.high - self.low + 1, 0).astype(np.uintp)
 
     def interpolate(self, work: Work) -> Array | None:
-        """The values at the points, unless those are whole pixels."""
+        """The values at the points, or None if every point is on a whole pixel."""
         at, samples = work.geometry.coordinates(work.box), cast(Stored, work.stored).array
         anchors = np.floor(at if self.phases.middle else at + 0.5)
-        whole = anchors.astype(np.intp)
-        # Unsigned, what lies before the image lies far after it.
-        within = (whole - self.low if self.phases.before else whole).view(np.uintp) < self._room
+        integers = anchors.astype(np.intp)
+        first_taps = integers - self.low if self.phases.before else integers
+        # Viewed as unsigned, a negative index is huge, so one comparison checks both edges.
+        within = first_taps.view(np.uintp) < self._anchor_counts
         if 0 in within.tobytes():
             if self.job.method.copies is None and not (at > anchors).any():
                 return None
             return gather.interpolate(work.stored, at, self.job.filters)
-        indices = self.strides.dot(whole) + self.steps
+        indices = self.strides.dot(integers) + self.tap_offsets
         if samples.flags.c_contiguous:
             stack = samples.reshape(self.flat).take(indices, -1)
         else:
@@ -105,20 +115,21 @@ class _Image(_Block):
 
 
 class _PaddedCopy(_Block):
-    """A copy of the image, or its coefficients, extended by the mode as far as a point can read."""
+    """Reads a copy of the image or its coefficients, padded as far as any tap can reach."""
 
     def __init__(self, job: Job, batch: tuple[int, ...], shape: tuple[int, ...]) -> None:
         super().__init__(job, batch, ranges := _padded_ranges(job, shape))
         axes, filt = list(zip(ranges, shape, job.filters, strict=True)), job.filters[0]
         periods = [[boundary.period(n, filt.mode)] for n in shape]
         self._periods = np.array(periods, float) if periods[0][0] else None
-        self._ends = self.low.astype(float), self.high.astype(float), self.strides.astype(float)
+        self._low, self._high = self.low.astype(float), self.high.astype(float)
+        self._strides = self.strides.astype(float)
         self._last = np.array(shape)[:, None] - 1.0
         self._inside = tiling.trailing(slice(-span.start, n - span.start) for span, n, _ in axes)
         self._indices = [boundary.fold(np.array(span), n, filt.mode) for span, n, _ in axes]
         self._prefilter = None
         if job.prefilters:
-            self._prefilter = Matrices.of([extension(*axis) for axis in axes], job)
+            self._prefilter = Matrices.of([extension_matrix(*axis) for axis in axes], job)
             self.nbytes = self._prefilter.nbytes
 
     def _block(self, source: Stored) -> Array:
@@ -136,8 +147,10 @@ class _PaddedCopy(_Block):
         return block
 
     def _locate(self, work: Work) -> _Located | None:
+        """Find the points' taps in the copy. Returns None if a coordinate is huge or NaN."""
         at, is_cval = work.geometry.coordinates(work.box), None
-        filt, flat, (low, high, strides) = self.job.filters[0], at.ravel(), self._ends
+        filt, flat = self.job.filters[0], at.ravel()
+        low, high, strides = self._low, self._high, self._strides
         if not flat.dot(flat) < FAR**2:
             return None
         if filt.confine is Confine.CUT:
@@ -154,14 +167,14 @@ class _PaddedCopy(_Block):
             if filt.mode == Mode.CONSTANT and np.count_nonzero(self.job.pixels.cval):
                 # The weights' sum is not exactly 1, but far outside must be exactly ``cval``.
                 is_cval = np.logical_or.reduce((anchors == low) | (anchors == high))
-        return _Located(strides.dot(anchors).astype(np.intp) + self.steps, fractions, is_cval)
+        return _Located(strides.dot(anchors).astype(np.intp) + self.tap_offsets, fractions, is_cval)
 
     def interpolate(self, work: Work) -> Array | None:
-        """The values at the points, unless those are whole pixels, or some are not numbers."""
+        """The values at the points, or None if all are whole pixels, or any is huge or NaN."""
         source, geometry = cast(Stored, work.stored), work.geometry
         # Most matrices are used once, so their taps are kept only from the second time.
-        again, geometry.is_used = geometry.is_used, geometry.matrix is not None
-        located = cache.cached((self, geometry) if again else None, self._locate, work)
+        is_reused, geometry.is_used = geometry.is_used, geometry.matrix is not None
+        located = cache.cached((self, geometry) if is_reused else None, self._locate, work)
         if located is None:
             return None
         stack = self._block(source).reshape(self.flat).take(located.indices, -1, mode="clip")
@@ -175,6 +188,8 @@ class _PaddedCopy(_Block):
 
 
 class FewPoints(AllAtOnce):
+    """Interpolates at a few points of an image of any size, without copying it."""
+
     name = "gather all the points' neighbours at once"
     _block: type[_Image | _PaddedCopy] = _Image
 
@@ -185,6 +200,8 @@ class FewPoints(AllAtOnce):
 
 
 class Padded(FewPoints):
+    """Warps a small image from a padded copy, so that no tap needs a bounds check."""
+
     name = "gather all the points' neighbours at once, from a padded copy"
     _block = _PaddedCopy
 
@@ -194,7 +211,7 @@ def _phases(job: Job) -> polynomials.Phases | None:
 
 
 def _margin(job: Job) -> int:
-    """Beyond a margin this wide, the samples or coefficients no longer change."""
+    """The width of padding beyond which the samples or coefficients no longer change."""
     filt = job.on_coefficients[0]
     horizon = math.ceil(prefilter.horizon(filt, job.pixels.work)) if job.prefilters else 0
     return round(2 * filt.kernel.radius) + horizon
@@ -211,13 +228,14 @@ def _padded_ranges(job: Job, shape: Sequence[int]) -> list[range]:
     return ranges
 
 
-def _neighbours(job: Job, sizes: Sizes) -> int:
+def _neighbour_count(job: Job, sizes: Sizes) -> int:
+    """How many samples a call gathers: its outputs times the taps of each."""
     taps = round(2 * job.on_coefficients[0].kernel.radius)
     return int(sizes.outputs * taps ** len(job.filters))
 
 
 def check_kind(job: Job) -> str | None:
-    """Why the taps of all the axes cannot go in one array, if they cannot."""
+    """Decline a job unless all its axes share one polynomial kernel and one boundary mode."""
     filters = job.on_coefficients
     if len(set(filters)) > 1 or filters[0].mode == Mode.RENORMALIZE:
         return "it takes one kernel and one mode, which must extend the image"
@@ -227,8 +245,8 @@ def check_kind(job: Job) -> str | None:
 
 
 def check_padded(job: Job, sizes: Sizes) -> str | None:
-    """Why a padded copy would not pay for a call, if it would not."""
-    if (neighbours := _neighbours(job, sizes)) > _MOST_NEIGHBOURS:
+    """Decline a call for which a padded copy would cost more than it saves."""
+    if (neighbours := _neighbour_count(job, sizes)) > _MAX_NEIGHBOURS:
         return "the job is too large"
     sides = list(map(len, _padded_ranges(job, sizes.source_shape)))
     if job.prefilters:
@@ -238,6 +256,6 @@ def check_padded(job: Job, sizes: Sizes) -> str | None:
 
 
 def check_few(job: Job, sizes: Sizes) -> str | None:
-    """Why a call's points are too many to gather at once, if they are."""
-    is_few = sizes.outputs <= 2**10 and _neighbours(job, sizes) <= _MOST_NEIGHBOURS
+    """Decline a call that has too many points to gather at once."""
+    is_few = sizes.outputs <= 2**10 and _neighbour_count(job, sizes) <= _MAX_NEIGHBOURS
     return None if is_few else "the job is too large"

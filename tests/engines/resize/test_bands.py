@@ -12,7 +12,7 @@ from tests.reference import MODES, noise
 @pytest.mark.parametrize("rows", [3, 10, 47, 150])
 @pytest.mark.parametrize("kernel", ["linear", "lanczos3"])
 def test_long_rows(kernel, rows, mode):
-    image, how = noise((23, bands.LONG + 5)), {"kernel": kernel, "mode": mode}
+    image, how = noise((23, bands.LONG_ROW + 5)), {"kernel": kernel, "mode": mode}
     with ik.options(engine="numpy"):
         out = ik.resize(image.reshape(23, 1, -1), (rows, 1), axes=(0, 1), **how)
     expected = reference.resize(image, (rows,), **how)
