@@ -18,10 +18,10 @@ from interpkit._method.grids import ExplicitAxis, Positions
 from interpkit._method.rulers import Ruler
 from interpkit._method.taps import AxisFilter, Taps
 
-# A fractional index this near to a centre or an edge is on it, however exact the coordinates.
-_LEAST_NOISE = 1e-9
-# And one further away than this is not, however rough they are.
-_MOST_NOISE = 1e-2
+# A fractional index that is within rounding noise of a centre or an edge is snapped to it. The
+# noise is taken to lie between these limits, however exact or rough the coordinates are.
+_MIN_NOISE = 1e-9
+_MAX_NOISE = 1e-2
 
 
 class Cells(NamedTuple):
@@ -62,19 +62,21 @@ def is_even(values: Array, rounding: float) -> bool:
     if len(values) < 3:
         return True
     line, step = np.linspace(values[0], values[-1], len(values), retstep=True)
-    allowed = np.clip(rounding, _LEAST_NOISE * abs(step), abs(step) / 10)
+    allowed = np.clip(rounding, _MIN_NOISE * abs(step), abs(step) / 10)
     return bool(np.abs(values - line).max() <= allowed)
 
 
 class Indices(NamedTuple):
     """Where outputs lie among the source's cells, as fractional indices."""
 
+    #: The outputs' centres, and then their two edges.
     at: Array
     low: Array
     high: Array
 
 
 def _snapped(indices: Array, noise: float) -> Array:
+    """Round the indices that are within `noise` of a whole or half number."""
     halves = np.rint(2 * indices) / 2
     return np.where(np.abs(indices - halves) < noise, halves, indices)
 
@@ -86,22 +88,22 @@ def _centre_ruler(source: Cells, mode: Mode) -> Ruler:
 def _noise(source: Cells, target: Cells) -> float:
     """How far the rounding of coordinates may move a fractional index."""
     step = np.diff(source.centres).min(initial=source.wrap_length)
-    return float(np.clip(max(source.rounding, target.rounding) / step, _LEAST_NOISE, _MOST_NOISE))
+    return float(np.clip(max(source.rounding, target.rounding) / step, _MIN_NOISE, _MAX_NOISE))
 
 
 def located(source: Cells, target: Cells, mode: Mode) -> Indices:
-    """The centres of `target` among the centres of `source`, and its edges among the edges."""
+    """Convert the centres and edges of `target` to fractional indices of `source`."""
     edges = rulers.of_edges(source.low, source.high, mode, source.wrap_length)
     at = _centre_ruler(source, mode).index(target.centres)
     low, high = edges.index(target.low), edges.index(target.high)
     # Both edges of a very narrow output must not be taken for the same one of the source.
-    narrowest = (high - low).min(initial=np.inf, where=high - low > 4 * _LEAST_NOISE)
+    narrowest = (high - low).min(initial=np.inf, where=high - low > 4 * _MIN_NOISE)
     noise = min(_noise(source, target), narrowest / 4)
     return Indices(_snapped(at, noise), _snapped(low, noise), _snapped(high, noise))
 
 
-class _Run(taps.SelfWeighing):
-    """The positions of a run of the outputs of a `CellAxis`."""
+class _CellPositions(taps.SelfWeighing):
+    """The positions of the outputs `part` of a `CellAxis`, which computes their taps."""
 
     axis: CellAxis
     part: slice
@@ -119,7 +121,7 @@ class _Run(taps.SelfWeighing):
 
 @dataclass(frozen=True, eq=False)
 class CellAxis(ExplicitAxis):
-    """Outputs whose weights depend on the cells around them. One at NaN gives ``cval``."""
+    """Outputs whose weights depend on the cells around them. An output at NaN gives ``cval``."""
 
     @property
     def is_whole(self) -> bool:
@@ -127,7 +129,7 @@ class CellAxis(ExplicitAxis):
         return False
 
     def positions(self, start: int, stop: int) -> Positions:
-        run = _Run(*super().positions(start, stop))
+        run = _CellPositions(*super().positions(start, stop))
         run.axis, run.part = self, slice(start, stop)
         return run
 
@@ -173,7 +175,7 @@ class KernelAxis(CellAxis):
 
     @property
     def spacing(self) -> float:
-        """A width for which evenly spaced samples would have taps that reach as far as these."""
+        """The output width that, on even samples, would make the taps reach as far as they do."""
         return self.widest
 
     def window(self, part: slice, size: int, filt: AxisFilter) -> tuple[Array, Array]:
@@ -182,7 +184,7 @@ class KernelAxis(CellAxis):
 
 
 def _outside(source: Cells, points: Array, noise: float) -> Array:
-    """Which coordinates lie beyond the outer edges."""
+    """Which coordinates lie beyond the outer edges of `source`, by more than `noise` cells."""
     slack = noise * (source.high - source.low)[[0, -1]]
     return np.asarray((points < source.low[0] - slack[0]) | (points > source.high[-1] + slack[1]))
 
@@ -190,31 +192,32 @@ def _outside(source: Cells, points: Array, noise: float) -> Array:
 def _overlap_axis(source: Cells, target: Cells, mode: Mode, is_sum: bool) -> OverlapAxis:
     _, low, high = located(source, target, mode)
     size, noise = len(source.centres), _noise(source, target)
-    is_lost = high <= low
+    out_of_bounds = high <= low
     if mode == Mode.RENORMALIZE:
         middles = (target.low + target.high) / 2
-        is_lost |= _outside(source, target.centres, noise) & _outside(source, middles, noise)
-        is_lost |= (high <= -0.5) | (low >= size - 0.5)
+        out_of_bounds |= _outside(source, target.centres, noise) & _outside(source, middles, noise)
+        out_of_bounds |= (high <= -0.5) | (low >= size - 0.5)
     # A total takes a share of each cell, whatever its size.
-    is_plain = is_sum or source.has_even_edges()
+    has_equal_weights = is_sum or source.has_even_edges()
     return OverlapAxis(
-        np.where(is_lost, np.nan, (low + high) / 2),
+        np.where(out_of_bounds, np.nan, (low + high) / 2),
         high - low,
         low=low,
         high=high,
-        cell_weights=np.ones(size) if is_plain else source.high - source.low,
+        cell_weights=np.ones(size) if has_equal_weights else source.high - source.low,
     )
 
 
 def _kernel_axis(
     source: Cells, target: Cells, at: Array, width: Array, filt: AxisFilter
 ) -> KernelAxis:
-    ruler, known = _centre_ruler(source, filt.mode), np.nan_to_num(at)
+    ruler, finite_at = _centre_ruler(source, filt.mode), np.nan_to_num(at)
     is_widened = filt.widens & (width > 1 + taps.NEGLIGIBLE)
-    stretch = uneven.stretch(known, np.where(is_widened, target.high - target.low, 0), ruler, filt)
-    radius, centres = filt.kernel.radius, ruler.coordinate(known)
+    widths = np.where(is_widened, target.high - target.low, 0)
+    stretch = uneven.stretch(finite_at, widths, ruler, filt)
+    radius, centres = filt.kernel.radius, ruler.coordinate(finite_at)
     ends = ruler.index(centres + np.array([[-radius], [radius]]) * stretch)
-    widest = max(float(np.abs(ends - known).max()) / radius, float(width.max()))
+    widest = max(float(np.abs(ends - finite_at).max()) / radius, float(width.max()))
     return KernelAxis(at, width, ruler=ruler, stretch=stretch, widest=widest)
 
 
@@ -230,8 +233,8 @@ def output_axis(
         return _overlap_axis(source, target, filt.mode, is_sum), replace(filt, uneven=True)
     at, low, high = located(source, target, filt.mode)
     if filt.mode == Mode.RENORMALIZE:
-        is_lost = _outside(source, target.centres, _noise(source, target))
-        at = np.where(is_lost, np.nan, np.clip(at, -0.5, len(source.centres) - 0.5))
+        out_of_bounds = _outside(source, target.centres, _noise(source, target))
+        at = np.where(out_of_bounds, np.nan, np.clip(at, -0.5, len(source.centres) - 0.5))
     if filt.picks or source.has_even_centres(filt.mode):
         return ExplicitAxis(at, high - low), filt
     return _kernel_axis(source, target, at, high - low, filt), replace(filt, uneven=True)

@@ -75,7 +75,7 @@ def matrix_coordinates(xp: Any, matrices: Tensor, shape: Sequence[int]) -> list[
 
 @lru_cache(maxsize=64)
 def weight_polynomials(kernel: Kernel, dtype: np.dtype[Any], derivative: int = 0) -> Phases | None:
-    """Each tap's weight, or a derivative of it, as a polynomial; None if none can follow it."""
+    """Each tap's weight, or its derivative, as a polynomial; None if no polynomial fits."""
     if kernel._lead is not None:
         return Phases(np.array([[derivative == 0], [0]], dtype), 0.5 - kernel._lead)
     phases = polynomials.phases(kernel, dtype)
@@ -113,7 +113,7 @@ class Axis:
         return int(self.phases.coefficients.shape[1])
 
     def locate(self, xp: Any, coordinate: Tensor) -> tuple[Tensor, Tensor]:
-        """Split coordinates into a whole anchor, and a fraction that has their gradient."""
+        """Split coordinates into a whole number, the anchor, and a fraction with their gradient."""
         # An odd number of taps is centred on the nearest sample.
         anchor = xp.floor(coordinate if self.phases.middle else coordinate + 0.5)
         fraction = coordinate - anchor
@@ -131,7 +131,7 @@ class Axis:
         return weights * fraction + coefficients[0, ...]
 
     def indices(self, xp: Any, anchor: Tensor) -> tuple[Tensor, Tensor | None]:
-        """The indices [map, tap, point] of the taps and, if the mode drops any, which it keeps."""
+        """The taps' indices [map, tap, point] and, if the mode drops any, a mask of those kept."""
         offsets = xp.arange(self.tap_count, dtype=anchor.dtype) - self.phases.before
         indices = anchor[:, None, :] + offsets[:, None]
         if period := boundary.period(self.size, self.mode):
@@ -175,13 +175,13 @@ def gather(xp: Any, source: Tensor, indices: Tensor) -> Tensor:
 
 
 def weighted(xp: Any, samples: Tensor, weights: Tensor) -> Tensor:
-    """Their product, in which a tap of weight zero adds nothing, even if its sample is NaN.
+    """Samples times weights, where a weight of zero gives zero even if its sample is NaN.
 
     A finite sample is multiplied even by zero: at a whole position it still gives the slope.
     """
     finite = xp.isfinite(samples)
-    spoiled = xp.where(finite | (weights == 0), 0.0, xp.where(weights < 0, -samples, samples))
-    return xp.where(finite, samples, 0.0) * weights + spoiled
+    non_finite = xp.where(finite | (weights == 0), 0.0, xp.where(weights < 0, -samples, samples))
+    return xp.where(finite, samples, 0.0) * weights + non_finite
 
 
 def weighted_sum(
@@ -215,5 +215,5 @@ def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Arr
     """The source's values [batch, point] at coordinates [axis, point]."""
     stack, weights, fill = neighbours(source, at, filters)
     # A tap of weight zero adds nothing, even if its sample is NaN.
-    terms = np.where(weights == 0, 0, stack.astype(source.dtype, copy=False)) * weights
-    return add_fill(terms.sum(axis=1), fill, source.flat_cval())
+    products = np.where(weights == 0, 0, stack.astype(source.dtype, copy=False)) * weights
+    return add_fill(products.sum(axis=1), fill, source.flat_cval())

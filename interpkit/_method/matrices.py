@@ -13,11 +13,11 @@ import numpy as np
 from interpkit._base import checks
 from interpkit._base.checks import Array
 
-_SWAP = np.arange(9).reshape(3, 3)[np.ix_([1, 0, 2], [1, 0, 2])]
+_SWAP_XY = np.arange(9).reshape(3, 3)[np.ix_([1, 0, 2], [1, 0, 2])]
 
 
 def refuse_skimage(name: str, value: object) -> None:
-    """Refuse a scikit-image transform, or a method of one: it would pass for a map, transposed."""
+    """Refuse a scikit-image transform, or a method of one: as a map it would swap x and y."""
     # A tuple, since `torch.compile` reads this for a displacement and cannot take the union.
     if isinstance(value, (np.ndarray, list, partial)):
         return
@@ -50,8 +50,8 @@ def checked(name: str, value: Any) -> Array:
 
 
 def from_xy(matrix: Array) -> Array:
-    """A 3 x 3 matrix for (x, y) points, as one for (row, column)."""
-    return matrix.take(_SWAP)
+    """Convert a 3 x 3 matrix for (x, y) points to one for (row, column)."""
+    return matrix.take(_SWAP_XY)
 
 
 def is_affine(matrix: Array) -> bool:
@@ -60,7 +60,7 @@ def is_affine(matrix: Array) -> bool:
 
 
 def partial_dot(row: Array, axes: Sequence[Array]) -> Array:
-    """A row's constant plus its terms for the leading axes."""
+    """One row of a homogeneous matrix applied to positions. Missing later axes count as 0."""
     total = row[-1]
     for factor, positions in zip(row, axes, strict=False):
         total = total + factor * positions
@@ -85,5 +85,5 @@ def jacobian(matrix: Array, axes: Sequence[Array], at: Array) -> Array:
     linear = matrix[:-1, :-1].reshape(len(at), len(at), *points)
     if is_affine(matrix):
         return linear
-    tilt = matrix[-1, :-1].reshape(-1, *points)
-    return np.asarray((linear - at[:, None] * tilt) / partial_dot(matrix[-1], axes))
+    perspective = matrix[-1, :-1].reshape(-1, *points)
+    return np.asarray((linear - at[:, None] * perspective) / partial_dot(matrix[-1], axes))

@@ -14,19 +14,19 @@ from interpkit._method.grids import Positions
 from interpkit._method.taps import AxisFilter, Taps
 from interpkit.kernels import Kernel, _cardinal
 
-#: How far a prefilter decays before it is cut, in the methods that visit every combination of
-#: taps: footprints and votes.
+#: The tolerance at which a spline's endless kernel is cut, in the methods that visit every
+#: combination of taps: antialiased warps and votes among labels.
 VISITED = 1e-3
 
 
 def precision(dtype: np.dtype[Any]) -> float:
-    """How far a prefilter decays before it is cut, in weighted sums: below `dtype`'s rounding."""
+    """The tolerance at which a weighted sum cuts a spline's kernel: under `dtype`'s rounding."""
     return 2e-8 if dtype.itemsize == 4 else 1e-16
 
 
 @dataclass(frozen=True)
 class _OnCoefficients(Kernel):
-    """A basis, for an axis that has been prefiltered."""
+    """The short basis `of` a spline, as the kernel for an axis that has been prefiltered."""
 
     of: Kernel
 
@@ -42,7 +42,7 @@ class _OnCoefficients(Kernel):
 
 @dataclass(frozen=True)
 class _Truncated(_cardinal.Prefiltered):
-    """The cardinal form, cut where it has decayed to `tolerance`."""
+    """The interpolating (cardinal) spline of a basis, cut where it has decayed to `tolerance`."""
 
     of: Kernel
     tolerance: float
@@ -57,7 +57,7 @@ class _Truncated(_cardinal.Prefiltered):
 
 @dataclass(frozen=True)
 class _Reach(_Truncated):
-    """Positive where a sample counts as touching an output of the cardinal form."""
+    """The magnitude of a cardinal spline, cut at its basis's radius: how far a NaN spreads."""
 
     _basis = None  # type: ignore[assignment]
 
@@ -70,7 +70,7 @@ class _Reach(_Truncated):
 
 @dataclass(frozen=True)
 class _Magnitude(_Reach):
-    """A kernel without its signs."""
+    """The absolute value of a kernel."""
 
     _is_smooth = False
 
@@ -106,7 +106,7 @@ def truncated(filt: AxisFilter, tolerance: float) -> AxisFilter:
 
 
 def reach(filt: AxisFilter) -> AxisFilter:
-    """The filter by which NaN and infinity spread."""
+    """The filter by which NaN and infinity spread: for a spline, only as far as its basis."""
     basis = filt.kernel._basis
     return replace(filt, kernel=filt.kernel if basis is None else _Reach(basis, 1), derivative=0)
 
@@ -126,21 +126,23 @@ def inverse_kernel(basis: Kernel, dtype: np.dtype[Any]) -> Kernel:
 def split(
     filt: AxisFilter, size: int, dtype: np.dtype[Any]
 ) -> tuple[AxisFilter | None, AxisFilter]:
-    """The filter that makes an axis's coefficients, if any, and the one that then reads them.
+    """Split a filter into its prefilter, or None, and the filter that reads the result.
 
     An axis shorter than the basis needs no prefilter: its cardinal taps are as few.
     """
     basis = filt.kernel._basis
     if basis is None or filt.uneven or size < 2 * basis.radius:
         return None, filt
-    inverse = inverse_kernel(basis, dtype)
-    return AxisFilter(inverse, filt.mode), replace(
-        filt, kernel=_OnCoefficients(basis), antialias=False
-    )
+    inverse = AxisFilter(inverse_kernel(basis, dtype), filt.mode)
+    return inverse, replace(filt, kernel=_OnCoefficients(basis), antialias=False)
 
 
 def tails(filt: AxisFilter) -> Array | None:
-    """If the axis holds coefficients that the mode alone cannot extend, the table that does."""
+    """The table that gives the spline coefficients beyond an edge from those just inside.
+
+    It is None if the axis holds plain samples, or if its mode repeats, so that the coefficients
+    repeat too.
+    """
     periodic = filt.mode in (Mode.SYMMETRIC, Mode.REFLECT, Mode.WRAP)
     if periodic or not isinstance(filt.kernel, _OnCoefficients):
         return None
@@ -153,23 +155,26 @@ def has_tails(filt: AxisFilter) -> bool:
 
 
 def horizon(filt: AxisFilter, dtype: np.dtype[Any]) -> float:
-    """How far from a sample it can still be felt, without widening."""
+    """The greatest distance at which a sample affects an output, if the kernel is not widened."""
     kernel = filt.kernel
     basis = kernel.of if isinstance(kernel, _OnCoefficients) else kernel._basis
     return kernel.radius if basis is None else _Truncated(basis, precision(dtype)).radius + 1
 
 
 def fold_tails(first: Array, weights: Array, size: int, table: Array, mode: Mode) -> Taps:
-    """Move the weight of coefficients outside the image onto those that determine them."""
+    """Move the weight of coefficients outside the image onto those inside that determine them.
+
+    `first` and `weights` come from `taps.window`, and `table` from `tails`.
+    """
     count = len(weights)
     steps, table = np.arange(count)[:, None], table.astype(weights.dtype)
     fill = np.zeros(len(first), weights.dtype)
     for start, direction in ((first, 1), (size - count - first, -1)):
-        over = np.flatnonzero(start < 0)
-        rows = table[np.maximum(start[over] + steps + len(table) - count, 0)]
-        moved = np.einsum("tn,tnj->jn", weights[::direction, over], rows)
-        weights[::direction, over] = moved
-        fill[over] = 1 - moved.sum(axis=0)
+        overhanging = np.flatnonzero(start < 0)
+        rows = table[np.maximum(start[overhanging] + steps + len(table) - count, 0)]
+        moved = np.einsum("tn,tnj->jn", weights[::direction, overhanging], rows)
+        weights[::direction, overhanging] = moved
+        fill[overhanging] = 1 - moved.sum(axis=0)
     indices = np.clip(first, 0, size - count) + steps
     return Taps(indices, weights, fill if mode == Mode.CONSTANT and fill.any() else None)
 
@@ -186,11 +191,11 @@ def axis_taps(positions: Positions, size: int, filt: AxisFilter, dtype: np.dtype
     """The taps of any filter, on samples or on coefficients."""
     if isinstance(filt.kernel, taps.Table):
         return filt.kernel.at(positions, dtype)
-    outside = tails(filt)
-    if outside is None:
+    tail_table = tails(filt)
+    if tail_table is None:
         return taps.on_samples(positions, size, truncated(filt, precision(dtype)), dtype)
     positions, out_of_bounds = taps.screened(positions, size, filt)
-    table = fold_tails(*taps.window(positions, filt, dtype), size, outside, filt.mode)
+    table = fold_tails(*taps.window(positions, filt, dtype), size, tail_table, filt.mode)
     if out_of_bounds is None:
         return table
     if filt.mode == Mode.RENORMALIZE and isinstance(filt.kernel, _OnCoefficients):

@@ -15,7 +15,7 @@ from interpkit._method.boundary import Mode
 class Ruler:
     """A rising, piecewise linear relation between coordinates and indices.
 
-    If it `repeats`, its knots make up one period. Otherwise the outer pieces go on without end.
+    With `repeats`, the knots make up one period. Otherwise the outer pieces go on without end.
     """
 
     coordinates: Array
@@ -24,19 +24,19 @@ class Ruler:
 
     def index(self, coordinates: Array) -> Array:
         """The fractional indices of some coordinates."""
-        return _through(coordinates, self.coordinates, self.indices, self.repeats)
+        return _piecewise_linear(coordinates, self.coordinates, self.indices, self.repeats)
 
     def coordinate(self, indices: Array) -> Array:
         """The coordinates of some fractional indices."""
-        return _through(indices, self.indices, self.coordinates, self.repeats)
+        return _piecewise_linear(indices, self.indices, self.coordinates, self.repeats)
 
 
-def _through(x: Array, knots: Array, values: Array, repeats: bool) -> Array:
+def _piecewise_linear(x: Array, knots: Array, values: Array, repeats: bool) -> Array:
     """Linear interpolation between knots, extended by repetition or by the outer pieces."""
     if repeats:
-        turns = np.floor((x - knots[0]) / (knots[-1] - knots[0]))
-        within = np.interp(x - turns * (knots[-1] - knots[0]), knots, values)
-        return np.asarray(within + turns * (values[-1] - values[0]))
+        periods = np.floor((x - knots[0]) / (knots[-1] - knots[0]))
+        within = np.interp(x - periods * (knots[-1] - knots[0]), knots, values)
+        return np.asarray(within + periods * (values[-1] - values[0]))
     below = values[0] + (x - knots[0]) * ((values[1] - values[0]) / (knots[1] - knots[0]))
     above = values[-1] + (x - knots[-1]) * ((values[-1] - values[-2]) / (knots[-1] - knots[-2]))
     return np.where(
@@ -71,7 +71,7 @@ def of_centres(centres: Array, mode: Mode, wrap_length: float) -> Ruler:
 def of_edges(low: Array, high: Array, mode: Mode, wrap_length: float) -> Ruler:
     """The ruler on which cell i runs from i - 1/2 to i + 1/2, and gaps take up no indices.
 
-    Only its `Ruler.index` has a meaning.
+    A gap maps to a single index, so this ruler has no inverse: use only `Ruler.index`.
     """
     size, edges = len(low), np.column_stack([low, high]).ravel()
     repeats, first = bool(boundary.period(size, mode)), 0

@@ -12,20 +12,20 @@ from interpkit._base.checks import Array
 class _Segments(NamedTuple):
     """Stretches of lines, indexed [line, segment], that each lie in one pixel and one output."""
 
-    #: The output, counted from 1 with a spare one at each end of every line.
-    owner: Array
+    #: The flat index of the output. Every line has a spare output at each end.
+    outputs: Array
     lengths: Array
-    #: The samples that give the value at its middle, and the share of the second.
+    #: The two samples between which a segment's middle lies, and the weight of the second.
     first: Array
     second: Array
-    part: Array | float
+    fraction: Array | float
     #: For each output, its length in the input, and how much of it is covered.
     spans: Array
     covered: Array
 
 
 def _segments(edges: Array, size: int, linear: bool) -> _Segments:
-    """Cut lines whose pixels' edges go to `edges`.
+    """Cut lines into segments, given where their pixels' `edges` land among `size` outputs.
 
     The pixel centres and edges and the outputs' boundaries cut a line into segments on which
     the input is linear. Summing segments, unlike differencing a running sum, keeps a NaN or
@@ -55,38 +55,46 @@ def _segments(edges: Array, size: int, linear: bool) -> _Segments:
     middles = cuts[:, :-1] + lengths / 2
     at = np.clip(middles - 0.5 * linear, 0, n - 1)
     first = at.astype(np.intp)
-    pair = (np.where(backwards, n - 1 - i, i) for i in (first, np.minimum(first + 1, n - 1)))
-    owner = (order <= size).cumsum(axis=1)[:, :-1] + rows * (size + 2)
+    second = np.minimum(first + 1, n - 1)
+    outputs = (order <= size).cumsum(axis=1)[:, :-1] + rows * (size + 2)
     covered = np.diff(np.clip(boundary, edges[:, :1], edges[:, -1:]), axis=1)
     spans = np.diff(bounds, axis=1)
     return _Segments(
-        owner, lengths, next(pair), next(pair), at - first if linear else 0.0, spans, covered
+        outputs=outputs,
+        lengths=lengths,
+        first=np.where(backwards, n - 1 - first, first),
+        second=np.where(backwards, n - 1 - second, second),
+        fraction=at - first if linear else 0.0,
+        spans=spans,
+        covered=covered,
     )
 
 
 def _means(lines: Array, edges: Array, size: int, linear: bool) -> tuple[Array, Array]:
     """Each output's mean over its span of the input, and how much of it is covered."""
-    owner, lengths, first, second, part, spans, covered = _segments(edges, size, linear)
-    values = np.take_along_axis(lines, first, 1)
+    segments = _segments(edges, size, linear)
+    lengths, fraction, spans = segments.lengths, segments.fraction, segments.spans
+    values = np.take_along_axis(lines, segments.first, 1)
     if linear:
-        ahead = np.where(part == 0, 0, np.take_along_axis(lines, second, 1) * part)
-        values = values * (1 - part) + ahead
-    terms = np.where(lengths > 0, values * lengths, 0)
-    sums = np.bincount(owner.ravel(), terms.ravel(), len(lines) * (size + 2)).reshape(
-        len(lines), -1
-    )
-    return np.where(spans > 0, sums[:, 1:-1] / spans, 0), np.where(spans > 0, covered, 0)
+        ahead = np.where(fraction == 0, 0, np.take_along_axis(lines, segments.second, 1) * fraction)
+        values = values * (1 - fraction) + ahead
+    integrals = np.where(lengths > 0, values * lengths, 0)
+    sums = np.bincount(segments.outputs.ravel(), integrals.ravel(), len(lines) * (size + 2))
+    sums = sums.reshape(len(lines), -1)[:, 1:-1]
+    return np.where(spans > 0, sums / spans, 0), np.where(spans > 0, segments.covered, 0)
 
 
 def entries(edges: Array, size: int, linear: bool) -> tuple[Array, Array, Array]:
     """The rows, columns and weights of the matrix from flattened lines to their outputs."""
     with np.errstate(all="ignore"):
-        owner, lengths, *pair, part, spans, covered = _segments(edges.astype(float), size, linear)
-        scales = np.pad(np.where(spans > 0, covered / spans, 0), ((0, 0), (1, 1)))
-    lines, weights = np.arange(len(edges))[:, None], lengths * scales.take(owner)
-    weights = np.stack([weights * (1 - part), weights * part])
-    kept, columns = weights != 0, np.stack(pair) + lines * (edges.shape[1] - 1)
-    return np.broadcast_to(owner - 2 * lines - 1, kept.shape)[kept], columns[kept], weights[kept]
+        segments = _segments(edges.astype(float), size, linear)
+        scales = np.where(segments.spans > 0, segments.covered / segments.spans, 0)
+    outputs, fraction, lines = segments.outputs, segments.fraction, np.arange(len(edges))[:, None]
+    weights = segments.lengths * np.pad(scales, ((0, 0), (1, 1))).take(outputs)
+    weights = np.stack([weights * (1 - fraction), weights * fraction])
+    kept = weights != 0
+    columns = np.stack([segments.first, segments.second]) + lines * (edges.shape[1] - 1)
+    return np.broadcast_to(outputs - 2 * lines - 1, kept.shape)[kept], columns[kept], weights[kept]
 
 
 def resampled(lines: Array, edges: Array, size: int, linear: bool, cval: Array) -> Array:
@@ -94,6 +102,5 @@ def resampled(lines: Array, edges: Array, size: int, linear: bool, cval: Array) 
     if lines.shape[1] == 0:
         return np.broadcast_to(cval, (len(lines), size))
     means, covered = _means(lines.astype(np.float64), edges, size, linear)
-    return np.where(covered > 0, means * covered, 0) + np.where(
-        covered < 1, cval * (1 - covered), 0
-    )
+    fill = np.where(covered < 1, cval * (1 - covered), 0)
+    return np.where(covered > 0, means * covered, 0) + fill

@@ -15,7 +15,7 @@ from interpkit._base.checks import Array
 from interpkit._method.geometry import Mapped
 
 #: A side that spans fewer source pixels than this is not searched for a jump.
-_LEAST_JUMP = 4.0
+_MIN_JUMP = 4.0
 #: This many halvings place a jump to about the rounding of its coordinates.
 _HALVINGS = 40
 
@@ -25,7 +25,11 @@ def _length(offsets: Array) -> Array:
 
 
 def _bisected(function: Callable[[Array], Array], outputs: Array, sources: Array) -> Array:
-    """The jump [axis, side] along each side, or 0. Both arrays are indexed [axis, end, side]."""
+    """Find by bisection the jump [axis, side] along each side of a pixel, or 0 if none.
+
+    `outputs` holds the ends of the sides, and `sources` where they map to. Both are indexed
+    [axis, end, side].
+    """
     jumps, sides = np.zeros(sources[:, 0].shape), np.arange(sources.shape[2])
     for _ in range(_HALVINGS):
         middle = outputs.mean(axis=1, keepdims=True)
@@ -34,7 +38,7 @@ def _bisected(function: Callable[[Array], Array], outputs: Array, sources: Array
         # The jump is in the longer half, so the middle replaces the end of the other.
         replaced = np.stack([first_half <= second_half, first_half > second_half])
         outputs, sources = np.where(replaced, middle, outputs), np.where(replaced, mapped, sources)
-        is_long = np.maximum(first_half, second_half) > _LEAST_JUMP
+        is_long = np.maximum(first_half, second_half) > _MIN_JUMP
         outputs, sources, sides = outputs[..., is_long], sources[..., is_long], sides[is_long]
         if not len(sides):
             break
@@ -46,13 +50,13 @@ def _jumps(geometry: Mapped, axes: Sequence[Array], grid: Array, axis: int) -> A
     """The jump [source axis, row, column] from each corner of `grid` to the next along `axis`."""
     starts, ends = np.delete(grid, -1, axis + 1), np.delete(grid, 0, axis + 1)
     jumps, lengths = np.zeros(starts.shape), _length(ends - starts)
-    if not (lengths > _LEAST_JUMP).any():
+    if not (lengths > _MIN_JUMP).any():
         return jumps
     # Halving a smooth side about halves its length, which clears most sides at little cost.
     halfway = [at[:-1] + 0.5 if i == axis else at for i, at in enumerate(axes)]
     middles = geometry.evaluate(halfway)
     longer_half = np.maximum(_length(middles - starts), _length(ends - middles))
-    rows, columns = np.nonzero((lengths > _LEAST_JUMP) & (longer_half > 0.75 * lengths))
+    rows, columns = np.nonzero((lengths > _MIN_JUMP) & (longer_half > 0.75 * lengths))
     if len(rows):
         outputs = np.stack([axes[0][rows], axes[1][columns]])[:, None].repeat(2, axis=1)
         outputs[axis, 1] += 1
@@ -62,7 +66,7 @@ def _jumps(geometry: Mapped, axes: Sequence[Array], grid: Array, axis: int) -> A
 
 
 def rejoined(geometry: Mapped, axes: Sequence[Array], grid: Array, corners: Array) -> Array:
-    """Quadrilaterals [axis, corner, point], with each put on its middle's side of any seam.
+    """Move the `corners` [axis, corner, point] of each pixel to its centre's side of any seam.
 
     `grid` holds the same corners as [axis, row, column], and `axes` their output positions.
     """

@@ -17,13 +17,15 @@ class Stack(NamedTuple):
     only when the taps are too many to hold at once.
     """
 
+    #: The flat indices of the outputs within the tile.
     points: Array
     parts: Iterable[tuple[Array, Array]]
+    #: Each output's weight of ``cval``, or None if no output has any.
     fill: Array | None
 
 
 def broadcast_taps(rows: Sequence[Array]) -> list[Array]:
-    """Give each array's first axis, its taps, a place of its own, so that they broadcast."""
+    """Reshape each axis's array [tap, ...] so that they broadcast to every combination of taps."""
     count = len(rows)
     return [
         row.reshape(*(len(row) if i == axis else 1 for i in range(count)), *row.shape[1:])
@@ -40,7 +42,7 @@ def outer_weights(weights: Sequence[Array]) -> Array:
 
 
 def add_fill(values: Array, fill: Array | None, cval: Array) -> Array:
-    """Add ``cval`` where it has weight. `values` is (batch..., points...)."""
+    """Add ``cval`` times its weight `fill` to `values`, which are [batch..., points...]."""
     if fill is None or not cval.any():
         return values
     cval = cval.reshape(cval.shape + (1,) * (values.ndim - cval.ndim))

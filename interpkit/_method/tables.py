@@ -16,7 +16,7 @@ from interpkit._method.taps import AxisFilter, Table, Taps
 
 
 class Entries(NamedTuple):
-    """Entries of a matrix. A place may be named more than once, and then they add up."""
+    """A sparse matrix in coordinate form. Entries with the same row and column add up."""
 
     rows: Array
     columns: Array
@@ -32,14 +32,14 @@ class Entries(NamedTuple):
     @classmethod
     def joined(cls, parts: Iterator[Entries]) -> Entries:
         """The entries of several parts of one matrix, in one list."""
-        none = cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
-        return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
+        empty = cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+        return cls(*map(np.concatenate, zip(empty, *parts, strict=True)))
 
 
 def entries(
     output_axis: OutputAxis, size: int, filt: AxisFilter, dtype: np.dtype[Any], is_sum: bool = False
 ) -> Entries:
-    """The matrix of an axis. With `is_sum`, each row is scaled by its output's width."""
+    """The matrix [output, sample] of an axis. `is_sum` scales each row by its output's width."""
 
     def run(part: slice) -> Entries:
         positions = output_axis.positions(part.start, part.stop)
@@ -47,29 +47,29 @@ def entries(
         weights = weights * (positions.width / positions.unit) if is_sum else weights
         return Entries.of(np.arange(part.start, part.stop), indices, weights)
 
-    most = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
-    return Entries.joined(map(run, tiling.runs(slice(0, output_axis.size), most)))
+    max_outputs = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
+    return Entries.joined(map(run, tiling.runs(slice(0, output_axis.size), max_outputs)))
 
 
 def transposed(
     matrix: Entries, shape: tuple[int, int], always: bool = False
 ) -> tuple[UniformAxis, AxisFilter] | None:
-    """The resampling whose matrix is the transpose of one of `shape`, unless that is lopsided.
+    """The output axis and filter that apply the transpose of `matrix`, which has `shape`.
 
-    Every output gets as many taps as the one with most, as when many lie beyond an edge.
+    In a tap table every output has as many taps as the one with most. If that would be mostly
+    padding, as when many outputs lie beyond an edge, the result is None, unless `always`.
     """
     outputs, size = shape
-    places, which = np.unique(matrix.columns * outputs + matrix.rows, return_inverse=True)
+    places, place_of_entry = np.unique(matrix.columns * outputs + matrix.rows, return_inverse=True)
     owners, counts = places // outputs, np.bincount(places // outputs, minlength=size)
-    count = max(int(counts.max()), 1)
-    if count * size > 8 * (len(places) + size) + 2**16 and not always:
+    tap_count = max(int(counts.max()), 1)
+    if tap_count * size > 8 * (len(places) + size) + 2**16 and not always:
         return None
     starts = np.cumsum(counts) - counts
     # Spare taps repeat a neighbour's index, so that what is read stays close together.
-    near = places[np.minimum(starts, len(places) - 1)] % outputs if len(places) else starts
-    indices, weights = np.tile(near, (count, 1)), np.zeros((count, size))
+    padding = places[np.minimum(starts, len(places) - 1)] % outputs if len(places) else starts
+    indices, weights = np.tile(padding, (tap_count, 1)), np.zeros((tap_count, size))
     slots = np.arange(len(places)) - starts[owners], owners
-    indices[slots], weights[slots] = places % outputs, np.bincount(which, matrix.weights)
-    return UniformAxis(size, outputs, 0, size), AxisFilter(
-        Table(Taps(indices, weights), outputs), Mode.EDGE
-    )
+    indices[slots], weights[slots] = places % outputs, np.bincount(place_of_entry, matrix.weights)
+    table = Table(Taps(indices, weights), outputs)
+    return UniformAxis(size, outputs, 0, size), AxisFilter(table, Mode.EDGE)

@@ -32,7 +32,7 @@ def stretch(at: Array, widths: Array, ruler: Ruler, filt: AxisFilter) -> Array:
 
 
 def _keeps_lines(filt: AxisFilter) -> bool:
-    """Whether the kernel is one that should reproduce a line: not a box, nor a mere envelope."""
+    """Whether the kernel should reproduce a straight line. A box or an envelope need not."""
     return filt.kernel.radius >= 1 and not prefilter.is_envelope(filt)
 
 
@@ -42,7 +42,7 @@ def _tent(indices: Array, at: Array) -> Array:
 
 
 def _interpolating(at: Array, ruler: Ruler, size: int, filt: AxisFilter) -> tuple[Array, Array]:
-    """The window of an interpolating kernel that is not stretched.
+    """The first taps and the weights of an interpolating kernel that is not stretched.
 
     On even samples, such a kernel adds some multiple of each nearby second difference to the
     linear interpolant. Here divided differences take their place. That keeps the kernel's support,
@@ -64,8 +64,8 @@ def _interpolating(at: Array, ruler: Ruler, size: int, filt: AxisFilter) -> tupl
     multiples = np.concatenate([before, after])
     steps = np.diff(ruler.coordinate(indices.astype(np.float64)), axis=0)
     interval, spans = steps[half - 1], steps[:-1] + steps[1:]
-    # Curvature among much closer samples, further off, is mostly their noise. The two samples
-    # around the output answer for it instead.
+    # Curvature among much closer samples, further off, is mostly their noise. So its share goes
+    # to the two samples around the output instead.
     damped = multiples * np.minimum(spans / interval, 1)
     damped += tent[1:-1] * (multiples - damped).sum(axis=0)
     if filt.mode == Mode.RENORMALIZE:
@@ -83,19 +83,19 @@ def _centred(weights: Array, offsets: Array, tent: Array) -> Array:
     They are mixed with a little of their own magnitudes on the side that is too light.
     """
     moment = (weights * offsets).sum(axis=0)
-    ballast = (np.abs(weights) + 1e-9 * tent) * np.maximum(-np.sign(moment) * offsets, 0)
-    total = ballast.sum(axis=0)
+    counterweights = (np.abs(weights) + 1e-9 * tent) * np.maximum(-np.sign(moment) * offsets, 0)
+    total = counterweights.sum(axis=0)
     # With no sample on that side, the output is on the last one.
-    ballast = np.where(total > 0, ballast / np.where(total > 0, total, 1), tent)
-    pull = moment - (ballast * offsets).sum(axis=0)
-    share = np.clip(moment / np.where(pull == 0, 1, pull), 0, 1)
-    return np.asarray(weights + share * (ballast - weights))
+    counterweights = np.where(total > 0, counterweights / np.where(total > 0, total, 1), tent)
+    moment_change = moment - (counterweights * offsets).sum(axis=0)
+    share = np.clip(moment / np.where(moment_change == 0, 1, moment_change), 0, 1)
+    return np.asarray(weights + share * (counterweights - weights))
 
 
 def _stretched(
     at: Array, lengths: Array, ruler: Ruler, size: int, filt: AxisFilter
 ) -> tuple[Array, Array]:
-    """The window of a kernel that is stretched to `lengths`, in the units of the coordinates."""
+    """The first taps and the weights of a kernel stretched to `lengths`, in coordinate units."""
     centres, reach = ruler.coordinate(at), filt.kernel.radius * lengths
     first, last = np.floor(ruler.index(centres - reach)), np.ceil(ruler.index(centres + reach))
     if filt.mode == Mode.RENORMALIZE:
@@ -111,9 +111,9 @@ def _stretched(
     weights = filt.kernel._evaluate(x) * (steps[:-1] + steps[1:]) * (indices <= last)
     tent, total = _tent(indices, at), weights.sum(axis=0)
     weights = np.where(total > 0, weights / np.where(total > 0, total, 1), tent)
-    return first.astype(np.intp), _centred(weights, offsets, tent) if _keeps_lines(
-        filt
-    ) else weights
+    if _keeps_lines(filt):
+        weights = _centred(weights, offsets, tent)
+    return first.astype(np.intp), weights
 
 
 def window(

@@ -18,22 +18,31 @@ from interpkit._plan.request import Request, Settings
 
 
 def _transposed(plan: Plan) -> tuple[Geometry, tuple[AxisFilter, ...]]:
-    """A separable plan's adjoint is one too, with the tables turned. Any other is spread."""
+    """The geometry and filters of a plan's adjoint.
+
+    The adjoint of a separable plan is separable too, with its tap tables transposed. Any other
+    adjoint is a scatter-add.
+    """
     settings = plan.settings
-    if (found := factors.of_axes(plan)) is not None:
+    if (matrices := factors.of_axes(plan)) is not None:
         shapes = zip(plan.geometry.shape, settings.shape, strict=True)
-        axes = [one for one in map(tables.transposed, found, shapes) if one is not None]
-        if len(axes) == len(found):
-            return Separable([output_axis for output_axis, _ in axes]), tuple(
-                filt for _, filt in axes
-            )
-    how = plan.method.name, settings.filters, settings.reduction.is_sum
-    unused = (settings.filters[0],) * len(plan.geometry.shape)
-    return Transposed(plan.geometry, settings.shape, *how), unused
+        axes = [axis for axis in map(tables.transposed, matrices, shapes) if axis is not None]
+        if len(axes) == len(matrices):
+            output_axes, filters = zip(*axes, strict=True)
+            return Separable(list(output_axes)), filters
+    geometry = Transposed(
+        plan.geometry, settings.shape, plan.method.name, settings.filters, settings.reduction.is_sum
+    )
+    # The scatter-add takes its filters from the geometry, but a plan needs one for each axis.
+    return geometry, (settings.filters[0],) * len(plan.geometry.shape)
 
 
 class Adjoint:
-    """It works on arrays as the engines see them: the batch, and then the resampled axes."""
+    """The adjoint of the plan `forward`, as a function.
+
+    Its own `plan` sees arrays as the engines do: the batch, and then the resampled axes. That is
+    None if the input or the output is empty.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.forward, work = plan, plan.settings.pixels.work
@@ -58,7 +67,7 @@ class Adjoint:
         return out
 
     def __call__(self, values: Array) -> Array:
-        """Apply it to an array of the plan's output shape."""
+        """Apply the adjoint to an array of the forward plan's output shape."""
         dtype = self.forward.settings.pixels.result
         if values.dtype.kind != "c":
             return self._real(values).astype(dtype, copy=False)

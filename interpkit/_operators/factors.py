@@ -22,13 +22,14 @@ from interpkit._method.taps import AxisFilter
 from interpkit._plan.plan import Plan
 
 # While a matrix is put together, an entry takes about this many bytes.
-_ENTRY = 64
+_BYTES_PER_ENTRY = 64
 
 
 class Term(NamedTuple):
-    """Matrices for the resampled axes one by one, and then one for them all, flattened.
+    """One product of sparse matrices. A linear plan is a sum of such terms.
 
-    Either may be missing.
+    `axes` are applied first, one to each resampled axis, and may be empty. `joint` is then applied
+    to those axes flattened together, and may be None.
     """
 
     axes: list[Any]
@@ -36,7 +37,7 @@ class Term(NamedTuple):
 
 
 def of_axes(plan: Plan) -> list[Entries] | None:
-    """The matrix of each axis, if the plan treats each alone and every line alike."""
+    """The matrix of each resampled axis, or None if the plan is not separable."""
     geometry, settings = plan.geometry, plan.settings
     if isinstance(geometry, Scanlines) and not varies_by_line(plan):
         linear = not settings.filters[0].kernel._overlaps
@@ -62,6 +63,7 @@ def _warp(plan: Plan) -> Warp:
 
 
 def _stage_axes(stage: Stage, warp: Warp) -> list[Any]:
+    """The sparse matrix of each axis that makes `stage` from the source."""
     return [
         _sparse(tables.entries(output_axis, n, filt, warp.dtype), (output_axis.size, n))
         for output_axis, filt, n in zip(*stage, warp.shape, strict=False)
@@ -69,7 +71,7 @@ def _stage_axes(stage: Stage, warp: Warp) -> list[Any]:
 
 
 def varies_by_line(plan: Plan) -> bool:
-    """Whether the batch is part of the joint matrix, as its lines are not all treated alike."""
+    """Whether the plan maps each line differently, so that its matrix must span the batch."""
     return isinstance(plan.geometry, Scanlines) and math.prod(plan.geometry.edges.shape[:-1]) > 1
 
 
@@ -85,16 +87,13 @@ def _by_stage(warp: Warp) -> dict[Stage, Entries]:
 
 
 def of(plan: Plan) -> list[Term]:
-    """The terms whose sum is the plan."""
+    """Factor a linear plan into terms whose sum it is."""
     geometry, settings = plan.geometry, plan.settings
     if (axes := of_axes(plan)) is not None:
         return [Term(list(map(_sparse, axes, zip(geometry.shape, settings.shape, strict=True))))]
     if isinstance(geometry, Scanlines):
-        (n,), (size,), batch = (
-            settings.shape,
-            geometry.shape,
-            settings.layout.viewed(settings.image_shape, 1)[:-1],
-        )
+        (n,), (size,) = settings.shape, geometry.shape
+        batch = settings.layout.viewed(settings.image_shape, 1)[:-1]
         edges = np.broadcast_to(geometry.edges, (*batch, n + 1)).reshape(-1, n + 1)
         entries = Entries(*scanlines.entries(edges, size, not settings.filters[0].kernel._overlaps))
         return [Term([], _sparse(entries, (len(edges) * size, len(edges) * n)))]
@@ -108,29 +107,30 @@ def of(plan: Plan) -> list[Term]:
     ]
 
 
-def _estimate(plan: Plan) -> float:
-    """About how many entries the matrix has, from a few of its outputs."""
+def _estimated_entries(plan: Plan) -> float:
+    """About how many entries the plan's matrix has, judged from a few of its outputs."""
     geometry, settings = plan.geometry, plan.settings
     batch, outputs = math.prod(settings.carried), math.prod(geometry.shape)
     if isinstance(geometry, Scanlines):
         return batch * 3.0 * (outputs + settings.shape[0])
     if isinstance(geometry, Separable):
         reaches = [
-            f.reach(x.spacing) for f, x in zip(settings.filters, geometry.output_axes, strict=True)
+            axis_filter.reach(output_axis.spacing)
+            for axis_filter, output_axis in zip(settings.filters, geometry.output_axes, strict=True)
         ]
         taps = [
-            1 if plan.method.copies else min(2 * r, n)
-            for r, n in zip(reaches, settings.shape, strict=True)
+            1 if plan.method.copies else min(2 * reach, n)
+            for reach, n in zip(reaches, settings.shape, strict=True)
         ]
         return float(batch * outputs * math.prod(taps))
-    warp, count, seen = _warp(plan), 0.0, 0
+    warp, count, sampled_outputs = _warp(plan), 0.0, 0
     corners = np.random.default_rng(0).integers(geometry.shape, size=(32, len(geometry.shape)))
     with np.errstate(all="ignore"):
         for corner in corners.tolist():
             tile = tuple(
                 slice(i, min(i + 2, n)) for i, n in zip(corner, geometry.shape, strict=True)
             )
-            seen += math.prod(tiling.extent(tile))
+            sampled_outputs += math.prod(tiling.extent(tile))
             for stage, entries in warp.terms(tile):
                 # A stage widens each output's window by its own reach.
                 per_output = len(entries.rows) / max(len(np.unique(entries.rows)), 1)
@@ -140,7 +140,7 @@ def _estimate(plan: Plan) -> float:
                     for axis, filt, n in zip(*stage, warp.shape, strict=False)
                 ]
                 count += len(entries.rows) * math.prod(widths)
-    return batch * outputs * count / seen
+    return batch * outputs * count / sampled_outputs
 
 
 def _some_rows(
@@ -154,8 +154,8 @@ def _some_rows(
         indices, weights, _ = prefilter.axis_taps(positions, size, filt, dtype)
         return Entries.of(np.arange(part.start, part.stop), indices, weights)
 
-    most = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
-    return Entries.joined(map(run, tiling.runs(slice(0, len(rows)), most)))
+    max_rows = max(int(2**17 / filt.reach(output_axis.spacing)), 1)
+    return Entries.joined(map(run, tiling.runs(slice(0, len(rows)), max_rows)))
 
 
 def _through_stage(entries: Entries, stage: Stage, warp: Warp) -> Entries:
@@ -190,7 +190,7 @@ def _through_stage(entries: Entries, stage: Stage, warp: Warp) -> Entries:
     return entries
 
 
-def _core(plan: Plan) -> tuple[Entries, tuple[int, int]]:
+def _matrix_of_one_image(plan: Plan) -> tuple[Entries, tuple[int, int]]:
     """The entries and the shape of the matrix that is repeated for each image of the batch."""
     from scipy import sparse
 
@@ -204,9 +204,10 @@ def _core(plan: Plan) -> tuple[Entries, tuple[int, int]]:
 
 
 def _flat_indices(layout: Layout, shape: tuple[int, ...], indices: Array, length: int) -> Array:
-    """Where indices of the core, which has `length` of them, lie in a flattened array of `shape`.
+    """Convert rows or columns of one image's matrix to flat indices in an array of `shape`.
 
-    The result has those of the first image of the batch, then those of the next, and so on.
+    That matrix has `length` rows or columns. The result lists the indices for the first image of
+    the batch, then those for the next, and so on.
     """
     strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     # The carried axes come first, and then the resampled ones.
@@ -232,13 +233,14 @@ def matrix(plan: Plan) -> Any:
     dtype = np.promote_types(dtype, np.float32)
     if 0 in shape:
         return sparse.csr_array(shape, dtype=dtype)
-    if (size := _ENTRY * (_estimate(plan) + shape[0] / 4)) > (memory := machine.memory()):
+    size = _BYTES_PER_ENTRY * (_estimated_entries(plan) + shape[0] / 4)
+    if size > (memory := machine.memory()):
         raise MemoryError(
             f"a matrix of shape {shape} would take about {size / 2**30:,.0f} GiB to build, but "
             f"there are {memory / 2**30:,.1f} GiB; use as_operator() or adjoint(), which form none"
         )
-    core, (outputs, inputs) = _core(plan)
-    rows = _flat_indices(plan.layout, plan.full_shape, core.rows, outputs)
-    columns = _flat_indices(settings.layout, settings.image_shape, core.columns, inputs)
-    weights = np.tile(core.weights, shape[0] // outputs)
+    entries, (outputs, inputs) = _matrix_of_one_image(plan)
+    rows = _flat_indices(plan.layout, plan.full_shape, entries.rows, outputs)
+    columns = _flat_indices(settings.layout, settings.image_shape, entries.columns, inputs)
+    weights = np.tile(entries.weights, shape[0] // outputs)
     return sparse.csr_array((weights, (rows, columns)), shape).astype(dtype, copy=False)

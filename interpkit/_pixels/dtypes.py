@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from interpkit._base.sources import memory_order
 
 Rounding: TypeAlias = Literal["even", "away"]
 
+#: How many values are rounded at a time, so that they stay in cache.
 _SLAB = 2**18
 
 
@@ -39,7 +40,7 @@ def full_scale(dtype: np.dtype[Any]) -> float:
 
 
 def store(values: Array, target: Array, rounding: Rounding = "even") -> None:
-    """Write `values`, rounded and saturated. Halves go to even, or away from zero."""
+    """Write `values` to `target`, rounded and saturated. Halves go to even, or away from zero."""
     dtype = target.dtype
     if dtype == values.dtype:
         target[...] = values
@@ -49,8 +50,9 @@ def store(values: Array, target: Array, rounding: Rounding = "even") -> None:
         for slab in _slabs(target):
             _store_rounded(values[slab], target[slab], rounding)
     elif dtype.kind in "iu" and not np.can_cast(values.dtype, dtype):
-        ours, theirs = np.iinfo(values.dtype), np.iinfo(dtype)
-        target[...] = np.clip(values, max(ours.min, theirs.min), min(ours.max, theirs.max))
+        source_range, target_range = np.iinfo(values.dtype), np.iinfo(dtype)
+        low, high = max(source_range.min, target_range.min), min(source_range.max, target_range.max)
+        target[...] = np.clip(values, low, high)
     elif dtype.kind == "f" and dtype.itemsize == 2 and not np.can_cast(values.dtype, dtype):
         # float16's range is so small that an overshoot can leave it.
         top = float(np.finfo(dtype).max)
@@ -70,23 +72,37 @@ def _slabs(array: Array) -> list[tuple[slice, ...]]:
     return [(*[slice(None)] * axis, run) for run in runs]
 
 
+class _Limits(NamedTuple):
+    """What rounding to an integer dtype needs to know of it."""
+
+    low: int
+    high: int
+    #: The greatest float64 that converts to the dtype without wrapping.
+    highest_float: float
+    #: The float dtype to round in.
+    work: np.dtype[Any]
+
+
 @cache
-def _limits(dtype: np.dtype[Any]) -> tuple[int, int, float, np.dtype[Any]]:
-    """An integer dtype's ends, the greatest float that it holds, and the dtype to round in."""
+def _limits(dtype: np.dtype[Any]) -> _Limits:
     info = np.iinfo(dtype)
     # No float64 equals the greatest 64-bit integer, and the one above it would wrap.
     top = float(info.max) if info.bits < 64 else float(np.nextafter(float(info.max), 0))
-    return info.min, info.max, top, working(dtype)
+    return _Limits(info.min, info.max, top, working(dtype))
 
 
 def ends(dtype: np.dtype[Any]) -> tuple[int, int]:
     """The least and greatest value of a bool or integer dtype."""
-    return (0, 1) if dtype.kind == "b" else _limits(dtype)[:2]
+    if dtype.kind == "b":
+        return 0, 1
+    limits = _limits(dtype)
+    return limits.low, limits.high
 
 
 def _store_rounded(values: Array, target: Array, rounding: Rounding) -> None:
-    low, high, top, work = _limits(target.dtype)
-    values = values.astype(np.promote_types(values.dtype, work), copy=False)
+    limits = _limits(target.dtype)
+    low, top = limits.low, limits.highest_float
+    values = values.astype(np.promote_types(values.dtype, limits.work), copy=False)
     if rounding == "away":
         rounded = values + (np.copysign(0.5, values) if low else 0.5)
     else:
@@ -94,7 +110,7 @@ def _store_rounded(values: Array, target: Array, rounding: Rounding) -> None:
     target[...] = rounded.clip(float(low), top, out=rounded)
     if target.itemsize == 8:
         # Within the sum's own rounding error of an end, so that a saturated area stays so.
-        target[values >= top * (1 - 2.0**-48)] = high
+        target[values >= top * (1 - 2.0**-48)] = limits.high
         target[values <= low * (1 - 2.0**-48)] = low
 
 

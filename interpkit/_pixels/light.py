@@ -25,16 +25,18 @@ def checked(gamma: Any) -> str | float | None:
 
 
 def _linear(x: Array, gamma: str | float) -> Array:
-    size = np.abs(x)
+    magnitude = np.abs(x)
     if isinstance(gamma, str):
-        size = np.where(size <= 0.04045, size / 12.92, ((size + 0.055) / 1.055) ** 2.4)
+        curve = ((magnitude + 0.055) / 1.055) ** 2.4
+        magnitude = np.where(magnitude <= 0.04045, magnitude / 12.92, curve)
     else:
-        size **= gamma
-    return np.asarray(np.copysign(size, x))
+        magnitude **= gamma
+    return np.asarray(np.copysign(magnitude, x))
 
 
 @lru_cache(maxsize=8)
 def _table(top: int, gamma: str | float, dtype: np.dtype[Any]) -> Array:
+    """A lookup table from each integer up to `top` to linear light."""
     return _linear(np.arange(top + 1) / top, gamma).astype(dtype)
 
 
@@ -46,10 +48,11 @@ def to_linear(values: Array, gamma: str | float, scale: float, dtype: np.dtype[A
 
 
 def from_linear(light: Array, gamma: str | float, scale: float) -> Array:
-    """The inverse of `to_linear`."""
-    size = np.abs(light)
+    """Encode linear light from 0 to 1 as values whose full scale is `scale`."""
+    magnitude = np.abs(light)
     if isinstance(gamma, str):
-        size = np.where(size <= 0.04045 / 12.92, size * 12.92, 1.055 * size ** (1 / 2.4) - 0.055)
+        curve = 1.055 * magnitude ** (1 / 2.4) - 0.055
+        magnitude = np.where(magnitude <= 0.04045 / 12.92, magnitude * 12.92, curve)
     else:
-        size **= 1 / gamma
-    return np.asarray(np.copysign(size * scale, light))
+        magnitude **= 1 / gamma
+    return np.asarray(np.copysign(magnitude * scale, light))

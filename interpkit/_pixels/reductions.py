@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Reduction(NamedTuple):
-    """A reduction, by its traits."""
+    """A way to combine an output's neighbours, described by what the engines need to know."""
 
     name: str
     #: Whether it is a weighted sum. Then the sums over parts of the input can be added up.

@@ -24,9 +24,10 @@ _METHODS = {
 
 
 def _axis(plan: Plan, number: int) -> str:
+    """One line on the kernel, mode and taps of resampled axis `number`."""
     settings, method = plan.settings, plan.method
     filt = settings.filters[number]
-    name = next((key for key, one in _NAMED.items() if one.kernel == filt.kernel), None)
+    name = next((key for key, named in _NAMED.items() if named.kernel == filt.kernel), None)
     spacing = plan.geometry.spacings[number] if plan.geometry.spacings else 1
     basis = filt.kernel._basis
     if method.copies or filt.picks:
@@ -34,8 +35,8 @@ def _axis(plan: Plan, number: int) -> str:
     elif basis is not None and not filt.is_widened(spacing):
         taps = f"{round(2 * basis.radius)} taps on coefficients"
     else:
-        short = prefilter.truncated(filt, prefilter.precision(settings.pixels.work))
-        taps = f"{math.ceil(2 * short.reach(spacing))} taps"
+        truncated = prefilter.truncated(filt, prefilter.precision(settings.pixels.work))
+        taps = f"{math.ceil(2 * truncated.reach(spacing))} taps"
     if method.name in ("footprints", "overlaps", "scanlines"):
         taps += " or more"
     taps += f", derivative {filt.derivative}" if filt.derivative else ""
@@ -85,6 +86,6 @@ def explain(plan: Plan) -> str:
     lines.append(f"route {row.route.name}")
     lines += [f"  {number}. {step}" for number, step in enumerate(steps, 1)]
     if reasons:
-        who = "a quicker loop" if row.is_compiled else "numba"
-        lines.append(f"declined by {who}: {reasons[-1]}")
+        declined_by = "a quicker loop" if row.is_compiled else "numba"
+        lines.append(f"declined by {declined_by}: {reasons[-1]}")
     return "\n".join(lines)

@@ -21,7 +21,7 @@ from interpkit._pixels.reductions import Reduction
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """What the shared keywords say of an image."""
+    """The checked keywords that all functions share, applied to an image's shape and dtype."""
 
     image_shape: tuple[int, ...]
     layout: Layout
@@ -33,7 +33,7 @@ class Settings:
 
     @cached_property
     def kind(self) -> object:
-        """What the settings for images of other sizes share with these. It is a key for routes."""
+        """A key for cached routes, which `for_shape` shares among images of other sizes."""
         return object()
 
     def for_shape(self, image_shape: tuple[int, ...]) -> Settings:
@@ -77,7 +77,7 @@ class Settings:
 
     @cached_property
     def cval(self) -> Array:
-        """``cval`` as a source has it: in the working dtype, with the axes of the batch."""
+        """``cval`` in the working dtype, with one axis for each axis of the batch."""
         spare = [1] * (len(self.carried) - (self.layout.channel is not None))
         with np.errstate(over="ignore"):
             return self.pixels.cval.real.astype(self.pixels.work).reshape(-1, *spare)
@@ -85,7 +85,7 @@ class Settings:
     @cached_property
     def taps(self) -> list[int]:
         """How many taps each kernel has, unwidened and after any prefilter."""
-        return [math.ceil(2 * (one.kernel._basis or one.kernel).radius) for one in self.filters]
+        return [math.ceil(2 * (filt.kernel._basis or filt.kernel).radius) for filt in self.filters]
 
     @cached_property
     def widens(self) -> bool:
@@ -109,18 +109,19 @@ class Settings:
 
     @cached_property
     def may_copy(self) -> bool | None:
-        """Whether outputs are copies wherever they lie: None if only on whole pixels."""
+        """Whether every output copies one sample. None means only if all lie on whole pixels."""
         if self.reduction.is_sum:
             return False
         if all(filt.picks for filt in self.filters):
             return True
         if not self.may_interpolate:
             return False
-        return None if all(one.picks or one.kernel._interpolates for one in self.filters) else False
+        interpolates = all(filt.picks or filt.kernel._interpolates for filt in self.filters)
+        return None if interpolates else False
 
     @cached_property
     def needs_statistics(self) -> bool:
-        """Whether the input must be looked over before the work begins."""
+        """Whether the input's range, NaN and infinities must be found before the work begins."""
         pixels = self.pixels
         if pixels.clip or pixels.refuses_nan:
             return True
@@ -131,7 +132,7 @@ class Settings:
 
 
 class Request(NamedTuple):
-    """What to compute."""
+    """What to compute: where the outputs lie, and the settings with which they are read."""
 
     geometry: Geometry
     settings: Settings
