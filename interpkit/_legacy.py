@@ -28,7 +28,7 @@ vars(maps).update(
     _chained=_composed._chained,
     _by_points=_composed._by_points,
 )
-for _name, _found in {
+for _name, _replacement in {
     "_map": _module("_map", Map=maps.Map),
     "_grid": _module("_grid", PeerGrid=CustomGrid),
     "_resize": resizes,
@@ -36,4 +36,4 @@ for _name, _found in {
     "_effects": effects,
     "_forward": forward,
 }.items():
-    sys.modules[f"interpkit.{_name}"] = _found
+    sys.modules[f"interpkit.{_name}"] = _replacement

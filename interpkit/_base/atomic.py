@@ -13,7 +13,7 @@ from typing import BinaryIO
 _ACL = "system.posix_acl_access"
 
 
-def _take_over(old: Path, new: Path) -> None:
+def _copy_permissions(old: Path, new: Path) -> None:
     """Give `new` the permissions of `old`, and its group and owner where that is allowed."""
     status = old.stat()
     if hasattr(os, "chown"):
@@ -39,7 +39,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         with temporary.open("x+b") as stream:
             if target.exists():
-                _take_over(target, temporary)
+                _copy_permissions(target, temporary)
             yield stream
         # Opened again, since a codec may have closed the stream.
         with temporary.open("r+b") as written:

@@ -16,46 +16,51 @@ _entries: dict[Hashable, Any] = {}
 _bytes = 0
 find = _entries.get
 # Two values of one of these types behave alike if they are equal.
-_PLAIN = frozenset([str, int, bool, type(None), type])
+_PLAIN_TYPES = frozenset([str, int, bool, type(None), type])
 
 
-class _UnsafeError(Exception):
-    """A value that may change, or behave differently, while its key stays the same."""
+class _UnkeyableError(Exception):
+    """Raised for a value that cannot be a key: it may change while its key stays the same."""
 
 
-def _of_value(value: Any) -> Hashable:
+def _key_of_value(value: Any) -> Hashable:
     kind = type(value)
     if kind is float or isinstance(value, np.number | np.bool_):
         # Zeros of both signs are equal, and NaN is not even equal to itself.
         return value if value and value == value else str(value)
     # A long list is data, and its key would be as large as it is.
     if (kind is tuple or kind is list) and len(value) <= 8:
-        return _of_values(tuple(value))
+        return _key_of_values(tuple(value))
     if isinstance(value, np.dtype):
         return value.str
     if getattr(kind, "_is_value", False):
         return value  # type: ignore[no-any-return]
-    raise _UnsafeError
+    raise _UnkeyableError
 
 
-def _of_values(values: tuple[Any, ...]) -> Hashable:
+def _key_of_values(values: tuple[Any, ...]) -> Hashable:
     # The types are part of the key, since 1 equals True and 1.0.
     types = tuple(map(type, values))
-    if _PLAIN.issuperset(types):
+    if _PLAIN_TYPES.issuperset(types):
         return types, values
-    return types, tuple([value if type(value) in _PLAIN else _of_value(value) for value in values])
+    keys = [value if type(value) in _PLAIN_TYPES else _key_of_value(value) for value in values]
+    return types, tuple(keys)
 
 
 def key(*values: Any) -> Hashable | None:
     """A key that tells types apart, or None if a value is a function, an array or the like."""
     try:
-        return _of_values(values)
-    except _UnsafeError:
+        return _key_of_values(values)
+    except _UnkeyableError:
         return None
 
 
 def cached(name: Hashable | None, make: Callable[..., T], *arguments: Any) -> T:
-    """What is kept under `name`, or else ``make(*arguments)``. An entry may have ``nbytes``."""
+    """Return the entry under `name`, or else make it by ``make(*arguments)`` and keep it.
+
+    Nothing is kept if `name` is None. An entry's ``nbytes``, if it has that, counts towards the
+    cache's limit.
+    """
     global _bytes
     entry: T | None = _entries.get(name)
     if entry is None:
@@ -70,7 +75,7 @@ def cached(name: Hashable | None, make: Callable[..., T], *arguments: Any) -> T:
 
 
 def clear() -> None:
-    """Forget everything."""
+    """Empty the cache."""
     global _bytes
     _entries.clear()
     _bytes = 0

@@ -27,7 +27,7 @@ class Layout:
 
     @cached_property
     def carried(self) -> list[int]:
-        """The other axes, the channel axis first. They are the batch."""
+        """The axes that are not resampled, with the channel axis first. They are the batch."""
         rest = [a for a in range(self.ndim) if a not in self.axes and a != self.channel]
         return rest if self.channel is None else [self.channel, *rest]
 
@@ -36,20 +36,20 @@ class Layout:
         return [*self.carried, *self.axes]
 
     @cached_property
-    def _back(self) -> list[int]:
+    def _inverse_order(self) -> list[int]:
         return inverse(self._order)
 
     @cached_property
-    def _turns(self) -> bool:
+    def _needs_transpose(self) -> bool:
         return self._order != sorted(self._order)
 
     def view(self, array: Array) -> Array:
         """The array as the engines see it: (channels, other batch axes..., resampled axes...)."""
-        turned = array.transpose(self._order) if self._turns else array
-        return turned[None] if self.channel is None else turned
+        transposed = array.transpose(self._order) if self._needs_transpose else array
+        return transposed[None] if self.channel is None else transposed
 
     def viewed(self, entries: Sequence[T], spare: T) -> tuple[T, ...]:
-        """One entry per axis in the order of `view`. `spare` stands for a missing channel axis."""
+        """Reorder one entry per axis as `view` does. `spare` stands for a missing channel axis."""
         return (spare,) * (self.channel is None) + tuple(entries[a] for a in self._order)
 
     def split(self, entries: Sequence[T]) -> tuple[list[T], list[T]]:
@@ -57,8 +57,8 @@ class Layout:
         return [entries[a] for a in self.carried], [entries[a] for a in self.axes]
 
     def join(self, carried: Sequence[T], resampled: Sequence[T]) -> tuple[T, ...]:
-        """The inverse of `split`."""
-        return tuple(map([*carried, *resampled].__getitem__, self._back))
+        """Merge the entries of the carried and the resampled axes into the array's axis order."""
+        return tuple(map([*carried, *resampled].__getitem__, self._inverse_order))
 
 
 @lru_cache(64)
@@ -76,8 +76,8 @@ def _axis(name: str, value: Any, ndim: int) -> int:
     return checks.integer(f"{name} (for a {ndim}-D image)", value, -ndim, ndim - 1) % ndim
 
 
-def _guard(shape: Sequence[int], count: int) -> None:
-    """Refuse to guess where a 3-D array may have colour."""
+def _refuse_resampling_channels(shape: Sequence[int], count: int) -> None:
+    """Raise if `count` axes of a 3-D array would include one that looks like colour channels."""
     if count == 3 and shape[2] <= CHANNEL_LIKE:
         which, axis = "last", -1
     elif count < 3 and shape[0] <= CHANNEL_LIKE < shape[2]:
@@ -93,7 +93,11 @@ def _guard(shape: Sequence[int], count: int) -> None:
 def resolve(
     shape: Sequence[int], axes: Any, channel_axis: Any, count: int | None, named_by: str
 ) -> Layout:
-    """Work out the layout. The argument `named_by` names `count` axes, or any number."""
+    """Work out the layout from the ``axes`` and ``channel_axis`` keywords.
+
+    `count` is the number of axes to resample, or None for all that are free. `named_by` is the
+    argument that set that number, for error messages.
+    """
     ndim = len(shape)
     channel = None if channel_axis is None else _axis("channel_axis", channel_axis, ndim)
     if axes is not None:
@@ -120,5 +124,5 @@ def resolve(
             f"has {len(free)}{besides}"
         )
     if ndim == 3 and channel is None and count != 3:
-        _guard(shape, count or 3)
+        _refuse_resampling_channels(shape, count or 3)
     return Layout(ndim, free[:count], channel)

@@ -1,4 +1,4 @@
-"""What this process may use, within a container too."""
+"""The CPUs and memory that this process may use, allowing for a container's limits."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _ROOT = Path("/")
 
 
 def _limits(controller: str, *names: str) -> Iterator[list[int]]:
-    """The numbers in these files, for this process's control group and each above it."""
+    """The numbers in the files `names`, for this process's control group and each above it."""
     try:
         lines = (_ROOT / "proc/self/cgroup").read_text().splitlines()
     except (OSError, ValueError):
@@ -33,8 +33,9 @@ def _limits(controller: str, *names: str) -> Iterator[list[int]]:
 @cache
 def cpu_quota() -> float:
     """How many CPUs' time the process is allowed, rounded up."""
-    found = [*_limits("", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
-    shares = (one[0] / one[1] for one in found if len(one) == 2 and min(one) > 0)
+    limits = [*_limits("", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    pairs = (numbers for numbers in limits if len(numbers) == 2 and min(numbers) > 0)
+    shares = (quota / period for quota, period in pairs)
     return min(map(math.ceil, shares), default=math.inf)
 
 
@@ -47,8 +48,8 @@ def cpus() -> int:
 
 def memory() -> float:
     """The most bytes that the process could hold."""
-    found = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
-    sizes = [one[0] for one in found if one]
+    limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
+    sizes = [numbers[0] for numbers in limits if numbers]
     if hasattr(os, "sysconf"):
         sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     return min(sizes, default=math.inf)

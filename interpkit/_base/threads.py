@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 @cache
 def _pool() -> Executor:
-    """The helpers. They are kept, since a new thread can wait milliseconds for a CPU of its own."""
+    """The helper threads. They are kept, since a new one can wait milliseconds for a CPU."""
     from concurrent.futures import ThreadPoolExecutor
 
     return ThreadPoolExecutor(os.cpu_count(), "interpkit")
@@ -42,18 +42,18 @@ def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) 
             function(item)
         return
 
-    pending, settings = iter(items), np.geterr()
+    pending, float_errors = iter(items), np.geterr()
     errors: list[BaseException] = []
     # A helper counts as busy by what it has taken, not by its future: a thread that fails to
     # start leaves its task in the queue with no future, for another thread to find.
-    state, busy = threading.Condition(), set[int]()
+    condition, busy = threading.Condition(), set[int]()
 
     def work() -> None:
         try:
             # NumPy 1 keeps this per thread, not in the context.
-            with np.errstate(**settings):
+            with np.errstate(**float_errors):
                 while True:
-                    with state:
+                    with condition:
                         if errors or (item := next(pending, None)) is None:
                             return
                         busy.add(threading.get_ident())
@@ -61,9 +61,9 @@ def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) 
         except BaseException as error:
             errors.append(error)
         finally:
-            with state:
+            with condition:
                 busy.discard(threading.get_ident())
-                state.notify_all()
+                condition.notify_all()
 
     helpers = []
     try:
@@ -76,10 +76,10 @@ def for_each(function: Callable[[T], object], items: Sequence[T], workers: int) 
         errors.append(error)
     for helper in helpers:
         helper.cancel()
-    with state:
+    with condition:
         while busy - {threading.get_ident()}:
             try:
-                state.wait()
+                condition.wait()
             except KeyboardInterrupt as error:
                 errors.append(error)
     if errors:

@@ -100,7 +100,7 @@ def output_for(output: Any, image: Array, shape: Sequence[int]) -> Array:
 
 
 def _settings(spec: Spec, axes: Any, order: int, mode: str, cval: Any, prefilter: bool) -> Settings:
-    """SciPy's arguments as ours."""
+    """Translate SciPy's arguments into interpkit's settings."""
     is_integer = spec.out is not None and spec.out.kind in "iu"
     family = kernels.Spline if prefilter and order > 1 else kernels.BSpline
     axes = axes or range(len(spec.shape))
@@ -133,19 +133,19 @@ def by_matrix(matrix: Array, offset: Array, shape: Sequence[int]) -> Geometry:
     return Projected(full, shape)
 
 
-def _anywhere(shape: tuple[int, ...]) -> Geometry:
-    """A stand-in for coordinates, so that their plan can be cached."""
+def _placeholder_geometry(shape: tuple[int, ...]) -> Geometry:
+    """A placeholder geometry for coordinates of `shape`, so that their plan can be cached."""
     return Sampled(np.broadcast_to(0.0, shape))
 
 
-def _apart(array: Array, out: Array) -> Array:
+def _unaliased(array: Array, out: Array) -> Array:
     """The array, or a copy if writing to `out` could change it."""
     own = out.base is None and array.base is None and array is not out
     return array if own or not np.may_share_memory(array, out) else array.copy()
 
 
 class Interpolator:
-    """An input, and the arguments that SciPy's functions share, checked."""
+    """The checked input, and the checked arguments that SciPy's functions share."""
 
     def __init__(
         self, image: Any, order: Any, mode: Any, cval: Any, prefilter: Any, axes: Any = None
@@ -155,12 +155,16 @@ class Interpolator:
 
     def at_points(self, at: Array, out: Array) -> Array:
         """Interpolate at coordinates [axis, outputs...]."""
-        return self.run(out, _anywhere, at.shape, points=Sampled(_apart(at, out)))
+        return self.run(out, _placeholder_geometry, at.shape, points=Sampled(_unaliased(at, out)))
 
     def run(
         self, out: Array, where: Geometry | Callable[..., Geometry], *sizes: Any, points: Any = None
     ) -> Array:
-        """Fill `out`, by a geometry. If that is ``where(*sizes)``, its plan is cached."""
+        """Resample into `out`, at the outputs that `where` places.
+
+        `where` is a geometry, or a function that makes one from `sizes`, in which case the plan is
+        cached. `points`, if given, replaces the cached plan's coordinates.
+        """
         image, (axes, order, mode, cval, prefilter) = self.image, self._arguments
         if not out.size or not image.size:
             out[...] = cval if out.size else 0
@@ -181,7 +185,7 @@ class Interpolator:
             settings = of_its_kind(kind, spec, _settings, spec, *self._arguments)
             geometry = where if isinstance(where, Geometry) else where(*sizes)
             plan = cache.cached(key, Plan, Request(geometry, settings))
-        image = _apart(image, out)
+        image = _unaliased(image, out)
         execute(plan if points is None else plan.at(points), image, out, memory.holding(image))
         return out
 

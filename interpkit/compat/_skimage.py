@@ -54,7 +54,7 @@ def as_float(image: Array, preserve_range: bool) -> Array:
 
 
 def matched(image: Array, output_shape: Iterable[Any]) -> tuple[Array, tuple[Any, ...]]:
-    """The image and the shape, with as many axes as each other."""
+    """Give the image and `output_shape` the same number of axes, as scikit-image does."""
     shape = tuple(output_shape)
     if len(shape) < image.ndim - 1:
         raise ValueError(
@@ -67,7 +67,7 @@ def matched(image: Array, output_shape: Iterable[Any]) -> tuple[Array, tuple[Any
 
 
 def whole_numbers(shape: Any) -> tuple[int, ...]:
-    """A shape that may be given in floats."""
+    """Convert a shape that may be given in floats to integers."""
     if type(shape) is tuple and all(type(n) is int for n in shape):
         return shape
     rounded = np.round(np.asarray(shape, float))
@@ -92,13 +92,13 @@ def blur_width(sigma: ArrayLike | None, factors: Array) -> Array:
 
 
 def clipped(out: Array, image: Array, mode: str, cval: float) -> Array:
-    """Clip to the input's range. That takes in `cval` only if the output's range does."""
+    """Clip `out` to the image's range, extended to `cval` if the output's range includes that."""
     low, high = statistics.of(image)[:2]
     if low is None or image.dtype.kind == "c":
         return out
     if mode == "constant" and not low <= cval <= high:
-        found = statistics.of(out)
-        if found.low is not None and found.low <= cval <= found.high:
+        output_range = statistics.of(out)
+        if output_range.low is not None and output_range.low <= cval <= output_range.high:
             fill = image.dtype.type(cval)
             low, high = min(low, fill), max(high, fill)
     return out.clip(low, high, out=out)
@@ -126,7 +126,7 @@ def by_points(
     mode: str,
     cval: float,
 ) -> Array:
-    """Warp by a function of (x, y) points, or a matrix. It is called once, for all of them."""
+    """Warp by a matrix, or by a function that is called once with all the (x, y) points."""
     if image.ndim not in (2, 3):
         raise ValueError(
             f"Only 2-D images, grey or colour, can be warped by a function; got shape {image.shape}"
@@ -143,7 +143,7 @@ def by_points(
         at = np.stack(np.broadcast_arrays(*at[..., None], np.arange(shape[2])))
         if image.ndim == 2:
             raise RuntimeError(f"output_shape {tuple(shape)} has too many entries for a grey image")
-    how = Interpolator(image, order, mode, cval, True, tuple(range(len(at))))
-    return how.at_points(
+    interpolator = Interpolator(image, order, mode, cval, True, tuple(range(len(at))))
+    return interpolator.at_points(
         at, np.empty(at.shape[1:] + image.shape[len(at) :], image.dtype.newbyteorder("="))
     )

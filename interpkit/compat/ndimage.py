@@ -66,7 +66,10 @@ ndarray
 )
 
 
-def _filtered(image: Array, order: int, axes: Sequence[int], mode: str, out: Array) -> Array:
+def _spline_coefficients(
+    image: Array, order: int, axes: Sequence[int], mode: str, out: Array
+) -> Array:
+    """Write the image's spline coefficients along `axes` to `out`."""
     extension: Any = {"nearest": "symmetric", "grid-constant": "reflect"}.get(
         mode, _scipy.MODES[mode]
     )
@@ -115,7 +118,7 @@ def spline_filter1d(
     mode = _scipy.checked_mode(mode)
     if not -image.ndim <= axis < image.ndim:
         raise np.exceptions.AxisError(axis, image.ndim)
-    return _filtered(image, order, [axis], mode, out)
+    return _spline_coefficients(image, order, [axis], mode, out)
 
 
 @_documented
@@ -144,7 +147,7 @@ def spline_filter(
     if not image.ndim:
         out[...] = image
         return out
-    return _filtered(image, order, range(image.ndim), _scipy.checked_mode(mode), out)
+    return _spline_coefficients(image, order, range(image.ndim), _scipy.checked_mode(mode), out)
 
 
 @_documented
@@ -174,15 +177,15 @@ def map_coordinates(
     >>> ndimage.map_coordinates([10.0, 20.0], [[0.5, 1.1]], order=1)
     array([15.,  0.])
     """
-    how = Interpolator(input, order, mode, cval, prefilter)
-    at = np.asarray(coordinates)
+    interpolator = Interpolator(input, order, mode, cval, prefilter)
+    at, ndim = np.asarray(coordinates), interpolator.image.ndim
     if at.dtype.kind == "c":
         raise TypeError(f"coordinates must be real, got dtype {at.dtype}")
-    if at.ndim < 2 or len(at) != how.image.ndim or at.dtype.kind not in "biuf":
+    if at.ndim < 2 or len(at) != ndim or at.dtype.kind not in "biuf":
         raise RuntimeError(
-            f"coordinates must be numbers of shape ({how.image.ndim}, ...), got shape {at.shape}"
+            f"coordinates must be numbers of shape ({ndim}, ...), got shape {at.shape}"
         )
-    return how.at_points(at, _scipy.output_for(output, how.image, at.shape[1:]))
+    return interpolator.at_points(at, _scipy.output_for(output, interpolator.image, at.shape[1:]))
 
 
 @_documented
@@ -224,13 +227,13 @@ def geometric_transform(
     >>> ndimage.geometric_transform([1, 2, 3], lambda at: (2 - at[0],))
     array([3, 2, 1])
     """
-    how = Interpolator(input, order, mode, cval, prefilter)
-    ndim = how.image.ndim
-    out = _scipy.output_for(output, how.image, _output_shape(output_shape, how.image))
+    interpolator = Interpolator(input, order, mode, cval, prefilter)
+    image, ndim = interpolator.image, interpolator.image.ndim
+    out = _scipy.output_for(output, image, _output_shape(output_shape, image))
     function = _scipy.point_function(mapping, extra_arguments, extra_keywords or {}, ndim)
     points = (tuple(function(index))[:ndim] for index in np.ndindex(out.shape))
     at = np.fromiter(points, np.dtype([("", float)] * ndim), out.size).view(float)
-    return how.at_points(at.reshape(-1, ndim).T.reshape(ndim, *out.shape), out)
+    return interpolator.at_points(at.reshape(-1, ndim).T.reshape(ndim, *out.shape), out)
 
 
 def _output_shape(shape: Sequence[int] | None, default: Array) -> tuple[int, ...]:
@@ -272,10 +275,10 @@ def affine_transform(
     >>> ndimage.affine_transform([1, 2, 3, 4], [[2]], 1)
     array([2, 4, 0, 0])
     """
-    how = Interpolator(input, order, mode, cval, prefilter)
-    ndim = how.image.ndim
-    shape = _output_shape(output_shape, output if isinstance(output, np.ndarray) else how.image)
-    out = _scipy.output_for(output, how.image, shape)
+    interpolator = Interpolator(input, order, mode, cval, prefilter)
+    image, ndim = interpolator.image, interpolator.image.ndim
+    shape = _output_shape(output_shape, output if isinstance(output, np.ndarray) else image)
+    out = _scipy.output_for(output, image, shape)
     linear = np.asarray(matrix, np.float64)
     if linear.shape in ((ndim, ndim + 1), (ndim + 1, ndim + 1)):
         if len(linear) > ndim and (linear[-1] != np.eye(ndim + 1)[-1]).any():
@@ -290,9 +293,8 @@ def affine_transform(
     if start.ndim != 1:
         raise RuntimeError(f"offset must be a scalar or 1-D, got shape {start.shape}")
     if linear.ndim == 2 or not linear.all():
-        return how.run(
-            out, _scipy.by_matrix(linear if linear.ndim == 2 else np.diag(linear), start, shape)
-        )
+        linear = linear if linear.ndim == 2 else np.diag(linear)
+        return interpolator.run(out, _scipy.by_matrix(linear, start, shape))
     output_axes = [
         # SciPy's order of operations, which decides what falls outside by a rounding error.
         ExplicitAxis(
@@ -302,7 +304,7 @@ def affine_transform(
         )
         for step, first, m in zip(linear, start, shape, strict=True)
     ]
-    return how.run(out, Separable(output_axes))
+    return interpolator.run(out, Separable(output_axes))
 
 
 @_documented
@@ -332,14 +334,16 @@ def shift(
     >>> ndimage.shift([10.0, 20.0, 30.0], 0.1, order=1)
     array([ 0., 19., 29.])
     """
-    how = Interpolator(input, order, mode, cval, prefilter)
-    out = _scipy.output_for(output, how.image, how.image.shape)
+    interpolator = Interpolator(input, order, mode, cval, prefilter)
+    out = _scipy.output_for(output, interpolator.image, interpolator.image.shape)
     offsets = np.asarray(_scipy.per_axis("shift", shift, out.ndim), np.float64).tolist()
     axes = zip(out.shape, offsets, strict=True)
-    return how.run(out, Separable([UniformAxis(m, 1.0, -by, exact=False) for m, by in axes]))
+    output_axes = [UniformAxis(m, 1.0, -by, exact=False) for m, by in axes]
+    return interpolator.run(out, Separable(output_axes))
 
 
-def _zoomed(source: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Separable:
+def _zoom_geometry(source: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Separable:
+    """The geometry of `zoom`, computed in SciPy's order so that it rounds alike."""
     output_axes = []
     for n, m in zip(source, shape, strict=True):
         i = np.arange(m)
@@ -384,12 +388,12 @@ def zoom(
     >>> ndimage.zoom([0.0, 6.0], 2, order=1)
     array([0., 2., 4., 6.])
     """
-    how = Interpolator(input, order, mode, cval, prefilter)
-    factors = _scipy.per_axis("zoom", zoom, how.image.ndim)
-    shape = [round(n * factor) for n, factor in zip(how.image.shape, factors, strict=True)]
-    out = _scipy.output_for(output, how.image, shape)
+    interpolator = Interpolator(input, order, mode, cval, prefilter)
+    factors = _scipy.per_axis("zoom", zoom, interpolator.image.ndim)
+    shape = [round(n * factor) for n, factor in zip(interpolator.image.shape, factors, strict=True)]
+    out = _scipy.output_for(output, interpolator.image, shape)
     if prefilter and all(factor == 1 for factor in factors):
-        out[...] = how.image
+        out[...] = interpolator.image
         return out
     if grid_mode and mode in ("constant", "wrap"):
         warnings.warn(
@@ -397,7 +401,8 @@ def zoom(
             f"{mode} ends the image at its outer pixels' centres.",
             stacklevel=2,
         )
-    return how.run(out, _zoomed, how.image.shape, out.shape, bool(grid_mode))
+    sizes = interpolator.image.shape, out.shape, bool(grid_mode)
+    return interpolator.run(out, _zoom_geometry, *sizes)
 
 
 @_documented
@@ -443,18 +448,21 @@ def rotate(
     plane = sorted(int(axis) % ndim for axis in plane)
     if plane[0] == plane[1]:
         raise RuntimeError(f"axes must differ, got {axes!r}")
-    how = Interpolator(input, order, mode, cval, prefilter, tuple(plane))
-    shape, key = list(how.image.shape), cache.key(angle, reshape)
+    interpolator = Interpolator(input, order, mode, cval, prefilter, tuple(plane))
+    shape, key = list(interpolator.image.shape), cache.key(angle, reshape)
     before = shape[plane[0]], shape[plane[1]]
-    turned = cache.cached(key and (_turned, before, key), _turned, before, angle, reshape)
-    shape[plane[0]], shape[plane[1]] = turned.shape
-    return how.run(_scipy.output_for(output, how.image, shape), turned)
+    name = key and (_rotation_geometry, before, key)
+    geometry = cache.cached(name, _rotation_geometry, before, angle, reshape)
+    shape[plane[0]], shape[plane[1]] = geometry.shape
+    return interpolator.run(_scipy.output_for(output, interpolator.image, shape), geometry)
 
 
-def _turned(shape: tuple[int, int], angle: float, reshape: bool) -> Geometry:
+def _rotation_geometry(shape: tuple[int, int], angle: float, reshape: bool) -> Geometry:
+    """The geometry of `rotate`, for a plane of `shape`."""
     from scipy.special import cosdg, sindg
 
     cosine, sine = cosdg(angle), sindg(angle)
-    turn, before = np.array([[cosine, sine], [-sine, cosine]]), np.array(shape)
-    after = (np.abs(turn) @ before + 0.5).astype(int) if reshape else before
-    return _scipy.by_matrix(turn, (before - 1) / 2 - turn @ ((after - 1) / 2), after.tolist())
+    rotation, before = np.array([[cosine, sine], [-sine, cosine]]), np.array(shape)
+    after = (np.abs(rotation) @ before + 0.5).astype(int) if reshape else before
+    offset = (before - 1) / 2 - rotation @ ((after - 1) / 2)
+    return _scipy.by_matrix(rotation, offset, after.tolist())

@@ -230,9 +230,9 @@ def warp(
         )
     scipy_mode, matrix = _skimage.scipy_mode(mode), _skimage.homography(inverse_map)
     if matrix is not None and order in (1, 3) and not map_args and image.ndim in (2, 3):
-        turned = Projected(matrices.checked("inverse_map", matrices.from_xy(matrix)), shape[:2])
+        geometry = Projected(matrices.checked("inverse_map", matrices.from_xy(matrix)), shape[:2])
         kernel = "linear" if order == 1 else "cubic"
-        out = _resampled(image, turned, axes=(0, 1), kernel=kernel, mode=mode, cval=cval)
+        out = _resampled(image, geometry, axes=(0, 1), kernel=kernel, mode=mode, cval=cval)
     elif isinstance(inverse_map, np.ndarray) and matrix is None:
         out = ndimage.map_coordinates(image, inverse_map, None, order, scipy_mode, cval)
     else:
@@ -286,8 +286,8 @@ def rotate(
     last = np.array([image.shape[1], image.shape[0]]) - 1
     pivot = last / 2 if center is None else np.asarray(center, float)
     cosine, sine = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-    turn = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
-    matrix, shape = _translation(pivot) @ (turn @ _translation(-pivot)), None
+    rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+    matrix, shape = _translation(pivot) @ (rotation @ _translation(-pivot)), None
     if resize:
         corners = _skimage.project(np.linalg.inv(matrix), last * [[0, 0], [0, 1], [1, 0], [1, 1]])
         matrix = matrix @ _translation(corners.min(axis=0))
@@ -344,8 +344,8 @@ def swirl(
 
     def twist(points: Array) -> Array:
         offset = points[:, 0] - x + 1j * (points[:, 1] - y)
-        turn = rotation + strength * np.exp(-5 * np.abs(offset) / (radius * math.log(2)))
-        offset *= np.exp(1j * turn)
+        angle = rotation + strength * np.exp(-5 * np.abs(offset) / (radius * math.log(2)))
+        offset *= np.exp(1j * angle)
         return np.column_stack([x + offset.real, y + offset.imag])
 
     return warp(image, twist, None, output_shape, order, mode, cval, clip, preserve_range)

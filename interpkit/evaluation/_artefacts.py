@@ -47,12 +47,12 @@ def aliasing(kernel: Kernels, *, antialias: bool = True) -> float:
 
 def _edge_profile(kernel: Scored) -> tuple[Array, Array]:
     """The enlarged slanted edge's mean brightness by distance from the edge, in source pixels."""
-    side, turn = _SIDE * _ZOOM, math.radians(_TILT)
+    side, tilt = _SIDE * _ZOOM, math.radians(_TILT)
     large = resized(data.slanted_edge(_SIDE, _TILT), (side, side), kernel, (0, 1))
     y, x = (np.indices(large.shape) - (side - 1) / 2) / _ZOOM
-    distance = x * math.cos(turn) + y * math.sin(turn)
+    distance = x * math.cos(tilt) + y * math.sin(tilt)
     # Two pixels' worth of drift, so that every phase of the edge counts alike.
-    near = (np.abs(distance) < 12) & (np.abs(y) < 1 / math.tan(turn))
+    near = (np.abs(distance) < 12) & (np.abs(y) < 1 / math.tan(tilt))
     bins = ((distance[near] + 12) * _ZOOM).astype(np.intp)
     count = np.bincount(bins)
     return np.bincount(bins, distance[near]) / count, np.bincount(bins, large[near]) / count

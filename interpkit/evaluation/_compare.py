@@ -166,22 +166,27 @@ def compare(
     array = checks.real_array("image", image)
     channel = _metrics.colour_axis(array, channel_axis)
     listed = [kernels] if isinstance(kernels, str | Kernel) else kernels
-    pairs = kernels.items() if isinstance(kernels, Mapping) else ((one, one) for one in listed)
+    pairs = kernels.items() if isinstance(kernels, Mapping) else ((name, name) for name in listed)
     chosen: list[tuple[str, Any]] = [
-        (str(label), one if is_adaptive(one) else _kernels.get(one)) for label, one in pairs
+        (str(label), method if is_adaptive(method) else _kernels.get(method))
+        for label, method in pairs
     ]
     if not chosen:
         raise ValueError("kernels must hold at least one kernel, got none")
     rows = []
     for label, kernel in chosen:
-        how: dict[str, Any] = {"kernel": kernel, "channel_axis": channel, "data_range": data_range}
-        trip = _trips.round_trip(array, scale, repeats=repeats, **how)
+        keywords: dict[str, Any] = {
+            "kernel": kernel,
+            "channel_axis": channel,
+            "data_range": data_range,
+        }
+        trip = _trips.round_trip(array, scale, repeats=repeats, **keywords)
         figures = (
             label,
             trip.psnr,
             trip.ssim,
             trip.mae,
-            math.nan if is_adaptive(kernel) else _trips.full_turn(array, steps, **how).psnr,
+            math.nan if is_adaptive(kernel) else _trips.full_turn(array, steps, **keywords).psnr,
             math.nan if is_adaptive(kernel) else _artefacts.aliasing(kernel),
             _artefacts.blur(kernel),
             _artefacts.ringing(kernel),

@@ -26,7 +26,7 @@ def _pair(reference: ArrayLike, image: ArrayLike) -> tuple[Array, Array]:
 
 
 def span(dtype: np.dtype[Any], data_range: float | None) -> float:
-    """The range to score against: the one given, or else the dtype's."""
+    """The peak value for scores: `data_range` if it is given, and otherwise the dtype's range."""
     if data_range is not None:
         return checks.number("data_range", data_range, positive=True)
     return float(2 ** (8 * dtype.itemsize) - 1) if dtype.kind in "iu" else 1.0

@@ -21,7 +21,7 @@ _CHARTS = {
 }
 
 
-def _busiest(image: Array) -> tuple[slice, slice]:
+def _most_detailed_crop(image: Array) -> tuple[slice, slice]:
     """The crop with the most edges."""
     from scipy.ndimage import uniform_filter
 
@@ -44,7 +44,7 @@ def draw(
     data_range: float | None,
 ) -> Figure:
     """Draw the sheet for a grey or RGB image."""
-    crop = _busiest(image)
+    crop = _most_detailed_crop(image)
     peak = _metrics.span(image.dtype, data_range)
     black = (
         image.min() if data_range else np.iinfo(image.dtype).min if image.dtype.kind == "i" else 0
@@ -55,7 +55,8 @@ def draw(
             _trips.round_trip(image, scale, kernel=kernel, repeats=repeats).image[crop].copy()
         )
     errors = [
-        np.atleast_3d(np.abs(one - results["original"])).mean(axis=2) for one in results.values()
+        np.atleast_3d(np.abs(pixels - results["original"])).mean(axis=2)
+        for pixels in results.values()
     ]
     worst = max(float(np.percentile(errors[1:], 99.5)), 1e-6 * peak)
 

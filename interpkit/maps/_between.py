@@ -18,6 +18,7 @@ def _described(grid: Grid) -> str:
 
 
 def _checked(name: str, value: Any) -> Grid:
+    """The grid of the argument `name`, whose matrix must be invertible."""
     grid = _grids.of(name, value)
     try:
         _map.inverted(grid.matrix)
@@ -29,6 +30,7 @@ def _checked(name: str, value: Any) -> Grid:
 
 
 def _share_a_world(source: Grid, target: Grid) -> bool:
+    """Whether the two grids' world coordinates can be converted to each other."""
     if len(source.matrix) != len(target.matrix):
         return False
     if source.world is None or target.world is None:
@@ -87,18 +89,19 @@ def between(source: Any, target: Any) -> Map:
             "source and target share no world: only one is an astropy WCS, and the other is "
             f"{_described(_grids.of(name, other))}"
         )
-    old, new = _checked("source", source), _checked("target", target)
-    if not _share_a_world(old, new):
+    source_grid, target_grid = _checked("source", source), _checked("target", target)
+    if not _share_a_world(source_grid, target_grid):
         raise ValueError(
-            f"source and target share no world: one is {_described(old)}, and the other "
-            f"{_described(new)}"
+            f"source and target share no world: one is {_described(source_grid)}, and the other "
+            f"{_described(target_grid)}"
         )
-    if old.crs and new.crs:
-        return _projections.between(old, new)
-    to_source_world = np.ones(len(new.matrix))
-    if {old.world, new.world} == {"RAS", "LPS"}:
+    if source_grid.crs and target_grid.crs:
+        return _projections.between(source_grid, target_grid)
+    to_source_world = np.ones(len(target_grid.matrix))
+    if {source_grid.world, target_grid.world} == {"RAS", "LPS"}:
         to_source_world[:2] = -1
-    if old.unit and new.unit:
-        to_source_world[:-1] *= new.unit / old.unit
-    matrix = _grids.matrix_between(old.matrix, to_source_world[:, None] * new.matrix)
-    return Map(None, matrix, None, new.shape, old.shape)
+    if source_grid.unit and target_grid.unit:
+        to_source_world[:-1] *= target_grid.unit / source_grid.unit
+    target_matrix = to_source_world[:, None] * target_grid.matrix
+    matrix = _grids.matrix_between(source_grid.matrix, target_matrix)
+    return Map(None, matrix, None, target_grid.shape, source_grid.shape)

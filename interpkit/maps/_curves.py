@@ -29,12 +29,12 @@ _traits.declare(_fisheye, inverse=lambda *arguments: partial(_unfisheye, *argume
 
 def _unfisheye(center: Array, shape: Sequence[float], k1: float, k2: float, at: Array) -> Array:
     """The inverse of `_fisheye` that is nearest the centre, and on the same side of it."""
-    goals, middle, sides = at.reshape(2, -1), center[:, None], np.reshape(shape, (2, 1))
+    targets, middle, sides = at.reshape(2, -1), center[:, None], np.reshape(shape, (2, 1))
     with np.errstate(all="ignore"):
         profile = Profile(lambda r: r * (1 + r * r * (k1 + k2 * r * r)))
-        starts = profile.undistort((goals - middle) / sides) * sides + middle
-        points = _inverse.newton(partial(_fisheye, center, shape, k1, k2), goals, starts)
-        is_opposite = ((points - middle) * (goals - middle)).sum(axis=0) < -1e-9
+        starts = profile.undistort((targets - middle) / sides) * sides + middle
+        points = _inverse.newton(partial(_fisheye, center, shape, k1, k2), targets, starts)
+        is_opposite = ((points - middle) * (targets - middle)).sum(axis=0) < -1e-9
     return np.where(is_opposite, np.nan, points).reshape(at.shape)
 
 
@@ -44,27 +44,29 @@ _traits.declare(_unfisheye, inverse=lambda *arguments: partial(_fisheye, *argume
 # A swirl keeps each point's distance from the centre, so the opposite turn undoes it.
 def _swirl(center: Array, rate: float, at: Array) -> Array:
     dy, dx = at[0] - center[0], at[1] - center[1]
-    turn = rate * np.sqrt(dx * dx + dy * dy)
-    cosine, sine = np.cos(turn), np.sin(turn)
+    angle = rate * np.sqrt(dx * dx + dy * dy)
+    cosine, sine = np.cos(angle), np.sin(angle)
     return np.stack([dy * cosine - dx * sine + center[0], dx * cosine + dy * sine + center[1]])
 
 
 _traits.declare(_swirl, inverse=lambda center, rate: partial(_swirl, center, -rate))
 
 
-def _invert_wave(moved: int, driver: int, height: float, rate: float, start: float) -> Function:
-    if moved == driver:
-        return partial(_unwave, moved, height, rate, start)
-    return partial(_wave, moved, driver, -height, rate, start)
+def _invert_wave(
+    displaced: int, along: int, amplitude: float, wavenumber: float, phase: float
+) -> Function:
+    if displaced == along:
+        return partial(_unwave, displaced, amplitude, wavenumber, phase)
+    return partial(_wave, displaced, along, -amplitude, wavenumber, phase)
 
 
-def _unwave(axis: int, height: float, rate: float, start: float, at: Array) -> Array:
-    """The inverse of a longitudinal wave, by bisection: no point moves further than `height`."""
-    output, goal = at.copy(), at[axis]
-    x, step = goal, abs(height) / 2
+def _unwave(axis: int, amplitude: float, wavenumber: float, phase: float, at: Array) -> Array:
+    """The inverse of a longitudinal wave, by bisection: no point moves further than `amplitude`."""
+    output, target = at.copy(), at[axis]
+    x, step = target, abs(amplitude) / 2
     with np.errstate(invalid="ignore"):
         while step > 1e-12:
-            x = x - step * np.sign(x + height * np.sin(rate * x + start) - goal)
+            x = x - step * np.sign(x + amplitude * np.sin(wavenumber * x + phase) - target)
             step /= 2
     output[axis] = x
     return output
@@ -73,9 +75,12 @@ def _unwave(axis: int, height: float, rate: float, start: float, at: Array) -> A
 _traits.declare(_unwave, inverse=lambda axis, *shape: partial(_wave, axis, axis, *shape))
 
 
-def _wave(moved: int, driver: int, height: float, rate: float, start: float, at: Array) -> Array:
+def _wave(
+    displaced: int, along: int, amplitude: float, wavenumber: float, phase: float, at: Array
+) -> Array:
+    """Add to the axis `displaced` a sine of the position on the axis `along`."""
     source = at.copy()
-    source[moved] += height * np.sin(rate * at[driver] + start)
+    source[displaced] += amplitude * np.sin(wavenumber * at[along] + phase)
     return source
 
 

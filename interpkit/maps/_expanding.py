@@ -11,8 +11,8 @@ from interpkit.maps._map import Map
 
 #: How far, in pixels, a bound may pass a whole number by the error of an inverse.
 _SLACK = 1e-6
-#: An inverse may give up on the way to infinity, so a search that gets this far counts as there.
-_ENDLESS = 1e8
+#: An inverse may give up on the way to infinity, so a bounding box this long counts as infinite.
+_INFINITE = 1e8
 
 
 def expanded(inverse_map: Map, shape: tuple[int, ...]) -> Map:
@@ -20,15 +20,15 @@ def expanded(inverse_map: Map, shape: tuple[int, ...]) -> Map:
     if inverse_map.matrix is not None and matrices.is_affine(inverse_map.matrix):
         matrix, sides = _linear.expanded(inverse_map.matrix, shape)
         return Map(None, matrix, None, sides, shape)
-    landing, corners = inverse_map.inverse, (np.full(len(shape), -0.5), np.array(shape) - 0.5)
-    if landing.matrix is None:
-        low, high = _boxes.by_search(landing, *corners)
+    forward, corners = inverse_map.inverse, (np.full(len(shape), -0.5), np.array(shape) - 0.5)
+    if forward.matrix is None:
+        low, high = _boxes.by_search(forward, *corners)
         if np.isnan(low).any():
             raise ValueError("expand=True has nothing to hold: no part of the image lands anywhere")
     else:
-        bounds = _boxes.through_matrix(landing.matrix, corners[0][:, None], corners[1][:, None])
+        bounds = _boxes.through_matrix(forward.matrix, corners[0][:, None], corners[1][:, None])
         low, high = np.squeeze(bounds, axis=-1)
-    if not (high - low < _ENDLESS).all():
+    if not (high - low < _INFINITE).all():
         raise ValueError(
             "expand=True needs a finite bounding box, but the map sends part of the image to "
             "infinity, as at a horizon; pass a shape instead"

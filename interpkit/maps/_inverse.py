@@ -53,28 +53,29 @@ def _newton_step(slopes: Array, error: Array) -> Array:
     return np.where(is_flat, np.nan, np.linalg.solve(stack, error.T[..., None])[..., 0].T)
 
 
-def newton(forward: Function, goals: Array, starts: Array) -> Array:
-    """The points [axis, point] that `forward` takes to `goals`, or NaN if none is near `starts`."""
-    solutions = np.full(goals.shape, np.nan)
-    usable = np.flatnonzero(np.isfinite(goals).all(axis=0) & np.isfinite(starts).all(axis=0))
+def newton(forward: Function, targets: Array, starts: Array) -> Array:
+    """The points [axis, point] that `forward` takes to `targets`; NaN if none is near `starts`."""
+    solutions = np.full(targets.shape, np.nan)
+    usable = np.flatnonzero(np.isfinite(targets).all(axis=0) & np.isfinite(starts).all(axis=0))
     for run in tiling.runs(slice(0, len(usable)), _POINTS_AT_ONCE):
         active = usable[run]
         x, damping = starts[:, active], np.ones(len(active))
-        error = goals[:, active] - evaluate(forward, x)
+        error = targets[:, active] - evaluate(forward, x)
         for _ in range(_MAX_ITERATIONS):
-            step, miss = _newton_step(jacobians(forward, x), error), _length(error)
-            is_near = miss < _TOLERANCE + 1e-14 * _length(goals[:, active])
-            done = (miss == 0) | (is_near & (_length(step) < _TOLERANCE + 1e-10 * _length(x)))
-            solutions[:, active[done]] = np.where(miss == 0, x, x + step)[:, done]
-            going = ~done & np.isfinite(step).all(axis=0) & (damping > 2**-20)
-            if not going.any():
+            step, distance = _newton_step(jacobians(forward, x), error), _length(error)
+            is_near = distance < _TOLERANCE + 1e-14 * _length(targets[:, active])
+            done = (distance == 0) | (is_near & (_length(step) < _TOLERANCE + 1e-10 * _length(x)))
+            solutions[:, active[done]] = np.where(distance == 0, x, x + step)[:, done]
+            continuing = ~done & np.isfinite(step).all(axis=0) & (damping > 2**-20)
+            if not continuing.any():
                 break
-            x, error, step = x[:, going], error[:, going], step[:, going]
-            active, damping, miss = active[going], damping[going], miss[going]
+            x, error, step = x[:, continuing], error[:, continuing], step[:, continuing]
+            active, damping = active[continuing], damping[continuing]
+            distance = distance[continuing]
             # A step that does not bring the point nearer is halved.
             tried = x + damping * step
-            new_error = goals[:, active] - evaluate(forward, tried)
-            better = _length(new_error) < miss
+            new_error = targets[:, active] - evaluate(forward, tried)
+            better = _length(new_error) < distance
             x, error = np.where(better, tried, x), np.where(better, new_error, error)
             damping = np.where(better, np.minimum(2 * damping, 1), damping / 2)
     return solutions
@@ -91,40 +92,41 @@ class Solved:
     guess: Function | None = None
 
     def __call__(self, at: Array) -> Array:
-        goals = at.reshape(len(at), -1)
-        solutions = np.full(goals.shape, np.nan)
+        targets = at.reshape(len(at), -1)
+        solutions = np.full(targets.shape, np.nan)
         guess, seeds = self.guess or np.copy, self._nearest_seeds
         # Starting on the output finds a point there, should the map fold beyond it.
         starts = (seeds, guess) if self.shape else (guess, seeds)
         with np.errstate(all="ignore"):
             for start in starts:
-                unsolved = np.isnan(solutions[0]) & np.isfinite(goals).all(axis=0)
+                unsolved = np.isnan(solutions[0]) & np.isfinite(targets).all(axis=0)
                 if unsolved.any():
-                    rest = goals[:, unsolved]
+                    rest = targets[:, unsolved]
                     solutions[:, unsolved] = newton(self.forward, rest, start(rest))
         return solutions.reshape(at.shape)
 
-    def _nearest_seeds(self, goals: Array) -> Array:
-        """For each goal, the point of a coarse lattice that maps nearest to it."""
+    def _nearest_seeds(self, targets: Array) -> Array:
+        """For each target, the point of a coarse lattice that maps nearest to it."""
         if self.shape:
-            return self._nearest_within([(0, n - 1) for n in self.shape], goals)
-        # The lattice's size follows from each goal alone, so the others cannot change its answer.
-        sizes = np.minimum(2 * np.abs(goals).max(axis=0) + 1, _FAR)
-        reaches, starts = 2 ** np.ceil(np.log2(sizes)), np.empty(goals.shape)
+            return self._nearest_within([(0, n - 1) for n in self.shape], targets)
+        # The lattice's size follows from each target alone, so the others cannot change its answer.
+        sizes = np.minimum(2 * np.abs(targets).max(axis=0) + 1, _FAR)
+        reaches, starts = 2 ** np.ceil(np.log2(sizes)), np.empty(targets.shape)
         for reach in np.unique(reaches):
             alike = reaches == reach
-            starts[:, alike] = self._nearest_within([(-reach, reach)] * len(goals), goals[:, alike])
+            ends = [(-reach, reach)] * len(targets)
+            starts[:, alike] = self._nearest_within(ends, targets[:, alike])
         return starts
 
-    def _nearest_within(self, ends: list[tuple[float, float]], goals: Array) -> Array:
+    def _nearest_within(self, ends: list[tuple[float, float]], targets: Array) -> Array:
         from scipy.spatial import KDTree
 
-        count = max(round(_SEEDS ** (1 / len(goals))), 2)
+        count = max(round(_SEEDS ** (1 / len(targets))), 2)
         lattice = np.meshgrid(*(np.linspace(low, high, count) for low, high in ends))
-        seeds = np.reshape(lattice, (len(goals), -1))
+        seeds = np.reshape(lattice, (len(targets), -1))
         images = evaluate(self.forward, seeds)
         known = np.abs(images).max(axis=0) < _FAR
         if not known.any():
-            return goals.copy()
-        nearest = KDTree(images[:, known].T).query(np.clip(goals, -_FAR, _FAR).T)[1]
+            return targets.copy()
+        nearest = KDTree(images[:, known].T).query(np.clip(targets, -_FAR, _FAR).T)[1]
         return np.asarray(seeds[:, known][:, nearest])

@@ -124,7 +124,10 @@ class Interpolated(Mapped):
         return at
 
     def _fit_largest(self, numbers: Sequence[Array]) -> tuple[Array, Array]:
-        """`_fit` for the largest cells. A tile has so few that each call's overhead would rule."""
+        """The polynomials of the largest cells, fitted in blocks that neighbouring tiles share.
+
+        A tile has so few of these cells that the overhead of fitting them alone would dominate.
+        """
         side, spans = _SIDES[0], []
         for number, length in zip(numbers, self.shape, strict=True):
             start = int(number[0]) // _BLOCK * _BLOCK
@@ -150,7 +153,7 @@ class Interpolated(Mapped):
         ]
         return np.concatenate(halves, axis=longest + 1)
 
-    def _clear_of_kinks(self, middles: Sequence[Array], side: int) -> Array:
+    def _cells_without_kinks(self, middles: Sequence[Array], side: int) -> Array:
         """Which cells have no kink among their nodes."""
         clear = np.ones([len(middle) for middle in middles], bool)
         if self.kinks.size:
@@ -165,12 +168,13 @@ class Interpolated(Mapped):
     def _fit(
         self, numbers: Sequence[Array], side: int, wanted: Array | bool = True
     ) -> tuple[Array, Array]:
-        """The polynomials of those of some cells that are `wanted`, and which are accurate.
+        """Fit polynomials to the `wanted` cells, and return them with a mask of the accurate.
 
-        They are indexed [power of the last axis, ..., power of the first, source axis, cells...].
+        `numbers` holds the cells' numbers along each axis. The coefficients are indexed [power of
+        the last axis, ..., power of the first, source axis, cells...].
         """
         middles = [_middles(number, side) for number in numbers]
-        wanted = self._clear_of_kinks(middles, side) & wanted
+        wanted = self._cells_without_kinks(middles, side) & wanted
         ndim, indices = len(middles), np.nonzero(wanted)
         coefficients = np.zeros((*[len(_NODES)] * ndim, ndim, *wanted.shape))
         if not len(indices[0]):
@@ -195,9 +199,9 @@ class Interpolated(Mapped):
             error = 0.8 * np.add.accumulate(sizes[degrees.max(axis=0) > 2])[-1]
             passed = (error <= tolerance).all(axis=0)
             # A term far below the tolerance is not worth a pass over the pixels.
-            is_felt = (sizes > tolerance / 200) | (degrees.sum(axis=0) < 2)[:, None, None]
+            is_significant = (sizes > tolerance / 200) | (degrees.sum(axis=0) < 2)[:, None, None]
         coefficients[tiling.trailing(indices)] = np.where(
-            is_felt.reshape(terms.shape) & passed, terms, 0
+            is_significant.reshape(terms.shape) & passed, terms, 0
         )
         accurate = np.zeros(wanted.shape, bool)
         accurate[indices] = passed

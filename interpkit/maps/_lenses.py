@@ -6,8 +6,9 @@ Pixels are (row, column). Rays are (y, x) on the plane at distance 1 in front of
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -42,9 +43,9 @@ def _pinhole_radius(coefficients: Array, radius: Array) -> Array:
     above, below = np.r_[1, coefficients[[0, 1, 4]]], np.r_[1, coefficients[5:8]]
     zeros, poles = list(polynomial.polyroots(above)), []
     for pole in polynomial.polyroots(below):
-        twins = [zero for zero in zeros if abs(zero - pole) < 0.02 * abs(pole)]
-        if twins:
-            zeros.remove(twins[0])
+        cancelling = [zero for zero in zeros if abs(zero - pole) < 0.02 * abs(pole)]
+        if cancelling:
+            zeros.remove(cancelling[0])
         else:
             poles.append(pole)
     numerator, denominator = (
@@ -67,10 +68,20 @@ def _fisheye(coefficients: Array, y: Array, x: Array) -> tuple[Array, Array]:
     return y * factor, x * factor
 
 
-#: Each model's distortion of rays, its radial part, and how many coefficients it may have.
+class _Model(NamedTuple):
+    """One of OpenCV's lens models."""
+
+    #: Takes the coefficients and the rays' y and x to the distorted y and x.
+    distort: Callable[[Array, Array, Array], tuple[Array, Array]]
+    #: Takes the coefficients and the rays' radii to the distorted radii.
+    radial_part: Callable[[Array, Array], Array]
+    #: How many coefficients a calibration may have.
+    coefficient_counts: tuple[int, ...]
+
+
 _MODELS = {
-    "pinhole": (_pinhole, _pinhole_radius, (4, 5, 8, 12, 14)),
-    "fisheye": (_fisheye, _fisheye_radius, (4,)),
+    "pinhole": _Model(_pinhole, _pinhole_radius, (4, 5, 8, 12, 14)),
+    "fisheye": _Model(_fisheye, _fisheye_radius, (4,)),
 }
 
 
@@ -81,8 +92,11 @@ def _rays(camera: Array, at: Array) -> tuple[Array, Array]:
 
 
 def _distort(model: str, coefficients: Array, sensor: Array, new_camera: Array, at: Array) -> Array:
-    """From pixels of the ideal `new_camera` to the real one's. `sensor` takes rays to those."""
-    return matrices.apply(sensor, _MODELS[model][0](coefficients, *_rays(new_camera, at)))
+    """From pixels of the ideal `new_camera` to pixels of the real camera.
+
+    `sensor` is the matrix that takes distorted rays to the real camera's pixels.
+    """
+    return matrices.apply(sensor, _MODELS[model].distort(coefficients, *_rays(new_camera, at)))
 
 
 _traits.declare(_distort, inverse=lambda *arguments: partial(_undistort, *arguments))
@@ -92,12 +106,12 @@ def _undistort(
     model: str, coefficients: Array, sensor: Array, new_camera: Array, at: Array
 ) -> Array:
     """The inverse of `_distort`, or NaN at a pixel that no ray reaches before the model folds."""
-    forward, goals = partial(_distort, model, coefficients, sensor, new_camera), at.reshape(2, -1)
+    forward, targets = partial(_distort, model, coefficients, sensor, new_camera), at.reshape(2, -1)
     with np.errstate(all="ignore"):
-        profile = Profile(partial(_MODELS[model][1], coefficients))
-        rays = profile.undistort(matrices.apply(np.linalg.inv(sensor), list(goals)), profile.fold)
+        profile = Profile(partial(_MODELS[model].radial_part, coefficients))
+        rays = profile.undistort(matrices.apply(np.linalg.inv(sensor), list(targets)), profile.fold)
         starts = matrices.apply(matrices.from_xy(new_camera), list(rays))
-        pixels = _inverse.newton(forward, goals, starts)
+        pixels = _inverse.newton(forward, targets, starts)
         (a, b), (c, d) = _inverse.jacobians(forward, pixels)
         handedness = np.linalg.det(sensor) * np.linalg.det(new_camera)
         is_unfolded = (a * d - b * c) * handedness > 0
@@ -169,16 +183,16 @@ def lens(
     camera = _checked_camera("camera_matrix", camera_matrix)
     ideal = camera if new_camera is None else checks.real_array("new_camera", new_camera)
     ideal = _checked_camera("new_camera", ideal[:, :3] if ideal.shape == (3, 4) else ideal)
-    counts = _MODELS[checks.choice("model", model, _MODELS)][2]
+    counts = _MODELS[checks.choice("model", model, _MODELS)].coefficient_counts
     given = checks.numbers("coefficients", checks.real_array("coefficients", coefficients).ravel())
     if len(given) not in counts:
         allowed = " or ".join(", ".join(map(str, counts)).rsplit(", ", 1))
         raise ValueError(
             f"coefficients must have {allowed} entries for model={model!r}, got {len(given)}"
         )
-    terms = np.pad(given, (0, counts[-1] - len(given)))
+    padded = np.pad(given, (0, counts[-1] - len(given)))
     # As in OpenCV's maps, a skew counts only in the ideal camera.
     sensor = camera * [[1, 0, 1], [1, 1, 1], [1, 1, 1]]
     if model == "pinhole":
-        sensor = sensor @ _tilt(*terms[12:])
-    return Map(partial(_distort, model, terms, matrices.from_xy(sensor), ideal), ndim=2)
+        sensor = sensor @ _tilt(*padded[12:])
+    return Map(partial(_distort, model, padded, matrices.from_xy(sensor), ideal), ndim=2)

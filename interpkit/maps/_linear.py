@@ -22,10 +22,10 @@ class _Rotation(Protocol):
     def as_matrix(self) -> Any: ...
 
 
-def _through(
+def _affine_through(
     linear: Sequence[Sequence[float]], output_point: Sequence[float], source_point: Sequence[float]
 ) -> Array:
-    """The affine matrix with a linear part that takes one point to another."""
+    """The affine matrix with the part `linear` that takes `output_point` to `source_point`."""
     # Lists are quicker than arrays this small.
     rows = [
         [*row, goal - sum(map(operator.mul, row, output_point))]
@@ -42,16 +42,19 @@ def rotation_matrix(middle: Sequence[float], angle: Any) -> Array:
     cosine, sine = math.cos(math.radians(rest)), math.sin(math.radians(rest))
     for _ in range(int(quarters) % 4):
         cosine, sine = -sine, cosine
-    return _through([[cosine, sine], [-sine, cosine]], middle, middle)
+    return _affine_through([[cosine, sine], [-sine, cosine]], middle, middle)
 
 
 def expanded(matrix: Array, shape: Sequence[int]) -> tuple[Array, tuple[int, ...]]:
-    """An affine matrix centred on the smallest output that holds an image, and that shape."""
+    """Recentre an affine matrix on the smallest output that holds an image of `shape`.
+
+    Returns the new matrix and the shape of that output.
+    """
     forward = _map.inverted(matrix)[:-1, :-1]
     sides = tuple(math.ceil(side - 1e-9) for side in (np.abs(forward) @ shape).tolist())
     sides = sides if 0 in shape else tuple(max(side, 1) for side in sides)
     middles = ([(n - 1) / 2 for n in lengths] for lengths in (sides, shape))
-    return _through(matrix[:-1, :-1].tolist(), *middles), sides
+    return _affine_through(matrix[:-1, :-1].tolist(), *middles), sides
 
 
 def affine(matrix: ArrayLike) -> Map:
@@ -127,13 +130,13 @@ def rotate(shape: Integers, angle: Real | _Rotation, *, center: Reals | None = N
     array([0., 2.])
     """
     if hasattr(angle, "as_matrix"):
-        turn = np.asarray(angle.as_matrix())
-        if turn.shape != (3, 3):
-            raise ValueError(f"angle must be a single Rotation, got {turn.size // 9}")
+        rotation = np.asarray(angle.as_matrix())
+        if rotation.shape != (3, 3):
+            raise ValueError(f"angle must be a single Rotation, got {rotation.size // 9}")
         # Without their rounding noise, quarter turns copy.
-        turn = np.where(np.abs(turn - turn.round()) < 1e-15, turn.round(), turn)
+        rotation = np.where(np.abs(rotation - rotation.round()) < 1e-15, rotation.round(), rotation)
         point = _map.center_of(shape, center, 3).tolist()
-        return _map.of_matrix(_through(turn.T.tolist(), point, point))
+        return _map.of_matrix(_affine_through(rotation.T.tolist(), point, point))
     return _map.of_matrix(rotation_matrix(_map.center_of(shape, center).tolist(), angle))
 
 
@@ -165,7 +168,7 @@ def scale(shape: Integers, factor: Real | Reals, *, center: Reals | None = None)
     factors = checks.numbers("factor", checks.per_axis("factor", factor, len(point)))
     if 0 in factors:
         raise ValueError(f"factor must not be 0, got {factor!r}")
-    return _map.of_matrix(_through(np.diag([1 / f for f in factors]).tolist(), point, point))
+    return _map.of_matrix(_affine_through(np.diag([1 / f for f in factors]).tolist(), point, point))
 
 
 def shift(offset: Reals) -> Map:
@@ -189,7 +192,7 @@ def shift(offset: Reals) -> Map:
     moved = checks.numbers("offset", offset)
     if not moved:
         raise ValueError(f"offset must have an entry for each axis, got {offset!r}")
-    return _map.of_matrix(_through(np.eye(len(moved)).tolist(), moved, [0.0] * len(moved)))
+    return _map.of_matrix(_affine_through(np.eye(len(moved)).tolist(), moved, [0.0] * len(moved)))
 
 
 def shear(shape: Integers, kx: Real = 0.0, ky: Real = 0.0, *, center: Reals | None = None) -> Map:
@@ -216,4 +219,4 @@ def shear(shape: Integers, kx: Real = 0.0, ky: Real = 0.0, *, center: Reals | No
     """
     point = _map.center_of(shape, center).tolist()
     linear = [[1, checks.number("ky", ky)], [checks.number("kx", kx), 1]]
-    return _map.of_matrix(_through(linear, point, point))
+    return _map.of_matrix(_affine_through(linear, point, point))

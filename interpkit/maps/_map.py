@@ -66,7 +66,7 @@ class Map:
 
     @property
     def _is_pure(self) -> bool:
-        """Whether its coordinates may be kept: no function or array of a user's is involved."""
+        """Whether the map's coordinates may be cached: it holds no user's function or array."""
         function = self.function.forward if isinstance(self.function, Solved) else self.function
         if isinstance(function, Map):
             return function._is_pure
@@ -75,7 +75,7 @@ class Map:
 
     @property
     def _kinks(self) -> Array | None:
-        """If a warp should interpolate the map, the output points where it is not smooth."""
+        """The output points where a costly map is not smooth; None if it is never interpolated."""
         if isinstance(self.function, Map):
             return self.function._kinks
         if isinstance(self.function, Solved) and isinstance(forward := self.function.forward, Map):
@@ -85,7 +85,7 @@ class Map:
 
     @property
     def _has_seams(self) -> bool:
-        """Whether it may jump between two places of the source that adjoin, as at the date line."""
+        """Whether the map may jump between two source places that adjoin, as at the date line."""
         if isinstance(self.function, Map):
             return self.function._has_seams
         traits, arguments = _traits.of(self.function)
@@ -171,19 +171,18 @@ class Map:
                 "rows of (x, y, width, height), first add x and y to the last two"
             )
         x0, y0, x1, y1 = np.where(np.isfinite(rows).all(axis=1), rows.T - 0.5, np.nan)
-        landing, low, high = self.inverse, np.stack([y0, x0]), np.stack([y1, x1])
-        if landing.matrix is None:
-            low, high = _boxes.along_outlines(landing, low, high)
+        forward, low, high = self.inverse, np.stack([y0, x0]), np.stack([y1, x1])
+        if forward.matrix is None:
+            low, high = _boxes.along_outlines(forward, low, high)
         else:
-            low, high = _boxes.through_matrix(landing.matrix, low, high)
+            low, high = _boxes.through_matrix(forward.matrix, low, high)
         moved: Array = np.column_stack([*low[::-1], *high[::-1]]) + 0.5
         return moved.reshape(edges.shape)
 
     def __call__(self, coordinates: ArrayLike) -> Array:
         """The source coordinates of output coordinates of shape (n_axes, ...)."""
-        at = checks.real_array("coordinates", coordinates, holes=True).astype(
-            np.float64, copy=False
-        )
+        at = checks.real_array("coordinates", coordinates, holes=True)
+        at = at.astype(np.float64, copy=False)
         if at.ndim == 0 or self.ndim not in (None, len(at)):
             raise ValueError(
                 f"coordinates must have shape ({self.ndim or 'n_axes'}, ...), got {at.shape}"
@@ -201,9 +200,8 @@ class Map:
                 f"inverse_map must return coordinates in the shape that it is given, "
                 f"(n_axes, ...) = {at.shape}, but it returned {_described(result, source)}"
             )
-        return checks.real_array("inverse_map's result", source, holes=True).astype(
-            np.float64, copy=False
-        )
+        source = checks.real_array("inverse_map's result", source, holes=True)
+        return source.astype(np.float64, copy=False)
 
 
 def _described(result: Any, source: Array) -> str:
@@ -241,7 +239,7 @@ def inverted(matrix: Array) -> Array:
 
 
 def without_noise(matrix: Array) -> Array:
-    """A computed affine matrix, with entries that are whole or half but for rounding made so.
+    """Snap the entries of an affine matrix that are within rounding of a whole or half number.
 
     Then a map that moves whole pixels copies them, and ties fall the same way everywhere.
     """

@@ -36,7 +36,7 @@ def from_opencv(matrix: ArrayLike) -> Map:
 
 
 def _lens(camera: Array, coefficients: Array, at: Array) -> Array:
-    """The function that a lens holds if an earlier release pickled it."""
+    """Apply a lens map. Lenses that an earlier release pickled name this function."""
     return lens(camera, coefficients)(at)
 
 

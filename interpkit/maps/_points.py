@@ -45,16 +45,16 @@ def _check_count(kind: str, ndim: int, count: int, xy: bool) -> None:
     needed = ndim + _EXTRA_POINTS[kind]
     if count >= needed:
         return
-    hint = ""
+    suggestion = ""
     if count in (2, 3) and ndim > count:
-        hint = (
+        suggestion = (
             "; for points indexed [axis, point], leave xy out"
             if xy
             else "; points are indexed [axis, point], so for rows of (x, y) pass xy=True"
         )
     raise ValueError(
         f"too few points: kind={kind!r} needs at least {needed} in {ndim} dimensions, "
-        f"got {count}{hint}"
+        f"got {count}{suggestion}"
     )
 
 
@@ -85,9 +85,9 @@ def _normalised(points: Array) -> tuple[Array, Array]:
 
 def _rotation(source: Array, target: Array) -> Array:
     """The rotation that best takes centred points to others, by Kabsch's method."""
-    left, strengths, right = np.linalg.svd(target @ source.T)
+    left, singular_values, right = np.linalg.svd(target @ source.T)
     handedness = np.sign(np.linalg.det(left @ right))
-    margin = strengths[-2] + handedness * strengths[-1]
+    margin = singular_values[-2] + handedness * singular_values[-1]
     if margin <= _NOISE * np.linalg.norm(source) * np.linalg.norm(target):
         raise ValueError("no rotation fits these points better than another; check their order")
     left[:, -1] *= handedness
@@ -112,10 +112,10 @@ def _affine(source: Array, target: Array, kind: str) -> Array:
 def _equations(source: Array, target: Array) -> Array:
     """Rows [axis, point, entry] whose product with a homography's entries is 0 where it fits."""
     ndim, count = source.shape
-    lifted = np.column_stack([source.T, np.ones(count)])
+    homogeneous = np.column_stack([source.T, np.ones(count)])
     rows = np.zeros((ndim, count, ndim + 1, ndim + 1))
-    rows[range(ndim), :, range(ndim)] = lifted
-    rows[:, :, -1] = -target[..., None] * lifted
+    rows[range(ndim), :, range(ndim)] = homogeneous
+    rows[:, :, -1] = -target[..., None] * homogeneous
     return rows.reshape(ndim, count, -1)
 
 
@@ -130,8 +130,8 @@ def _refined(matrix: Array, source: Array, target: Array) -> Array:
         if not np.isfinite(least):
             break
         depth = matrices.partial_dot(matrix[-1], list(source))
-        slopes = (_equations(source, moved) / depth[:, None]).reshape(moved.size, -1)
-        step = np.linalg.lstsq(slopes, (target - moved).ravel(), rcond=_NOISE)[0]
+        jacobian = (_equations(source, moved) / depth[:, None]).reshape(moved.size, -1)
+        step = np.linalg.lstsq(jacobian, (target - moved).ravel(), rcond=_NOISE)[0]
         tried = (matrix + step.reshape(matrix.shape) / 2**halving for halving in range(10))
         better = next((candidate for candidate in tried if error(candidate) < least), None)
         if better is None:
@@ -146,9 +146,9 @@ def _projective(source: Array, target: Array) -> Map:
     (source, source_back), (target, target_back) = _normalised(source), _normalised(target)
     # A row of zeros makes up the number, for the fewest points.
     equations = np.pad(_equations(source, target).reshape(source.size, -1), [(0, 1), (0, 0)])
-    _, strengths, solutions = np.linalg.svd(equations, full_matrices=False)
+    _, singular_values, solutions = np.linalg.svd(equations, full_matrices=False)
     matrix = solutions[-1].reshape(ndim + 1, ndim + 1)
-    if strengths[-2] < _NOISE * strengths[0] or np.linalg.cond(matrix) > 1 / _NOISE:
+    if singular_values[-2] < _NOISE * singular_values[0] or np.linalg.cond(matrix) > 1 / _NOISE:
         flat = "line" if ndim == 2 else "plane"
         raise ValueError(
             f"too many of the points lie in a {flat}: kind='projective' needs {ndim + 2} of which "

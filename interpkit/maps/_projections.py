@@ -73,26 +73,26 @@ def _reverse(source: Raster, target: Raster, is_reversed: bool) -> _traits.Funct
 def _reproject(source: Raster, target: Raster, is_reversed: bool, at: Array) -> Array:
     """From the target's pixels to the source's. A map and its inverse share one transformer."""
     if is_reversed:
-        back = _transformer(source.wkt, target.wkt).transform
-        there = partial(back, direction="INVERSE")
+        to_target = _transformer(source.wkt, target.wkt).transform
+        to_source = partial(to_target, direction="INVERSE")
     else:
-        there = _transformer(target.wkt, source.wkt).transform
-        back = partial(there, direction="INVERSE")
+        to_source = _transformer(target.wkt, source.wkt).transform
+        to_target = partial(to_source, direction="INVERSE")
     with np.errstate(invalid="ignore"):
         x, y = matrices.apply(target.to_world, list(at.reshape(2, -1)))
-        world = _transformed(there, x, y)
+        world = _transformed(to_source, x, y)
         # Outside its domain, a projection often gives some other place instead of an error.
-        across, up = _transformed(back, *world) - (x, y)
+        error_x, error_y = _transformed(to_target, *world) - (x, y)
         if period := _period(target):
-            across = _wrapped(across, 0, period)
+            error_x = _wrapped(error_x, 0, period)
         if is_reversed:
             # PROJ's round trip through a datum shift misses by about a millimetre, which shows in
-            # fine pixels. Aiming off by as much makes this the exact inverse.
-            corrected = _transformed(there, x - across, y - up)
+            # fine pixels. Subtracting that error first makes this the exact inverse.
+            corrected = _transformed(to_source, x - error_x, y - error_y)
             world = np.where(np.isfinite(corrected).all(axis=0), corrected, world)
         if target.turn:
-            across *= np.cos(y * target.unit)
-        metres = np.hypot(across, up) * target.unit * (_EARTH_RADIUS if target.turn else 1)
+            error_x *= np.cos(y * target.unit)
+        metres = np.hypot(error_x, error_y) * target.unit * (_EARTH_RADIUS if target.turn else 1)
         world[:, ~(metres <= _ROUND_TRIP)] = np.nan
         if period := _period(source):
             world[0] = _wrapped(world[0], source.middle, period)

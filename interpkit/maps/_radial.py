@@ -27,9 +27,10 @@ class Profile:
         self._peaks = np.fmax.accumulate(distorted)
 
     def undistort(self, offsets: Array, limit: float = np.inf) -> Array:
-        """About the least offsets [axis, point] within `limit` that are distorted to `offsets`.
+        """Estimate the offsets [axis, point] that the profile distorts to `offsets`.
 
-        An offset that is out of reach gives one a little short of where the profile is highest.
+        Each estimate is the root nearest the centre, with a radius under `limit`. An offset that no
+        radius reaches gives a radius a little short of the profile's peak.
         """
         peaks = self._peaks[: max(int(np.searchsorted(_RADII, limit)), 2)]
         top = max(int(peaks.argmax()) - 1, 1)

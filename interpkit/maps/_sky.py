@@ -41,14 +41,14 @@ def _sky(wcs: Any) -> Sky:
 def _focal(wcs: Any, xy: Array) -> Array:
     """Where pixels [axis, ...] would lie without the distortion."""
     points = xy.reshape(len(xy), -1)
-    focal, known = np.full(points.shape, np.nan), np.isfinite(points).all(axis=0)
-    if known.any():
-        focal[:, known] = wcs.pix2foc(points[:, known].T, 0).T
+    focal, is_finite = np.full(points.shape, np.nan), np.isfinite(points).all(axis=0)
+    if is_finite.any():
+        focal[:, is_finite] = wcs.pix2foc(points[:, is_finite].T, 0).T
     return focal.reshape(xy.shape)
 
 
 def _kinks(source: Sky, target: Sky) -> Array | None:
-    """A table of distortions has a crease at each of its rows and columns."""
+    """An empty array of kinks, or None if a WCS has a distortion table, which is not smooth."""
     parts = "cpdis1", "cpdis2", "det2im1", "det2im2"
     has_table = any(getattr(sky.whole, part) for sky in (source, target) for part in parts)
     return None if has_table else np.empty((target.whole.naxis, 0))
@@ -98,8 +98,8 @@ def _as_matrix(source: Sky, target: Sky, mapping: Map) -> Array | None:
     # The frame, the pole or the projection's parameters may still differ, and that would show.
     sides = mapping.shape or np.maximum(2 * np.abs(new.wcs.crpix[::-1]), 1000)
     probes = np.stack(np.meshgrid(*(np.linspace(0, n, 5) for n in sides)))
-    misses = np.abs(mapping(probes) - matrices.apply(matrix, list(probes)))
-    return matrix if (misses < 1e-6).all() else None
+    errors = np.abs(mapping(probes) - matrices.apply(matrix, list(probes)))
+    return matrix if (errors < 1e-6).all() else None
 
 
 def _shape(wcs: Any) -> tuple[int, ...] | None:

@@ -62,8 +62,8 @@ def _guess(spline: Spline, points: Array) -> Array:
     targets = _landmarks(spline)
     sources = _bend(spline, targets)
     nearest = KDTree(sources.T).query(np.clip(points, -1e100, 1e100).T)[1]
-    misses = targets - matrices.apply(spline.rough_inverse, list(sources))
-    return np.asarray(matrices.apply(spline.rough_inverse, list(points)) + misses[:, nearest])
+    residuals = targets - matrices.apply(spline.rough_inverse, list(sources))
+    return np.asarray(matrices.apply(spline.rough_inverse, list(points)) + residuals[:, nearest])
 
 
 def _invert(spline: Spline) -> Solved:

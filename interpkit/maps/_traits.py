@@ -16,7 +16,10 @@ Function: TypeAlias = Callable[[Array], Array]
 
 
 class Traits(NamedTuple):
-    """Each trait is a function of the arguments that the partial holds."""
+    """What is known about a map's function.
+
+    Each field is a function of the arguments that the map's `functools.partial` holds.
+    """
 
     #: Whether the result depends only on interpkit's own code, and on data that no user holds.
     is_pure: Callable[..., bool] = lambda *arguments: True
