@@ -49,5 +49,5 @@ html_title = "interpkit"
 html_show_copyright = False
 html_show_sourcelink = False
 html_static_path = ["_static"]
-html_css_files = ["tables.css"]
+html_css_files = ["layout.css"]
 html_sidebars = {"index": []}

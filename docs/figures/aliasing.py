@@ -2,11 +2,11 @@ import matplotlib.pyplot as plt
 
 import interpkit as ik
 
-rings = ik.data.zoneplate()
+rings = ik.data.zoneplate(128)
 pictures = {
     "input": rings,
-    "antialias=False": ik.rescale(rings, 0.3, antialias=False),
-    "antialias=True": ik.rescale(rings, 0.3),
+    "antialias=False": ik.rescale(rings, 0.35, antialias=False),
+    "antialias=True": ik.rescale(rings, 0.35),
 }
 
 figure, panels = plt.subplots(1, 3, figsize=(8, 3), subplot_kw={"xticks": [], "yticks": []})
