@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from interpkit._base import tiling
 from interpkit._base.checks import Array
 from interpkit._base.sources import Region, Source, length, outer
 from interpkit._base.tiling import Tile
+
+# The most values of derived sources, such as the levels of a pyramid, that outlive their call.
+_SHARED_VALUES = 2**24
 
 
 def blank(like: Array, shape: Sequence[int], dtype: np.dtype[Any]) -> Array:
@@ -38,7 +42,10 @@ def _cuts(part: slice | Array, edges: Array) -> list[tuple[int, slice, slice | A
 
 
 class Chunked(Source):
-    """`chunk` gives a chunk as the engines see it, or None if none of it has any weight."""
+    """`chunk` gives a chunk as the engines see it, or None if none of it has any weight.
+
+    Sources that have the same samples may be given one `shared`, to keep what is derived from them.
+    """
 
     def __init__(
         self,
@@ -47,13 +54,24 @@ class Chunked(Source):
         group: Tile,
         meta: Array,
         cval: Array,
+        shared: dict[Hashable, Source] | None = None,
     ) -> None:
         super().__init__(tiling.extent(group), tuple(int(axis[-1]) for axis in edges), cval)
         self._chunk, self._edges, self._group, self._meta = chunk, edges, group, meta
+        self._shared = {} if shared is None else shared
 
     def select(self, group: Tile) -> Source:
         within = tiling.moved(group, self._group)
-        return Chunked(self._chunk, self._edges, within, self._meta, self.cval[group[0]])
+        cval = self.cval[group[0]]
+        return Chunked(self._chunk, self._edges, within, self._meta, cval, self._shared)
+
+    def derived(self, key: Hashable, make: Callable[[], Source]) -> Source:
+        shared, key = self._shared, (*((run.start, run.stop) for run in self._group), key)
+        if key in shared:
+            return shared[key]
+        made = super().derived(key, make)
+        values = sum(math.prod(kept.batch + kept.shape) for kept in [made, *shared.values()])
+        return shared.setdefault(key, made) if values <= _SHARED_VALUES else made
 
     def read(self, region: Region) -> Array:
         pieces = list(itertools.product(*map(_cuts, region, self._edges)))

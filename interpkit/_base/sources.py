@@ -95,11 +95,16 @@ class Stored(Source):
 
 
 class Encoded(Source):
-    """Another source seen through a function of each pixel, which may add channels."""
+    """Another source seen through a function of each pixel, which may add channels.
 
-    def __init__(self, inner: Source, encode: Callable[[Array], Array], cval: Array) -> None:
+    `name` tells the function from the others that a job applies to the same source.
+    """
+
+    def __init__(
+        self, inner: Source, encode: Callable[[Array], Array], cval: Array, name: str
+    ) -> None:
         super().__init__((len(cval), *inner.batch[1:]), inner.shape, cval)
-        self._inner, self._encode = inner, encode
+        self._inner, self._encode, self._name = inner, encode, name
         self.direct, self.workers = inner.direct, inner.workers
         self.copyable = inner.copyable and self.batch == inner.batch
 
@@ -108,6 +113,12 @@ class Encoded(Source):
 
     def take(self, indices: Sequence[Array]) -> Array:
         return self._encode(self._inner.take(indices))
+
+    def derived(self, key: Hashable, make: Callable[[], Source]) -> Source:
+        if self.direct:
+            return super().derived(key, make)
+        # A source in chunks serves many boxes of outputs, each of which encodes it anew.
+        return self._inner.derived((self._name, key), make)
 
 
 def memory_order(array: Array) -> list[int]:

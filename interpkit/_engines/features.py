@@ -36,6 +36,8 @@ OUTSIDE = "outputs that reach outside the image"
 CVAL = "a cval other than 0"
 # The arrays.
 CHUNKS = "samples in chunks"
+ONE_CHUNK = "the samples of only one chunk"
+TOTALS = "samples that are summed already"
 MAPPED_FILE = "a mapped file"
 NOT_PLAIN = "an array that is masked or not aligned"
 
@@ -78,6 +80,8 @@ def of(job: Job) -> frozenset[str]:
         OUTSIDE: method.fills,
         CVAL: pixels.cval.any() and (method.fills or method.name != "separable"),
         CHUNKS: job.holding == "chunks",
+        ONE_CHUNK: job.holding == "one chunk",
+        TOTALS: job.holding == "totals",
         MAPPED_FILE: job.holding == "file",
         NOT_PLAIN: not job.plain,
     }

@@ -20,8 +20,9 @@ from interpkit._pixels.reductions import Reduction
 
 T = TypeVar("T")
 
-#: Where the samples are: in an array, in an array mapped from a file, or in pieces.
-Holding: TypeAlias = Literal["memory", "file", "chunks"]
+#: Where the samples are: in an array, in an array mapped from a file, or in pieces. The two
+#: halves of dask's shrink have only one piece, and only the totals of the pieces' shares.
+Holding: TypeAlias = Literal["memory", "file", "chunks", "one chunk", "totals"]
 #: A job knows the lengths up to `SHORT`, which may be channels. `LONG` stands for any other.
 SHORT, LONG = 16, 32
 

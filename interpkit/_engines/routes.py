@@ -15,6 +15,7 @@ from interpkit._engines.adjoint import numpy as adjoint
 from interpkit._engines.antialias import blocks as antialias_blocks
 from interpkit._engines.antialias import compiled as antialias_compiled
 from interpkit._engines.area import compiled as area_compiled
+from interpkit._engines.area import numpy as area
 from interpkit._engines.derivative import numpy as derivative
 from interpkit._engines.enlarge import compiled as enlarge_compiled
 from interpkit._engines.enlarge import numpy as enlarge
@@ -40,12 +41,14 @@ from interpkit._engines.features import (
     NEW_DTYPE,
     NODATA,
     OMIT_NAN,
+    ONE_CHUNK,
     RANK,
     ROUNDING,
     SIDED,
     SPLINE,
     SPLINE_OVER_NAN,
     SUM,
+    TOTALS,
     UNEVEN,
     VOTE,
 )  # fmt: skip
@@ -53,17 +56,20 @@ from interpkit._engines.forward import numpy as forward
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.pixels import coefficients, encoding
 from interpkit._engines.rank import compiled as rank_compiled
+from interpkit._engines.rank import extremes
 from interpkit._engines.rank import numpy as rank
 from interpkit._engines.resize import bins, block_reduce
 from interpkit._engines.resize import compiled as resize_compiled
 from interpkit._engines.resize import nearest as resize_nearest
 from interpkit._engines.resize import small as resize_small
+from interpkit._engines.shares import numpy as shares
 from interpkit._engines.step import Step
 from interpkit._engines.tilers import TILERS
 from interpkit._engines.warp import blocks as warp_blocks
 from interpkit._engines.warp import compiled as warp_compiled
 from interpkit._engines.warp import nearest as warp_nearest
 from interpkit._engines.warp import small as warp_small
+from interpkit._method import overlaps
 
 
 class Route(NamedTuple):
@@ -120,6 +126,15 @@ def _encoded(job: Job, step: Step) -> list[Step]:
 
 
 ROUTES = [  # For each method, the quickest route comes first.
+    # The two halves of a shrink of a dask array: shares/.
+    Route(
+        "separable", "one chunk's shares, NumPy", needs=ONE_CHUNK, supports=EVERYTHING,
+        build=lambda job: [*encoding.steps(job), shares.ShareOut(job)],
+    ),
+    Route(
+        "separable", "totals of shares, NumPy", needs=TOTALS, supports=EVERYTHING,
+        build=lambda job: [*encoding.steps(job), shares.FinishTotals(job, TILERS["separable"])],
+    ),
     # Outputs that are not weighted sums: resize/, warp/nearest.py and rank/.
     Route(
         "separable", "block reduce, compiled", needs=BINS,
@@ -150,23 +165,39 @@ ROUTES = [  # For each method, the quickest route comes first.
         build=lambda job: [tiles.Copy(job, TILERS[job.method.name])],
     ),
     Route(
-        GATHERING, "mode filter, compiled", needs=VOTE, supports=ANY_PIXELS | ANY_TAPS,
-        check_sizes=rank_compiled.check_sizes,
-        build=lambda job: [rank_compiled.Vote(job, _overlap_tiler(job))],
+        "separable points footprints", "mode filter, compiled", needs=VOTE,
+        supports=ANY_PIXELS | ANY_TAPS,
+        check_kind=rank_compiled.check_kind, check_sizes=rank_compiled.check_sizes,
+        build=lambda job: [rank_compiled.Vote(job, TILERS[job.method.name])],
+    ),
+    Route(
+        "overlaps", "mode filter on exact overlaps, compiled", needs=VOTE,
+        supports=ANY_PIXELS | ANY_TAPS,
+        build=lambda job: [rank.Vote(job, area_compiled.TILER)],
     ),
     Route(
         GATHERING, "mode filter, NumPy", needs=VOTE, supports=EVERYTHING,
         build=lambda job: [rank.Vote(job, TILERS[job.method.name])],
     ),
     Route(
-        GATHERING, "rank filter, compiled", needs=RANK,
+        "separable", "extremes along each axis, NumPy", needs=RANK,
+        supports=ANY_PIXELS | ANY_TAPS | {MIN, MAX},
+        build=lambda job: [extremes.Extremes(job, TILERS["separable"])],
+    ),
+    Route(
+        "separable", "median filter, compiled", needs=MEDIAN,
+        supports=ANY_PIXELS | ANY_TAPS | {RANK},
+        check_kind=rank_compiled.check_kind, check_sizes=rank_compiled.check_sizes,
+        build=lambda job: [rank_compiled.Median(job, TILERS["separable"])],
+    ),
+    Route(
+        "overlaps", "rank filter on exact overlaps, compiled", needs=RANK,
         supports=ANY_PIXELS | ANY_TAPS | {MIN, MAX, MEDIAN},
-        check_sizes=rank_compiled.check_sizes,
-        build=lambda job: [rank_compiled.Rank(job, _overlap_tiler(job))],
+        build=lambda job: [rank.Rank(job, _rank_tiler(job, area_compiled.coverage))],
     ),
     Route(
         GATHERING, "rank filter, NumPy", needs=RANK, supports=EVERYTHING,
-        build=lambda job: [rank.Rank(job, TILERS[job.method.name])],
+        build=lambda job: [rank.Rank(job, _rank_tiler(job))],
     ),
     # Resizes and shifts: resize/.
     Route(
@@ -263,6 +294,8 @@ ROUTES = [  # For each method, the quickest route comes first.
 ]  # fmt: skip
 
 
-def _overlap_tiler(job: Job) -> tiles.Tiler:
-    """The tiles of a compiled vote or rank. Of those, only exact overlaps have a loop."""
-    return area_compiled.TILER if job.method.name == "overlaps" else TILERS[job.method.name]
+def _rank_tiler(job: Job, coverage: area.Coverage = overlaps.coverage) -> tiles.Tiler:
+    """The tiles of a rank filter. Only a median depends on how often a pixel is repeated."""
+    if job.method.name != "overlaps":
+        return TILERS[job.method.name]
+    return area.tiler(coverage, pads=job.reduction.name == "median")

@@ -98,7 +98,9 @@ def _kernel_weights(
         row = windows.inverse[axis]
         # Without the terms that vanish, a footprint along the axes needs few evaluations.
         terms = [m * d for m, d in zip(row, offsets, strict=True) if np.abs(m).max() > 1e-12]
-        terms = [taps.snap(terms[0])] if len(terms) == 1 else terms
+        if len(terms) == 1 or not filt.kernel._is_smooth:
+            # A tie at a kernel's jump must fall the same way whichever outputs are done together.
+            terms = [taps.snap(functools.reduce(np.add, terms))]
         x = functools.reduce(np.add, (term.astype(dtype, copy=False) for term in terms))
         if filt.kernel._overlaps:
             factor = Area.overlap(x, windows.width[axis], _norms(windows.inverse)[axis])
@@ -195,7 +197,9 @@ def by_level(
 
     def at_level(levels: list[int], members: Array) -> tuple[list[UniformAxis], Windows]:
         output_axes = list(map(_level, shape, levels, filters))
-        moved, a, inv, widths = (one.take(members, axis=-1) for one in (at, matrix, inverse, width))
+        moved, a, inv, widths = (
+            field.take(members, axis=-1) for field in (at, matrix, inverse, width)
+        )
         lost = np.zeros(len(members), bool)
         for axis, (n, filt, output_axis) in enumerate(
             zip(shape, filters, output_axes, strict=True)
@@ -219,5 +223,5 @@ def by_level(
         return np.flatnonzero(~wide), iter(())
     levels = np.ceil(np.log2(_norms(matrix).take(points, axis=1) / most) - NEGLIGIBLE)
     deepest = np.array([_deepest(n) for n in shape])[:, None]
-    found = groups(np.clip(levels, 0, deepest).astype(np.intp))
-    return np.flatnonzero(~wide), (at_level(key, points[which]) for key, which in found)
+    by_levels = groups(np.clip(levels, 0, deepest).astype(np.intp))
+    return np.flatnonzero(~wide), (at_level(key, points[which]) for key, which in by_levels)

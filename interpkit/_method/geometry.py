@@ -63,11 +63,16 @@ class Geometry:
         padded = self.padded(tile)
         return padded[tiling.trailing([slice(1, -1)] * len(tile))], jacobian.by_differences(padded)
 
-    @cached_property
+    @property
     def seems_separable(self) -> bool:
-        """Whether it is a function that treats each axis alone, going by a coarse grid."""
+        """Whether it is a function that treats each axis alone, going by a coarse grid.
+
+        The answer is not kept, since a function may change between the calls of a plan.
+        """
+        if self.matrix is not None:
+            return False
         axes = [np.unique(np.linspace(0, max(n - 1, 1), 7).round()) for n in self.shape]
-        return self.matrix is None and per_axis(self.evaluate(axes)) is not None
+        return per_axis(self.evaluate(axes)) is not None
 
 
 class Separable(Geometry):
@@ -168,6 +173,11 @@ class Remembered(Mapped):
         if (tile := _as_tile(axes, self.shape)) is None:
             return self._mapped.evaluate(axes)
         return np.array(self.field[tiling.trailing(tile)])
+
+    @cached_property
+    def seems_separable(self) -> bool:
+        """Whether the function treats each axis alone, going by a coarse grid."""
+        return self._mapped.seems_separable
 
 
 class Projected(Geometry):

@@ -43,7 +43,7 @@ def bounded(jacobian: Array) -> Array:
 def areas(jacobian: Array) -> Array:
     """The size of each output pixel in source pixels, or 0 where that is unknown."""
     if len(jacobian) == 2:
-        found = jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
+        signed = jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
     else:
-        found = np.linalg.det(np.moveaxis(jacobian, (0, 1), (-2, -1)))
-    return np.where(np.isfinite(found), np.abs(found), 0)
+        signed = np.linalg.det(np.moveaxis(jacobian, (0, 1), (-2, -1)))
+    return np.where(np.isfinite(signed), np.abs(signed), 0)

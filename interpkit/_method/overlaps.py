@@ -19,6 +19,8 @@ from interpkit._method.taps import AxisFilter
 
 #: Up to this many cells, a window costs little however many there are.
 SMALL = 2**12
+# A median counts the pixels beyond an ``edge`` one by one, in windows of up to this many cells.
+_PADDED = 2**16
 # Where nothing folds, the quadrilaterals share no area, and those at the rim count only so often.
 _COVERINGS = 16
 
@@ -73,17 +75,31 @@ class Windows(NamedTuple):
 
     first: Array
     counts: Array
-    #: Which outputs are ``cval`` outright, and which would cost too much to take exactly.
+    #: Which outputs are ``cval`` outright.
     lost: Array
+    #: Which would cost too much to take exactly, and are approximated by footprints.
     rough: Array
+
+    def are_small(self) -> bool:
+        """Whether every window is cheap enough to be taken exactly, whatever the others cost."""
+        return not ((self.counts.prod(axis=0, dtype=float) > SMALL) & ~self.lost).any()
+
+
+def _bounds(corners: Array) -> tuple[Array, Array]:
+    """The first and last cells [axis, point] under quadrilaterals, on the unbounded plane."""
+    first, last = np.floor(corners.min(axis=1) + 0.5), np.ceil(corners.max(axis=1) - 0.5)
+    return first, np.maximum(first, last)
 
 
 def windows(corners: Array, shape: Sequence[int], filters: Sequence[AxisFilter]) -> Windows:
-    """Find the cells. Unless a mode repeats the image, one cell stands for all beyond each edge."""
+    """Find the cells. Unless a mode repeats the image, one cell stands for all beyond each edge.
+
+    Large windows share one budget, so `Windows.rough` holds only for the corners of a whole patch,
+    or if `Windows.are_small`.
+    """
     lost = ~(np.abs(corners).max(axis=(0, 1)) < boundary.FAR)
     corners = np.where(lost, 0, corners)
-    first, last = np.floor(corners.min(axis=1) + 0.5), np.ceil(corners.max(axis=1) - 0.5)
-    last = np.maximum(first, last)
+    first, last = _bounds(corners)
     inside = np.ones(len(lost))
     for axis, (n, filt) in enumerate(zip(shape, filters, strict=True)):
         if not boundary.period(n, filt.mode):
@@ -105,6 +121,19 @@ def windows(corners: Array, shape: Sequence[int], filters: Sequence[AxisFilter])
         claimed = np.minimum(np.abs(turns.mean(axis=0)), cells[large])
         rough[large] |= claimed[~rough[large]].sum() > _COVERINGS * np.prod(np.add(shape, 2.0))
     return Windows(first.astype(np.intp), counts.astype(np.intp), lost, rough)
+
+
+def padded(clipped: Windows, corners: Array, filters: Sequence[AxisFilter]) -> Windows:
+    """Windows in which each pixel beyond an ``edge`` is a cell of its own, as a median needs."""
+    is_edge = np.array([filt.mode == boundary.Mode.EDGE for filt in filters])[:, None]
+    cells = clipped.counts.prod(axis=0, dtype=float)
+    # One value is its own median, however often it is repeated.
+    grows = is_edge & (cells > 1) & ~clipped.lost
+    first, last = _bounds(np.where(clipped.lost, 0, corners))
+    counts = np.where(grows, last - first + 1, clipped.counts)
+    too_large = counts.prod(axis=0) > np.maximum(4 * cells, _PADDED)
+    first = np.where(grows, first, clipped.first).astype(np.intp)
+    return Windows(first, counts.astype(np.intp), clipped.lost, clipped.rough | too_large)
 
 
 def edges(corners: Array, counts: Array, run: slice) -> Array:

@@ -14,7 +14,7 @@ from interpkit._pixels.model import PixelModel
 TIE = 1e-11
 
 
-class _Tally(NamedTuple):
+class _Totals(NamedTuple):
     """The total weight of each label in each output, sorted by output and then by label."""
 
     rows: Array
@@ -22,35 +22,35 @@ class _Tally(NamedTuple):
     totals: Array
 
 
-def _summed(rows: Array, labels: Array, weights: Array) -> _Tally:
+def _summed(rows: Array, labels: Array, weights: Array) -> _Totals:
     new = np.ones(len(rows), bool)
     new[1:] = (labels[1:] != labels[:-1]) | (rows[1:] != rows[:-1])
     starts = np.flatnonzero(new)
-    return _Tally(rows[starts], labels[starts], np.add.reduceat(weights, starts))
+    return _Totals(rows[starts], labels[starts], np.add.reduceat(weights, starts))
 
 
-def _merged(tallies: list[_Tally]) -> _Tally:
-    rows, labels, totals = map(np.concatenate, zip(*tallies, strict=True))
+def _merged(counted: list[_Totals]) -> _Totals:
+    rows, labels, totals = map(np.concatenate, zip(*counted, strict=True))
     order = np.lexsort((labels, rows))
     return _summed(rows[order], labels[order], totals[order])
 
 
-def _tally(samples: Array, weights: Array) -> _Tally:
+def _count_labels(samples: Array, weights: Array) -> _Totals:
     """Count arrays indexed [output, tap]. Sorting the taps makes the label count irrelevant."""
     mixed = (samples != samples[:, :1]).any(axis=1)
     rows, same = np.flatnonzero(mixed), np.flatnonzero(~mixed)
-    uniform = _Tally(same, samples[same, 0], weights.sum(axis=1)[same])
+    uniform = _Totals(same, samples[same, 0], weights.sum(axis=1)[same])
     if not len(rows):
         return uniform
     samples, weights = samples[rows], weights[rows]
     order = np.argsort(samples, axis=1)
     order += np.arange(len(rows))[:, None] * samples.shape[1]
-    tally = _summed(
+    sorted_totals = _summed(
         np.repeat(rows, samples.shape[1]), samples.take(order.ravel()), weights.take(order.ravel())
     )
-    both = [np.concatenate(pair) for pair in zip(uniform, tally, strict=True)]
+    both = [np.concatenate(pair) for pair in zip(uniform, sorted_totals, strict=True)]
     order = np.argsort(both[0], kind="stable")
-    return _Tally(*(field[order] for field in both))
+    return _Totals(*(field[order] for field in both))
 
 
 def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
@@ -60,7 +60,7 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
     """
     shape, omit = (len(cval), len(stack.points)), pixels.omits
     lost = np.zeros(shape)
-    tallies: list[_Tally] = []
+    counted: list[_Totals] = []
 
     def count(samples: Array, weights: Array) -> None:
         weights = np.broadcast_to(weights, samples.shape)
@@ -73,15 +73,15 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
                 weights * ~is_missing,
             )
         by_output = (a.transpose(0, 2, 1).reshape(lost.size, -1) for a in (samples, weights))
-        tallies.append(_tally(*by_output))
+        counted.append(_count_labels(*by_output))
 
     for samples, weights in stack.parts:
         count(samples, weights)
-        if len(tallies) > 8:
-            tallies[:] = [_merged(tallies)]
+        if len(counted) > 8:
+            counted[:] = [_merged(counted)]
     if stack.fill is not None and stack.fill.any():
         count(np.broadcast_to(cval[:, :, None], (shape[0], 1, shape[1])), stack.fill)
-    rows, labels, totals = tallies[0] if len(tallies) == 1 else _merged(tallies)
+    rows, labels, totals = counted[0] if len(counted) == 1 else _merged(counted)
 
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - TIE)
@@ -90,5 +90,5 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
 
 
 def undecided(lost: Array, pixels: PixelModel) -> Array:
-    """Which outputs get no label, given the weight of their holes."""
+    """Which outputs get no label, given the weight of their missing neighbours."""
     return pixels.too_little((1 - lost).round(12)) if pixels.omits else lost > 0

@@ -29,7 +29,7 @@ def halfway(low: Array, high: Array, pixels: PixelModel) -> Array:
 
 
 def _median(samples: Array, count: Array, pixels: PixelModel) -> Array:
-    """Of the first `count` in order, along the taps of [batch, tap, point]."""
+    """The median of the `count` least taps of each output, in samples [batch, tap, point]."""
     # NumPy's quick sorts are for 32 bits and more.
     wide = {"f": "f4"}.get(samples.dtype.kind, "i4") if samples.itemsize < 4 else samples.dtype
     rows = samples.transpose(0, 2, 1).astype(np.dtype(wide).newbyteorder("="), order="C")
@@ -43,7 +43,7 @@ def _median(samples: Array, count: Array, pixels: PixelModel) -> Array:
 
 def rank(stack: Stack, name: str, pixels: PixelModel) -> tuple[Array, Array, Array]:
     """The results [batch, point], the number of valid pixels, and the weight of missing ones."""
-    found, count, lost = [], np.zeros((1, 1), np.intp), np.zeros((1, len(stack.points)))
+    gathered, count, lost = [], np.zeros((1, 1), np.intp), np.zeros((1, len(stack.points)))
     pick = np.maximum if name == "max" else np.minimum
     for samples, weights in stack.parts:
         used = (weights > 0)[None]
@@ -53,8 +53,10 @@ def rank(stack: Stack, name: str, pixels: PixelModel) -> tuple[Array, Array, Arr
         if not used.all():
             samples = np.where(used, samples, neutral(samples.dtype, name))
         count = count + used.sum(axis=1)
-        found.append(samples if name == "median" else pick.reduce(samples, axis=1, keepdims=True))
-    samples = np.concatenate(found, axis=1) if len(found) > 1 else found[0]
+        gathered.append(
+            samples if name == "median" else pick.reduce(samples, axis=1, keepdims=True)
+        )
+    samples = np.concatenate(gathered, axis=1) if len(gathered) > 1 else gathered[0]
     count = np.broadcast_to(count, (len(samples), len(stack.points)))
     values = _median(samples, count, pixels) if name == "median" else pick.reduce(samples, axis=1)
     return values, count, lost

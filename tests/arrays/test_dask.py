@@ -231,3 +231,25 @@ def test_infinities_agree_with_memory(source, shape, kernel, mode, side):
     how = {"kernel": kernel, "mode": mode, "antialias": True}
     for run in (lambda a, **k: ik.resize(a, shape, **k), lambda a, **k: ik.rotate(a, 20, **k)):
         check(run, (image, da.from_array(image, side), how))
+
+
+@pytest.mark.parametrize("shape", [(3, 4), (30, 40)])
+def test_a_chunk_of_another_dtype_than_declared(shape):
+    image = noise((12, 14))
+
+    def declared(array, dtype):
+        return da.from_array(array, 5).map_blocks(np.array, meta=np.empty((0, 0), dtype))
+
+    with pytest.raises(TypeError, match="float64, but the dask array says int16"):
+        ik.resize(declared(image, "i2"), shape).compute(scheduler="synchronous")
+    whole = (100 * image).astype("u1")
+    out = ik.resize(declared(whole, "f8"), shape).compute(scheduler="synchronous")
+    assert_allclose(out, ik.resize(whole.astype("f8"), shape), rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("how", [{}, {"mode": "constant", "clip": True}, {"nodata": 2}])
+@pytest.mark.parametrize("shape", [(31, 12), (9, 40)])
+def test_a_shrink_into_a_letterbox(shape, how):
+    image, how = noise((30, 36)), how | {"fit": "pad", "cval": 2}
+    out = ik.resize(da.from_array(image, 11), shape, **how).compute(scheduler="synchronous")
+    assert_allclose(out, ik.resize(image, shape, **how), rtol=0, atol=1e-12)

@@ -20,6 +20,8 @@ RGB, GREY, TINY = noise((130, 150, 3), "u1"), noise((260, 270), "f4"), noise((9,
 SHRINKING = [[2.1, 0.3, 0.2], [-0.3, 1.9, 9.4]], (50, 60)
 #: For each route: a function, an image, the other arguments, and the keywords.
 EXAMPLES = {
+    "one chunk's shares, NumPy": (ik.resize, GREY, [(30, 40)], {}),
+    "totals of shares, NumPy": (ik.resize, GREY, [(30, 40)], {}),
     "block reduce, compiled": (ik.resize, RGB, [(65, 75)], {"kernel": "area"}),
     "nearest rows and columns, compiled": (ik.resize, RGB, [(60, 170)], {"kernel": "nearest"}),
     "nearest points, compiled": (ik.rotate, RGB, [20], {"kernel": "nearest"}),
@@ -28,8 +30,13 @@ EXAMPLES = {
     ),
     "copy, NumPy": (ik.rotate, RGB, [20], {"kernel": "nearest"}),
     "mode filter, compiled": (ik.rotate, RGB // 64, [20], {"kernel": "linear", "labels": True}),
+    "mode filter on exact overlaps, compiled": (
+        ik.warp, RGB // 64, SHRINKING, {"kernel": "area", "labels": True},
+    ),
     "mode filter, NumPy": (ik.rotate, RGB // 64, [20], {"kernel": "linear", "labels": True}),
-    "rank filter, compiled": (ik.resize, RGB, [(60, 70)], {"reduce": "median"}),
+    "extremes along each axis, NumPy": (ik.resize, RGB, [(60, 70)], {"reduce": "max"}),
+    "median filter, compiled": (ik.resize, RGB, [(60, 70)], {"reduce": "median"}),
+    "rank filter on exact overlaps, compiled": (ik.warp, RGB, SHRINKING, {"reduce": "median"}),
     "rank filter, NumPy": (ik.resize, RGB, [(60, 70)], {"reduce": "median"}),
     "rows and columns, compiled": (ik.resize, RGB, [(60, 170)], {}),
     "dense matrices, NumPy": (ik.resize, TINY, [(5, 20)], {}),
@@ -52,7 +59,11 @@ EXAMPLES = {
     "scatter-add, compiled": (ik.rotate, GREY, [20], {}),
     "scatter-add, NumPy": (ik.rotate, GREY, [20], {}),
 }  # fmt: skip
-EVERY_ROUTE = pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
+#: These run together, and only on dask arrays, which `explain` does not describe.
+HALVES = ["one chunk's shares, NumPy", "totals of shares, NumPy"]
+EVERY_ROUTE = pytest.mark.parametrize(
+    "route", [route for route in ROUTES if route.name not in HALVES], ids=lambda route: route.name
+)
 
 
 def run_example(route):
@@ -77,6 +88,16 @@ def test_the_route_runs_and_gives_the_general_result(route):
     assert (ran == {route.name}) == (route.supports is EVERYTHING)
     # An integer may round the other way, and float32 sums dozens of terms in another order.
     assert_allclose(result.astype(float), expected, atol=1 if result.dtype == "u1" else 4e-6)
+
+
+@pytest.mark.parametrize("name", HALVES)
+def test_a_shrink_on_dask_runs_in_two_halves(name):
+    function, image, arguments, keywords = EXAMPLES[name]
+    lazy = function(pytest.importorskip("dask.array").from_array(image, 90), *arguments, **keywords)
+    with routes_run() as ran:
+        result = lazy.compute(scheduler="synchronous")
+    assert {name for name, _ in ran} == set(HALVES)
+    assert_allclose(result, function(image, *arguments, **keywords), atol=4e-6)
 
 
 def test_no_example_has_lost_its_row():

@@ -9,7 +9,6 @@ from scipy import ndimage
 
 import interpkit as ik
 from interpkit._method import footprints
-from interpkit._plan import choose
 from tests import reference
 from tests.reference import KERNELS, MODES, noise, shapes
 
@@ -37,7 +36,7 @@ def test_a_pure_scaling_equals_resize(source, shape, kernel, mode):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("kernel", ["area", "linear", "mitchell", "lanczos3"])
 def test_footprints_agree_with_tap_tables(kernel, mode, monkeypatch):
-    monkeypatch.setattr(choose, "_NOISE", 0)
+    monkeypatch.setattr("interpkit._plan.method._NOISE", 0)
     image, how = noise((40, 21)), {"kernel": kernel, "mode": mode, "cval": 3}
     almost_aligned = [[40 / 11, 1e-12, 29 / 22], [0, 21 / 30, -9 / 60]]
     out = ik.warp(image, almost_aligned, (11, 30), antialias=True, **how)

@@ -69,19 +69,26 @@ class _Graph:
         division, plan = self.division, self.division.plan
         reaches = reach.of_chunks(plan, division.runs, division.edges)
         most = max(5 ** len(division.edges), 2**20 // math.prod(self.image.chunksize))
-        whole = self.named("input")
+        whole, memos = self.named("input"), self.named("memo")
+        every = [len(axis) - 1 for axis in division.edges]
         for number, found in zip(_numbers(division.runs), reaches, strict=True):
             if math.prod(map(len, found.chunks)) > most:
                 # Too many to hold at once: the task asks for them one after another.
                 found = Reach([()] * len(division.edges), certain=False)
             if not found.certain and whole not in self.tasks:
                 self.tasks[whole] = tasks.Whole(self.image)
+            # The other tasks see zeros beyond their reach, so their levels are of no use to others.
+            sees_all = not found.certain or list(map(len, found.chunks)) == every
+            has_memo = sees_all and plan.method.name == "footprints"
             for item in self.batch:
+                if has_memo:
+                    self.tasks[memos, *item] = (tasks.Memo,)
                 self.tasks[name, *plan.layout.join(item, number)] = (
                     partial(tasks.resample, item, number, found),
                     self.shared,
                     self.inputs(item, found.chunks),
                     None if found.certain else whole,
+                    (memos, *item) if has_memo else None,
                 )
 
     def scatter(self, name: str) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,22 +15,18 @@ from interpkit._arrays.chunked import Chunked, blank
 from interpkit._arrays.dask.reach import Reach
 from interpkit._base import scratch, tiling, wrappers
 from interpkit._base.checks import Array
+from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.resize import numpy as separable
-from interpkit._engines.resize import passes
-from interpkit._engines.step import Work
-from interpkit._engines.tiles import WeightedSum
-from interpkit._method.geometry import Separable
-from interpkit._method.grids import OutputAxis
-from interpkit._method.stacks import add_fill
+from interpkit._engines.job import Holding
+from interpkit._engines.shares.sources import OneChunk, Shares, Totals
 from interpkit._pixels import statistics
 from interpkit._plan import clip, execute, margins
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Settings
 
 Number: TypeAlias = tuple[int, ...]
-#: For some output chunks, pieces to add up: the number of a term, a part of the chunk, values.
-Shares: TypeAlias = dict[Number, list[tuple[int, Tile, Array]]]
+# The most bytes of fetched chunks that a `Memo` keeps.
+_MEMO_BYTES = 2**25
 
 
 @dataclass(frozen=True)
@@ -49,10 +45,16 @@ class Division:
         """The outputs of a chunk."""
         return tuple(parts[i] for parts, i in zip(self.runs, number, strict=True))
 
-    @property
-    def output_axes(self) -> Sequence[OutputAxis]:
-        """The lines of a separable plan."""
-        return cast(Separable, self.plan.geometry).output_axes
+    def summed(self, axis: int, chunk: int) -> slice:
+        """An output chunk's run on one axis. A letterbox's leaves out the bars, and may be empty.
+
+        It is then counted from the corner of the picture, as the executor counts it.
+        """
+        plan, run = self.plan, self.runs[axis][chunk]
+        if plan.picture is None:
+            return run
+        inner = margins.picture_box(plan, (*plan.box[:axis], run, *plan.box[axis + 1 :]))
+        return slice(0, 0) if inner is None else inner[axis]
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,36 @@ class Whole:
         return block.compute(scheduler="synchronous")
 
 
+class Memo:
+    """What the tasks of an antialiased warp keep for each other, on one chunk of the batch.
+
+    A task makes it, so it lasts for one computation. It only saves work, and so it travels to
+    another process empty.
+    """
+
+    def __init__(self) -> None:
+        #: The levels of the pyramid, for each way in which the samples are encoded.
+        self.levels: dict[Hashable, dict[Hashable, Source]] = {}
+        self._chunks: dict[Number, Array] = {}
+        self._room = _MEMO_BYTES
+
+    def __reduce__(self) -> tuple[type[Memo], tuple[()]]:
+        return Memo, ()
+
+    def chunk(self, fetch: Callable[[Number], Array | None], number: Number) -> Array | None:
+        """``fetch(number)``. The first chunks are kept, which suits reading all of them in turn."""
+        if number in self._chunks:
+            return self._chunks[number]
+        if (chunk := fetch(number)) is not None and chunk.nbytes <= self._room:
+            self._chunks[number] = chunk
+            self._room -= chunk.nbytes
+        return chunk
+
+
 def _opened(
     settings: Settings, chunk: Any, measured: bool = False
 ) -> tuple[Array, statistics.Statistics]:
-    """A chunk as the engines see it, and its survey if that is asked for or NaN is refused."""
+    """A chunk as the engines see it, and its statistics if they are asked for or NaN is refused."""
     pixels = settings.pixels
     array = wrappers.as_array("a chunk of image", chunk)
     if np.ma.is_masked(array) and not pixels.masked:
@@ -86,11 +114,18 @@ def _opened(
             "a chunk of image is masked, but the dask array does not say so; "
             "pass dask.array.ma.masked_array(image)"
         )
+    if array.dtype != pixels.source:
+        if not np.can_cast(array.dtype, pixels.source):
+            raise TypeError(
+                f"a chunk of image has dtype {array.dtype}, but the dask array says "
+                f"{pixels.source}, so its values would be changed; "
+                f"pass image.astype({array.dtype.name!r})"
+            )
+        array = array.astype(pixels.source)
     array = np.ma.asarray(array) if pixels.masked else np.asarray(array)
     view = settings.layout.view(array)
-    return view, pixels.statistics(
-        view
-    ) if measured or pixels.refuses_nan else statistics.Statistics()
+    is_measured = measured or pixels.refuses_nan
+    return view, pixels.statistics(view) if is_measured else statistics.Statistics()
 
 
 def _fetch(settings: Settings, whole: Whole | None, item: Number, number: Number) -> Array | None:
@@ -108,6 +143,7 @@ class _Task:
         box: Tile,
         whole: Whole | None = None,
         measured: bool = False,
+        memo: Memo | None = None,
     ) -> None:
         plan, settings = division.plan, division.plan.settings
         ends = zip(division.batch_edges, item, strict=True)
@@ -119,35 +155,31 @@ class _Task:
         self.target = plan.layout.view(self.out)
 
         opened = {number: _opened(settings, chunk, measured) for number, chunk in chunks.items()}
-        found = (
-            statistics.merge(one for _, one in opened.values()) if measured else statistics.UNKNOWN
-        )
+        input_statistics = statistics.UNKNOWN
+        if measured:
+            input_statistics = statistics.merge(of_chunk for _, of_chunk in opened.values())
         # Not a closure over self: that cycle would keep the chunks until the collector runs.
-        fetched = lru_cache(2 ** len(division.edges))(partial(_fetch, settings, whole, item))
+        fetch, levels = partial(_fetch, settings, whole, item), None
+        if memo is not None:
+            fetch = partial(memo.chunk, fetch)
+            encoding = input_statistics.has_nan, input_statistics.has_inf
+            levels = memo.levels.setdefault(encoding, {})
+        fetched = lru_cache(2 ** len(division.edges))(fetch)
         self.source = Chunked(
             lambda number: opened[number][0] if number in opened else fetched(number),
             division.edges,
             tiling.within(self.part, self.part),
             division.meta,
             settings.cval[self.part[0]],
+            levels,
         )
-        self.facts = execute.of_chunks(self.target, found)
+        self.facts = execute.of_chunks(self.target, input_statistics)
 
-    def terms(self) -> tuple[Work, WeightedSum]:
-        """The work as it comes to its last step. It is the same whatever the chunks hold."""
-        *early, last = self.plan.route("numpy", self.facts).general.steps
-        work = Work(
-            last.job,
-            self.plan.geometry,
-            self.source,
-            self.target,
-            self.box,
-            self.part,
-            execute._resize_on_numpy,
-        )
-        for step in early:
-            step.open(work)
-        return work, cast(WeightedSum, last)
+    def run(self, engine: str, source: Source, holding: Holding = "chunks") -> None:
+        """Have the executor run the route for a source that holds its samples in this way."""
+        facts = self.facts._replace(holding=holding)
+        with np.errstate(all="ignore"), scratch.reserve():
+            execute.run(self.plan, engine, facts, source, self.target, self.box, self.part)
 
 
 def resample(
@@ -157,15 +189,13 @@ def resample(
     division: Division,
     chunks: Sequence[Any],
     whole: Whole | None,
+    memo: Memo | None,
 ) -> Array:
     """Compute an output chunk by the plan's own steps, in the whole array's coordinates."""
     held = dict(zip(itertools.product(*reach.chunks), chunks, strict=True))
     measured = reach.certain and division.plan.settings.needs_statistics
-    task = _Task(division, item, held, division.box(number), whole, measured)
-    with np.errstate(all="ignore"), scratch.reserve():
-        execute.run(
-            task.plan, division.engine, task.facts, task.source, task.target, task.box, task.part
-        )
+    task = _Task(division, item, held, division.box(number), whole, measured, memo)
+    task.run(division.engine, task.source)
     return task.out
 
 
@@ -173,37 +203,24 @@ def share(
     item: Number, number: Number, touched: Sequence[Sequence[int]], division: Division, chunk: Any
 ) -> Shares:
     """What one input chunk adds to the output chunks that it touches along each axis."""
+    # No pixel is written, so the task's own output is as small as can be.
     task = _Task(division, item, {number: chunk}, tiling.whole([1] * len(number)))
-
-    shares: Shares = {key: [] for key in itertools.product(*touched)}
-    with np.errstate(all="ignore"), scratch.reserve():
-        work, _ = task.terms()
-        for term, (source, filters) in enumerate(work.terms):
-            axes = []
-            for axis, (output_axis, filt, i) in enumerate(
-                zip(division.output_axes, filters, number, strict=True)
-            ):
-                run = slice(*division.edges[axis][i : i + 2].tolist())
-                parts = {}
-                for j in touched[axis]:
-                    outputs, size = division.runs[axis][j], source.shape[axis]
-                    table = separable.table(output_axis, outputs, size, filt, source.dtype)
-                    parts[j] = passes.restricted(table, run)
-                axes.append([(j, *part) for j, part in parts.items() if part is not None])
-            for combination in itertools.product(*axes):
-                key, target, steps = zip(*combination, strict=True)
-                # A copy, so that a pass that only picks does not keep the whole chunk alive.
-                values = separable.weighted_sum(steps, source).copy()
-                shares[key].append((term, target, values))
-    return shares
+    region = tuple(
+        slice(*edges[i : i + 2].tolist()) for edges, i in zip(division.edges, number, strict=True)
+    )
+    outputs = [{j: division.summed(axis, j) for j in fed} for axis, fed in enumerate(touched)]
+    source = OneChunk(task.source, region, outputs)
+    task.plan = task.plan.picture or task.plan
+    task.run("numpy", source, "one chunk")
+    return source.shares
 
 
 def add(number: Number, division: Division, shares: Sequence[Shares]) -> Shares:
     """Add up the shares of one output chunk."""
-    shape = tiling.extent(division.box(number))
+    shape = tiling.extent(tuple(itertools.starmap(division.summed, enumerate(number))))
     totals: dict[int, Array] = {}
     with np.errstate(all="ignore"):
-        for term, target, values in (piece for one in shares for piece in one[number]):
+        for term, target, values in (piece for of_chunk in shares for piece in of_chunk[number]):
             if term not in totals:
                 totals[term] = np.zeros(values.shape[: -len(shape)] + shape, values.dtype)
             totals[term][tiling.trailing(target)] += values
@@ -213,25 +230,13 @@ def add(number: Number, division: Division, shares: Sequence[Shares]) -> Shares:
 def finish(item: Number, number: Number, division: Division, shares: Sequence[Shares]) -> Array:
     """Turn all the shares of an output chunk into its pixels."""
     totals = {term: total for term, _, total in add(number, division, shares)[number]}
-    task, sums = _Task(division, item, {}, division.box(number)), []
-    with np.errstate(all="ignore"):
-        work, step = task.terms()
-        for term, (source, filters) in enumerate(work.terms):
-            fills = [
-                p.fill
-                for p in separable.Grid(division.output_axes, task.box).passes(source, filters)
-            ]
-            total = totals.get(term, np.zeros(source.batch + tiling.extent(task.box), source.dtype))
-            sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
-        areas = separable.Grid(division.output_axes, task.box).areas()
-        step.finish(work, sums, task.target, areas if step.job.reduction.is_sum else None)
-        if task.plan.picture is not None:
-            margins.fill(task.plan, task.target, task.box, task.part)
+    task = _Task(division, item, {}, division.box(number))
+    task.run("numpy", Totals(task.source, totals), "totals")
     return task.out
 
 
 def look(division: Division, chunk: Any) -> statistics.Statistics:
-    """Survey an input chunk."""
+    """The statistics of an input chunk."""
     return _opened(division.plan.settings, chunk, measured=True)[1]
 
 

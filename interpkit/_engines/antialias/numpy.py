@@ -16,12 +16,12 @@ from interpkit._base.tiling import Tile
 from interpkit._engines.antialias import pyramid
 from interpkit._engines.pixels import coefficients
 from interpkit._engines.resize.numpy import Grid
-from interpkit._engines.tiles import Tiler, TileSampler
+from interpkit._engines.tiles import Tiler, TileSampler, compact_tiles
 from interpkit._engines.warp import numpy as points
-from interpkit._method import footprints, polynomials, prefilter, taps
+from interpkit._method import footprints, patches, polynomials, prefilter
 from interpkit._method.footprints import Windows
 from interpkit._method.geometry import Geometry, per_axis
-from interpkit._method.grids import ExplicitAxis
+from interpkit._method.grids import ExplicitAxis, UniformAxis
 from interpkit._method.stacks import Stack, add_fill, broadcast_taps
 from interpkit._method.taps import AxisFilter
 
@@ -57,6 +57,19 @@ def weighted_sum(source: Source, windows: Windows, filters: Sequence[AxisFilter]
             values = np.einsum("ktp,tp->kp", np.where(weights == 0, 0, stack), weights)
         out[:, members] = add_fill(values, fill, source.flat_cval())
     return out
+
+
+def outside(source: Source, outputs: Array) -> Stack:
+    """The stack of outputs that are all ``cval``: one sample of no weight stands for their taps."""
+    first = source.take([np.zeros((1, 1), np.intp)] * len(source.shape)).reshape(-1, 1, 1)
+    samples, weights = first.repeat(len(outputs), axis=2), np.zeros((1, len(outputs)))
+    return Stack(outputs, [(samples, weights)], np.ones(len(outputs)))
+
+
+def _nearest_samples(indices: Array, level: UniformAxis, size: int) -> Array:
+    """The source's samples that lie nearest to some pixels of a pyramid level, along one axis."""
+    nearest = (indices * level.step + level.offset + level.unit // 2) // level.unit
+    return np.asarray(np.clip(nearest, 0, size - 1))
 
 
 @dataclass(frozen=True)
@@ -96,18 +109,44 @@ class Footprints(points.Points):
             for stack in points.stacks(source, self.at.take(plain, axis=1), filters):
                 yield stack._replace(points=plain[stack.points])
         for output_axes, windows in levels:
+            if windows.lost.any():
+                yield outside(source, windows.points[windows.lost])
+                windows = windows.select(np.flatnonzero(~windows.lost))
+            if not len(windows.points):
+                continue
             for members, counts in chunks(windows, math.prod(source.batch)):
                 part = windows.select(members)
                 indices, weights, fill = footprints.taps_of(
-                    part, counts, [one.size for one in output_axes], filters
+                    part, counts, [axis.size for axis in output_axes], filters
                 )
-                indices = [
-                    np.clip((index * one.step + one.offset + one.unit // 2) // one.unit, 0, n - 1)
-                    for index, one, n in zip(indices, output_axes, source.shape, strict=True)
-                ]
-                _, weights, fill = taps.blank(taps.Taps(weights, weights, fill), part.lost)
+                indices = list(map(_nearest_samples, indices, output_axes, source.shape))
                 samples = source.take(broadcast_taps(indices)).reshape(-1, *weights.shape)
                 yield Stack(part.points, [(samples, weights)], fill)
+
+
+def patch_tiles(
+    geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
+) -> list[Tile]:
+    """Cut `box` into compact tiles that each lie in one of the output's `patches`."""
+    parts = patches.cut(box, geometry.shape)
+    return [tile for part in parts for tile in compact_tiles(geometry, part, source, filters)]
+
+
+def _tiles(
+    geometry: Geometry, box: Tile, source: Source, filters: Sequence[AxisFilter]
+) -> list[Tile]:
+    cut = patch_tiles if geometry.seems_separable else compact_tiles
+    return cut(geometry, box, source, filters)
+
+
+def _separable_axes(
+    at: Array, slopes: Array, shape: Sequence[int], filters: Sequence[AxisFilter]
+) -> list[ExplicitAxis] | None:
+    """Coordinates as one line of outputs for each axis, if tap tables can hold them."""
+    rows, widths = per_axis(at), per_axis(np.abs(np.einsum("ii...->i...", slopes)))
+    if rows and widths and all(map(AxisFilter.fits_table, filters, map(np.max, widths), shape)):
+        return list(map(ExplicitAxis, rows, widths))
+    return None
 
 
 def tiler(
@@ -118,15 +157,19 @@ def tiler(
     def sampler(
         geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
     ) -> TileSampler:
-        shape, ndim = tiling.extent(tile), len(tile)
-        at, slopes = geometry.differentiate(tile)
         if geometry.seems_separable:
-            # Such footprints are tap tables, which are exact however strong the shrink.
-            rows, widths = per_axis(at), per_axis(np.abs(np.einsum("ii...->i...", slopes)))
-            fits = AxisFilter.fits_table
-            if rows and widths and all(map(fits, filters, map(np.max, widths), source.shape)):
-                return Grid(list(map(ExplicitAxis, rows, widths)), tiling.whole(shape))
+            # Tap tables are exact however strong the shrink, and a pyramid is not. So the choice
+            # between them is made for a whole patch, of which this tile may be only a part.
+            patch = patches.around(tile, geometry.shape)
+            at, slopes = geometry.differentiate(patch)
+            within = tiling.within(tile, patch)
+            if output_axes := _separable_axes(at, slopes, source.shape, filters):
+                return Grid(output_axes, within)
+            at, slopes = at[tiling.trailing(within)], slopes[tiling.trailing(within)]
+        else:
+            at, slopes = geometry.differentiate(tile)
+        shape, ndim = tiling.extent(tile), len(tile)
         at, slopes = at.reshape(ndim, -1), slopes.reshape(ndim, ndim, -1)
         return Footprints(at, shape, interpolator, slopes, reducer)
 
-    return Tiler(sampler)
+    return Tiler(sampler, _tiles)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from interpkit._base.checks import Array
+from interpkit._engines.area.arguments import Cells
 
 
-def cover(corners: Array, rows: Array, columns: Array, total: Array) -> None:
-    """Add each side's share to `total`."""
+def cover(corners: Array, cells: Cells) -> None:
+    """Add each side's share of the quadrilaterals [axis, corner, point] to the cells' areas."""
+    rows, columns, total = cells.row_edges, cells.column_edges, cells.areas
     for point in range(corners.shape[2]):
         for side in range(4):
             y0, x0 = corners[0, side - 1, point], corners[1, side - 1, point]

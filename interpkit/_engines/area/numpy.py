@@ -13,10 +13,10 @@ from interpkit._base import tiling, tuning
 from interpkit._base.checks import Array
 from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
-from interpkit._engines.antialias.numpy import Footprints, weighted_sum
+from interpkit._engines.antialias.numpy import Footprints, outside, patch_tiles, weighted_sum
 from interpkit._engines.tiles import Tiler, TileSampler
 from interpkit._engines.warp import numpy as points
-from interpkit._method import boundary, footprints, jacobian, overlaps
+from interpkit._method import boundary, footprints, jacobian, overlaps, patches
 from interpkit._method.boundary import Mode
 from interpkit._method.geometry import Geometry
 from interpkit._method.stacks import Stack, add_fill, broadcast_taps
@@ -32,6 +32,7 @@ class Overlaps:
     """A tile of outputs with corners [axis, corner, point]."""
 
     corners: Array
+    windows: overlaps.Windows
     shape: tuple[int, ...]
     coverage: Coverage
 
@@ -50,9 +51,11 @@ class Overlaps:
         )
 
     def _stack(
-        self, source: Source, filters: Sequence[AxisFilter], found: overlaps.Windows, which: Array
+        self, source: Source, filters: Sequence[AxisFilter], windows: overlaps.Windows, which: Array
     ) -> Stack:
-        corners, first, counts = (one.take(which, axis=-1) for one in (self.corners, *found[:2]))
+        corners, first, counts = (
+            field.take(which, axis=-1) for field in (self.corners, windows.first, windows.counts)
+        )
         sides = counts.max(axis=1).tolist()
         runs = tiling.cut(tiling.whole(sides), tiling.compact(sides, _CELLS // len(which)))
         # Counted from the window, so that rounding does not grow with the size of the image.
@@ -63,16 +66,16 @@ class Overlaps:
             """The indices of a run of cells, their areas in the image, and the area of ``cval``."""
             areas = np.abs(self.coverage(local, *map(overlaps.edges, local, counts, run)))
             areas *= areas > noise
-            indices, outside = [], []
+            indices, masks = [], []
             for axis, (part, n, filt) in enumerate(zip(run, source.shape, filters, strict=True)):
                 raw = first[axis] + np.minimum(
                     np.arange(part.start, part.stop)[:, None], counts[axis] - 1
                 )
                 indices.append(boundary.fold(raw, n, filt.mode))
                 if filt.mode.fills and not (kept := indices[-1] == raw).all():
-                    outside.append((filt.mode, kept[:, None] if axis == 0 else kept))
+                    masks.append((filt.mode, kept[:, None] if axis == 0 else kept))
             filled = np.zeros(len(which))
-            for mode, kept in sorted(outside, key=lambda one: one[0] == Mode.CONSTANT):
+            for mode, kept in sorted(masks, key=lambda mask: mask[0] == Mode.CONSTANT):
                 if mode == Mode.CONSTANT:
                     filled += (areas * ~kept).sum(axis=(0, 1))
                 areas *= kept
@@ -99,41 +102,41 @@ class Overlaps:
         return Stack(which, parts(), fill / total if fill.any() else None)
 
     def exact(
-        self, source: Source, filters: Sequence[AxisFilter], found: overlaps.Windows
+        self, source: Source, filters: Sequence[AxisFilter], windows: overlaps.Windows
     ) -> Iterator[Stack]:
         """The neighbours of the outputs whose overlaps are exact."""
         batch = math.prod(source.batch)
-        if not len(exact := np.flatnonzero(~(found.lost | found.rough))):
+        if not len(exact := np.flatnonzero(~(windows.lost | windows.rough))):
             return
         # Windows of about the same size go together.
-        classes = np.ceil(2 * np.log2(np.maximum(found.counts[:, exact], 3))).astype(np.intp)
+        classes = np.ceil(2 * np.log2(np.maximum(windows.counts[:, exact], 3))).astype(np.intp)
         for _, members in footprints.groups(classes):
             members = exact[members]
-            window = found.counts[:, members].max(axis=1).tolist()
+            window = windows.counts[:, members].max(axis=1).tolist()
             most = max(min(_CELLS, tuning.STACK // batch) // math.prod(window), 1)
-            for cluster in points.clusters(source, found.first[:, members] * 1.0, filters, window):
+            for cluster in points.clusters(
+                source, windows.first[:, members] * 1.0, filters, window
+            ):
                 near = members[cluster]
                 for run in tiling.runs(slice(0, len(near)), most):
-                    yield self._stack(source, filters, found, near[run])
+                    yield self._stack(source, filters, windows, near[run])
 
     def stacks(self, source: Source, filters: Sequence[AxisFilter]) -> Iterator[Stack]:
         """Every output's neighbours and their weights."""
-        found = overlaps.windows(self.corners, source.shape, filters)
-        yield from self.exact(source, filters, found)
-        if len(lost := np.flatnonzero(found.lost)):
-            # These have no weight on any sample, so one will stand for their neighbours.
-            samples = source.take([np.zeros((1, len(lost)), np.intp)] * 2).reshape(-1, 1, len(lost))
-            yield Stack(lost, [(samples, np.zeros((1, len(lost))))], np.ones(len(lost)))
-        if len(rough := np.flatnonzero(found.rough)):
+        windows = self.windows
+        yield from self.exact(source, filters, windows)
+        if len(lost := np.flatnonzero(windows.lost)):
+            yield outside(source, lost)
+        if len(rough := np.flatnonzero(windows.rough)):
             for stack in self.rough(rough).stacks(source, filters):
                 yield stack._replace(points=rough[stack.points])
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
         """The resampled tile."""
-        found = overlaps.windows(self.corners, source.shape, filters)
+        windows = self.windows
         out = np.empty((math.prod(source.batch), self.corners.shape[2]), source.dtype)
-        out[:, found.lost] = source.flat_cval()
-        for stack in self.exact(source, filters, found):
+        out[:, windows.lost] = source.flat_cval()
+        for stack in self.exact(source, filters, windows):
             total = np.zeros((len(out), len(stack.points)))
             for samples, weights in stack.parts:
                 sums = np.einsum("ktp,tp->kp", samples.astype(float), weights)
@@ -141,7 +144,7 @@ class Overlaps:
                     sums = (np.where(weights == 0, 0, samples) * weights).sum(axis=1, dtype=float)
                 total += sums
             out[:, stack.points] = add_fill(total, stack.fill, source.flat_cval())
-        if len(rough := np.flatnonzero(found.rough)):
+        if len(rough := np.flatnonzero(windows.rough)):
             out[:, rough] = self.rough(rough).reduce(source, filters).reshape(len(out), -1)
         return out.reshape(source.batch + self.shape)
 
@@ -154,8 +157,23 @@ class Overlaps:
         raise NotImplementedError
 
 
-def tiler(coverage: Coverage = overlaps.coverage) -> Tiler:
-    """Tiles of quadrilaterals, whose overlaps with the pixels `coverage` finds."""
+def _windows(
+    geometry: Geometry, tile: Tile, corners: Array, source: Source, filters: Sequence[AxisFilter]
+) -> overlaps.Windows:
+    """The cells under a tile's quadrilaterals. Its whole patch decides which cost too much."""
+    windows = overlaps.windows(corners, source.shape, filters)
+    if windows.are_small() or (patch := patches.around(tile, geometry.shape)) == tile:
+        return windows
+    rough = overlaps.windows(overlaps.corners_of(geometry, patch), source.shape, filters).rough
+    rough = rough.reshape(tiling.extent(patch))[tiling.within(tile, patch)]
+    return windows._replace(rough=rough.ravel())
+
+
+def tiler(coverage: Coverage = overlaps.coverage, pads: bool = False) -> Tiler:
+    """Tiles of quadrilaterals, whose overlaps with the pixels `coverage` finds.
+
+    With `pads`, a pixel that ``edge`` repeats is a neighbour as many times as it is repeated.
+    """
 
     def sampler(
         geometry: Geometry, tile: Tile, source: Source, filters: Sequence[AxisFilter]
@@ -163,6 +181,9 @@ def tiler(coverage: Coverage = overlaps.coverage) -> Tiler:
         corners, shape = overlaps.corners_of(geometry, tile), tiling.extent(tile)
         if overlaps.are_pixels(corners):
             return points.Points(corners.mean(axis=1), shape, points.interpolate)
-        return Overlaps(corners, shape, coverage)
+        windows = _windows(geometry, tile, corners, source, filters)
+        if pads:
+            windows = overlaps.padded(windows, corners, filters)
+        return Overlaps(corners, windows, shape, coverage)
 
-    return Tiler(sampler)
+    return Tiler(sampler, patch_tiles)

@@ -22,7 +22,8 @@ class Encode(Step):
 
     def open(self, work: Work) -> Sequence[Tile]:
         encode = self.job.pixels.encode
-        work.terms = [(Encoded(work.stored, encode, encode(work.cval(self.job))), self.job.filters)]
+        planes = Encoded(work.stored, encode, encode(work.cval(self.job)), "planes")
+        work.terms = [(planes, self.job.filters)]
         return ()
 
 
@@ -48,11 +49,13 @@ class SplitOffNonFinite(Step):
     def open(self, work: Work) -> Sequence[Tile]:
         source, filters = work.terms[0]
 
-        def encoded_by(select: Callable[[Array], Array]) -> Source:
-            return Encoded(source, lambda x: select(x.astype(source.dtype)), select(source.cval))
+        def encoded_by(select: Callable[[Array], Array], name: str) -> Source:
+            return Encoded(
+                source, lambda x: select(x.astype(source.dtype)), select(source.cval), name
+            )
 
-        finite = encoded_by(lambda x: model.weighted(x, np.isfinite(x)))
-        non_finite = encoded_by(lambda x: np.where(np.isfinite(x), 0, x))
+        finite = encoded_by(lambda x: model.weighted(x, np.isfinite(x)), "finite")
+        non_finite = encoded_by(lambda x: np.where(np.isfinite(x), 0, x), "not finite")
         work.terms[:1] = [(finite, filters), (non_finite, list(map(prefilter.reach, filters)))]
         return ()
 

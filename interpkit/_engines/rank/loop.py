@@ -1,4 +1,4 @@
-"""Votes and order statistics, one output at a time."""
+"""Mode and median filters, one output at a time."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 from interpkit._base.checks import Array
 from interpkit._engines.jit import compiler
-from interpkit._engines.jit.sizes import MAX, MIN, VOTE
+from interpkit._engines.rank.arguments import Candidates, Outside, Results, Rule, Samples, TapTable
 
 
 @compiler.inner
@@ -42,56 +42,50 @@ def _middles(values: Array, count: int, least: Any) -> tuple[Any, Any]:
     return first, second
 
 
-def tally(
-    source: tuple[Array, Array, int],
-    outer: tuple[Array, Array],
-    inner: tuple[Array, Array],
-    outside: tuple[Array, Array, Array],
-    how: tuple[int, bool, float],
-    scratch: tuple[Array, Array],
-    results: tuple[Array, Array, Array, Array],
+def mode_or_median(
+    source: Samples,
+    rows: TapTable,
+    columns: TapTable,
+    outside: Outside,
+    rule: Rule,
+    candidates: Candidates,
+    results: Results,
 ) -> None:
-    """Reduce every combination of an output of `outer` and one of `inner`, in each plane.
-
-    Each is offsets and weights, indexed [output, tap]. `source` is samples, which of them are
-    holes (or nothing), and a plane's size. `outside` is each plane's label, whether that is a hole,
-    and its weight in each output (or nothing). The results are the value, for a median the other
-    middle one, the number of valid samples, and the weight of the holes.
-    """
-    (samples, holes, size), (labels, absent, fill), (kind, omit, tie) = source, outside, how
-    (values, weights), (firsts, seconds, counts, losses) = scratch, results
-    for plane in range(len(firsts)):
-        for row in range(len(outer[0])):
-            for column in range(len(inner[0])):
-                point, count, lost, mixed = row * len(inner[0]) + column, 0, 0.0, False
-                for a in range(outer[0].shape[1]):
-                    origin, scale = plane * size + outer[0][row, a], outer[1][row, a]
-                    for b in range(inner[0].shape[1] if scale != 0 else 0):
-                        at, weight = origin + inner[0][column, b], scale * inner[1][column, b]
-                        if len(holes) and holes[at]:
-                            lost += weight if omit else abs(weight)
+    """Filter every combination of an output of `rows` and one of `columns`, in each plane."""
+    samples, is_missing, fill = source.values, source.is_missing, outside.weights
+    values, weights = candidates.values, candidates.weights
+    for plane in range(len(results.values)):
+        for row in range(len(rows.offsets)):
+            for column in range(len(columns.offsets)):
+                point, count, lost, mixed = row * len(columns.offsets) + column, 0, 0.0, False
+                for row_tap in range(rows.offsets.shape[1]):
+                    origin = plane * source.plane_size + rows.offsets[row, row_tap]
+                    scale = rows.weights[row, row_tap]
+                    for tap in range(columns.offsets.shape[1] if scale != 0 else 0):
+                        at = origin + columns.offsets[column, tap]
+                        weight = scale * columns.weights[column, tap]
+                        if len(is_missing) and is_missing[at]:
+                            lost += weight if rule.omits else abs(weight)
                         elif weight != 0:
                             values[count], weights[count] = samples[at], weight
                             mixed |= values[count] != values[0]
                             count += 1
                 if len(fill) and fill[point] != 0:
-                    if absent[plane]:
-                        lost += fill[point] if omit else abs(fill[point])
+                    if outside.is_missing[plane]:
+                        lost += fill[point] if rule.omits else abs(fill[point])
                     else:
-                        values[count], weights[count] = labels[plane], fill[point]
+                        values[count], weights[count] = outside.labels[plane], fill[point]
                         count, mixed = count + 1, True
-                first = second = values[0]
-                if mixed and kind == VOTE:
-                    first = _winner(values, weights, count, tie)
+                lower = upper = values[0]
+                if mixed and rule.votes:
+                    lower = _winner(values, weights, count, rule.tie)
                 elif mixed:
                     for tap in range(count):
-                        value = values[tap]
                         # NaN spoils any order.
-                        first = value if value < first or value != value else first
-                        second = value if value > second or value != value else second
-                    if kind == MAX:
-                        first = second
-                    elif kind != MIN and first == first:
-                        first, second = _middles(values, count, first)
-                firsts[plane, point], seconds[plane, point] = first, second
-                counts[plane, point], losses[plane, point] = count, lost
+                        value = values[tap]
+                        lower = value if value < lower or value != value else lower
+                    upper = lower
+                    if lower == lower:
+                        lower, upper = _middles(values, count, lower)
+                results.values[plane, point], results.upper[plane, point] = lower, upper
+                results.counts[plane, point], results.missing_weights[plane, point] = count, lost

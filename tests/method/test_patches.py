@@ -1,0 +1,107 @@
+"""No result depends on the tiles, the chunks, the workers or the number of channels."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import interpkit as ik
+from interpkit._base import tiling
+from interpkit._method import patches
+from tests.reference import MODES, noise
+
+FEW = settings(max_examples=max(settings().max_examples // 6, 1))
+
+
+def bumped(factor, row, column):
+    """A shrink that treats each axis alone, except within two outputs of one place."""
+
+    def inverse_map(at):
+        bump = np.maximum(4 - (at[0] - row) ** 2 - (at[1] - column) ** 2, 0)
+        return factor * (at + 0.5) - 0.5 + 0.3 * bump
+
+    return inverse_map
+
+
+def assert_every_division_agrees(image, chunk, inverse_map, shape, **how):
+    def run(array):
+        return ik.warp(array, inverse_map, shape, **how)
+
+    with ik.options(workers=1):
+        expected = run(image)
+    with ik.options(workers=3):
+        channels = run(np.dstack([image] * 8))
+    assert_allclose(channels, np.dstack([expected] * 8), rtol=0, atol=1e-11)
+    lazy = run(pytest.importorskip("dask.array").from_array(image, chunk))
+    assert_allclose(lazy.compute(scheduler="synchronous"), expected, rtol=0, atol=1e-11)
+
+
+@given(st.data(), st.lists(st.integers(1, 700), min_size=1, max_size=3))
+def test_a_box_is_cut_along_the_patches_of_the_whole_output(data, shape):
+    starts = [data.draw(st.integers(0, n - 1)) for n in shape]
+    stops = [
+        data.draw(st.integers(a + 1, min(n, a + 80))) for a, n in zip(starts, shape, strict=True)
+    ]
+    box = tuple(map(slice, starts, stops))
+    covered = np.zeros(tiling.extent(box), int)
+    for part in patches.cut(box, shape):
+        covered[tiling.within(part, box)] += 1
+        corner = tuple(slice(run.start, run.start + 1) for run in part)
+        assert patches.around(part, shape) == patches.around(corner, shape)
+    assert (covered == 1).all()
+
+
+@FEW
+@given(
+    st.sampled_from([3.3, 10, 13.5]),
+    st.tuples(st.integers(0, 23), st.integers(0, 23)),
+    st.integers(8, 16),
+    st.sampled_from(MODES),
+    st.sampled_from([{"kernel": "linear"}, {"kernel": "cubic"}, {"labels": True}]),
+    st.sampled_from([2**7, patches.OUTPUTS]),
+)
+@example(10, (2, 6), 12, "constant", {"kernel": "cubic"}, patches.OUTPUTS)
+@example(10, (2, 6), 9, "edge", {"kernel": "linear"}, 2**7)
+def test_a_function_that_is_separable_in_most_places(factor, place, chunk, mode, how, outputs):
+    image = noise((int(24 * factor),) * 2)
+    if "labels" in how:
+        image, how = (4 * image).astype("u1"), how | {"kernel": "linear"}
+    # Small patches give a small output several.
+    with mock.patch.object(patches, "OUTPUTS", outputs):
+        assert_every_division_agrees(
+            image, int(chunk * factor), bumped(factor, *place), (24, 24),
+            antialias=True, mode=mode, **how,
+        )  # fmt: skip
+
+
+def test_channels_that_cut_a_patch_into_several_tiles(engine):
+    image, inverse_map = noise((400, 400)), bumped(10, 3, 3)
+    with ik.options(workers=1):
+        grey = ik.warp(image, inverse_map, (40, 40), kernel="linear", antialias=True)
+        many = np.broadcast_to(image[..., None], (400, 400, 100))
+        out = ik.warp(many, inverse_map, (40, 40), kernel="linear", antialias=True)
+    assert_allclose(out[..., 99], grey, rtol=0, atol=1e-11)
+
+
+@FEW
+@given(
+    st.floats(60, 80),
+    st.floats(0, 0.4),
+    st.integers(2, 9),
+    st.sampled_from(["wrap", "reflect", "edge", "constant"]),
+    st.sampled_from(["mean", "sum", "max", "median"]),
+)
+@example(66, 0.02, 9, "wrap", "mean")
+def test_exact_areas_of_a_strong_shrink(factor, shear, side, mode, reduce):
+    def folded(at):
+        # Each output covers much of the image, so together they exceed the budget of exact areas.
+        y, x = factor * np.abs((at + 0.5) % 2 - 1)
+        return np.stack([y + shear * x + 0.1 * at[1], x + 0.2 * at[0]])
+
+    image = noise((100, 100)) / (factor**2 if reduce == "sum" else 1)
+    assert_every_division_agrees(
+        image, 40, folded, (side, 9), kernel="area", mode=mode, reduce=reduce
+    )
