@@ -1,14 +1,12 @@
-"""Adjoints against their plans, and plans on tensors against each library's own resize."""
+"""Adjoints against their plans."""
 
-import jax
 import numpy as np
-import torch
 
 import interpkit as ik
 from benchmarks import report
 from benchmarks.everyday_jobs import FRAME, VIEW, flow, volume
 from benchmarks.jobs import picture
-from benchmarks.timing import peer_threads, race, using
+from benchmarks.timing import race, using
 
 
 def adjoints():
@@ -54,51 +52,5 @@ def adjoints():
     return report.table("Adjoints in float32 with ``fast``, one thread, milliseconds", header, rows)
 
 
-def versus(batch, shape, kernel):
-    """Our time and the library's, in PyTorch and in JAX."""
-    how = {"axes": (2, 3), "kernel": kernel, "mode": "renormalize"}
-    plan, tensor, array = (
-        ik.plan(ik.resize, batch, shape, **how),
-        torch.tensor(batch),
-        jax.numpy.array(batch),
-    )
-    ours = jax.jit(plan)
-    theirs = jax.jit(lambda x: jax.image.resize(x, plan.shape, kernel))
-    # Its cubic is ours only with antialiasing, and its linear is quicker without.
-    antialias = kernel == "cubic" or shape[0] < batch.shape[2]
-    calls = [
-        lambda: plan(tensor),
-        lambda: torch.nn.functional.interpolate(
-            tensor, shape, mode=f"bi{kernel}", antialias=antialias
-        ),
-        lambda: ours(array).block_until_ready(),
-        lambda: theirs(array).block_until_ready(),
-    ]
-    if not all(np.allclose(call(), plan(batch), rtol=0, atol=1e-4) for call in calls):
-        raise SystemExit(f"the libraries differ on {shape}, {kernel}")
-    with peer_threads(2):
-        a, b, c, d = race(dict(enumerate(calls)), 5).values()
-    return [a, b, report.ratio(a / b), c, d, report.ratio(c / d)]
-
-
-def tensors():
-    batch = volume((48, 400, 400), "float32").reshape(16, 3, 400, 400)
-    rows = [
-        [f"to {side}x{side}, {kernel}", *versus(batch, (side, side), kernel)]
-        for side in (224, 640)
-        for kernel in ("linear", "cubic")
-    ]
-    header = [
-        "resize",
-        "in PyTorch",
-        "``interpolate``",
-        "ratio",
-        "in JAX",
-        "``image.resize``",
-        "ratio",
-    ]
-    return report.table("A 16x3x400x400 float32 batch, two threads, milliseconds", header, rows)
-
-
 def run():
-    return "\n".join([adjoints(), tensors(), report.machine("numba", "torch", "jax")])
+    return "\n".join([adjoints(), report.machine("numba")])
