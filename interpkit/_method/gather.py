@@ -123,7 +123,7 @@ class Axis:
 
     def kernel_weights(self, xp: Any, fraction: Tensor) -> Tensor:
         """The weights [map, tap, point] for fractions [map, 1, point], by Horner's rule."""
-        coefficients = xp.asarray(self.phases.coefficients, dtype=fraction.dtype)[..., None]
+        coefficients = xp.asarray(self.phases.coefficients, dtype=fraction.dtype)[:, None, :, None]
         weights = coefficients[-1, ...]
         centred = fraction - self.phases.middle if coefficients.shape[0] > 2 else None
         for power in range(coefficients.shape[0] - 2, 0, -1):
@@ -133,7 +133,7 @@ class Axis:
     def indices(self, xp: Any, anchor: Tensor) -> tuple[Tensor, Tensor | None]:
         """The taps' indices [map, tap, point] and, if the mode drops any, a mask of those kept."""
         offsets = xp.arange(self.tap_count, dtype=anchor.dtype) - self.phases.before
-        indices = anchor[:, None, :] + offsets[:, None]
+        indices = anchor[:, None, :] + offsets[None, :, None]
         if period := boundary.period(self.size, self.mode):
             indices = indices % period
             if self.mode == Mode.WRAP:
@@ -154,15 +154,13 @@ class Axis:
 
 
 def combined_taps(
-    xp: Any, axes: Sequence[Axis], taps: Sequence[tuple[Tensor, Tensor]]
+    xp: Any, sizes: Sequence[int], taps: Sequence[tuple[Tensor, Tensor]]
 ) -> tuple[Tensor, Tensor]:
     """Every combination of the axes' taps: flat indices, and weights, as [map, tap, point]."""
     indices, weights = taps[0]
-    for axis, (next_indices, next_weights) in zip(axes[1:], taps[1:], strict=True):
-        shape = indices.shape[0], indices.shape[1] * axis.tap_count, indices.shape[2]
-        indices = xp.reshape(
-            (indices * axis.size)[:, :, None, :] + next_indices[:, None, ...], shape
-        )
+    for size, (next_indices, next_weights) in zip(sizes[1:], taps[1:], strict=True):
+        shape = indices.shape[0], indices.shape[1] * next_indices.shape[1], indices.shape[2]
+        indices = xp.reshape((indices * size)[:, :, None, :] + next_indices[:, None, ...], shape)
         weights = xp.reshape(weights[:, :, None, :] * next_weights[:, None, ...], shape)
     return indices, weights
 
@@ -193,7 +191,7 @@ def weighted_sum(
 ) -> Tensor:
     """Steps 2 to 4: the values [map, plane, point] of a source [map, plane, sample]."""
     taps = [axis.taps(xp, *at) for axis, *at in zip(axes, anchors, fractions, strict=True)]
-    indices, weights = combined_taps(xp, axes, taps)
+    indices, weights = combined_taps(xp, [axis.size for axis in axes], taps)
     return xp.sum(weighted(xp, gather(xp, source, indices), weights[:, None, ...]), axis=2)
 
 

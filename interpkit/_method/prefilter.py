@@ -69,6 +69,16 @@ class _Reach(_Truncated):
 
 
 @dataclass(frozen=True)
+class _OnSamples(_Truncated):
+    """The cut cardinal form as a kernel like any other, which asks for no prefilter."""
+
+    _basis = None  # type: ignore[assignment]
+
+    def _evaluate(self, x: Array) -> Array:
+        return np.where(np.abs(x) < self.radius, _cardinal.cardinal(x, self.of), 0.0)
+
+
+@dataclass(frozen=True)
 class _Magnitude(_Reach):
     """The absolute value of a kernel."""
 
@@ -103,6 +113,12 @@ def truncated(filt: AxisFilter, tolerance: float) -> AxisFilter:
     """Shorten a spline's endless kernel to what `tolerance` needs."""
     basis = filt.kernel._basis
     return filt if basis is None else replace(filt, kernel=_Truncated(basis, tolerance))
+
+
+def voting(filt: AxisFilter, tolerance: float) -> AxisFilter:
+    """The filter by which labels vote. They cannot be prefiltered, so it reads the samples."""
+    basis = filt.kernel._basis
+    return filt if basis is None else replace(filt, kernel=_OnSamples(basis, tolerance))
 
 
 def reach(filt: AxisFilter) -> AxisFilter:

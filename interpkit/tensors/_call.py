@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -60,6 +60,9 @@ def _run(name: str, image: Tensor, batch_axis: Any, arguments: dict[str, Any]) -
             )
     xp, dtype = foreign.library_of(image), arguments["dtype"]
     spec = Spec(xp.planning_shape(image), xp.numpy_dtype(image.dtype))
+    if isinstance(dtype, str) and dtype == "bfloat16":
+        # NumPy does not know this name.
+        dtype = getattr(xp, dtype, dtype)
     if dtype is not None and not isinstance(dtype, str) and xp.dtype_name(dtype) is not None:
         arguments["dtype"] = xp.numpy_dtype(dtype)
     batch = None
@@ -85,8 +88,10 @@ def _run(name: str, image: Tensor, batch_axis: Any, arguments: dict[str, Any]) -
     for mistake in plan.mistakes:
         warnings.warn(mistake, MistakeWarning, stacklevel=4)
     if tensor_map is not None:
-        sampler = _sampler(tensor_map, plan, is_sample=name == "sample")
-        return foreign.resample(xp, plan, sampler, image, dtype, batch_axis, has_maps=True)
+        _check_movable(plan.settings, is_sample=name == "sample")
+        with xp.computing():
+            at = tensor_map.coordinates(plan.settings.shape, plan.geometry.shape)
+        return foreign.resample(xp, plan, partial(_points, plan), image, dtype, batch_axis, at)
     result = foreign.resample(xp, plan, fixed.sampler, image, dtype, batch_axis)
     # Only now are its tables made, and its size known.
     cache.cached(key, lambda: fixed)
@@ -142,20 +147,11 @@ def _check_movable(settings: Settings, is_sample: bool) -> None:
         raise _needs_fixed_map("antialias=True")
 
 
-def _sampler(
-    tensor_map: _maps.TensorMap, plan: Plan, is_sample: bool
-) -> Callable[[Library], points.Points]:
-    """What samples at a tensor map's coordinates. It is made only if there are outputs."""
-    settings, shape = plan.settings, plan.geometry.shape
-    _check_movable(settings, is_sample)
-
-    def sampler(xp: Library) -> points.Points:
-        coordinates = [
-            xp.reshape(
-                xp.broadcast_to(row, (row.shape[0], *shape)), (row.shape[0], math.prod(shape))
-            )
-            for row in tensor_map.coordinates(settings.shape, shape)
-        ]
-        return points.Points(xp, points.locate(xp, coordinates, settings), settings)
-
-    return sampler
+def _points(plan: Plan, xp: Library, *coordinates: Tensor) -> points.Points:
+    """What samples at each axis's coordinates, which broadcast to [map, outputs...]."""
+    shape = plan.geometry.shape
+    rows = [
+        xp.reshape(xp.broadcast_to(row, (row.shape[0], *shape)), (row.shape[0], math.prod(shape)))
+        for row in coordinates
+    ]
+    return points.Points(xp, points.locate(xp, rows, plan.settings), plan.settings)

@@ -129,6 +129,11 @@ def of_warp(reader: Reader, arguments: dict[str, Any]) -> TensorMap:
                 f"the displacement must be {form} got shape {tuple(field.shape)}{hint}"
             )
         return _of_field(reader, fields, tuple(map(int, fields.shape[2:])))
+    if isinstance(inverse_map, list | tuple) and any(isinstance(m, Map) for m in inverse_map):
+        raise TypeError(
+            "inverse_map cannot be a list of maps; for a map for each image, stack their "
+            "matrices, as in np.stack([each.matrix for each in maps]), and pass batch_axis"
+        )
     if callable(inverse_map):
         raise TypeError(
             "with batch_axis, inverse_map must be a matrix or a displacement for each image; "

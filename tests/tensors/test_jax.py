@@ -62,18 +62,34 @@ def test_a_plan_refuses_a_traced_map(jax):
         jax.grad(lambda angle: ik.plan(ik.rotate, np.ones((4, 4)), angle).shape[0] * angle)(3.0)
 
 
+def test_strict_promotion(jax):
+    def both(image, angle):
+        turned = ik.tensors.rotate(image, angle, kernel="spline3", cval=1)
+        return ik.tensors.resize(turned, (3, 4))
+
+    with jax.numpy_rank_promotion("raise"), jax.numpy_dtype_promotion("strict"):
+        assert jax.eval_shape(both, noise((6, 7, 2)), np.array(3.0)).shape == (3, 4, 2)
+
+
 SHARDED = """
 import jax, numpy as np, interpkit as ik
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jax.sharding import AxisType, NamedSharding, PartitionSpec
 
 batch = np.random.default_rng(0).random((4, 7, 9), "f4")
-sharding = NamedSharding(Mesh(np.array(jax.devices()), ["batch"]), PartitionSpec("batch"))
-array, angles = jax.device_put((batch, np.full(4, 20.0, "f4")), sharding)
 plan = ik.plan(ik.resize, batch, (5, 3), axes=(1, 2), kernel="linear")
-turned = jax.jit(lambda *a: ik.tensors.rotate(*a, batch_axis=0))(array, angles)
-for result, expected in (plan(array), plan(batch)), (turned, ik.rotate(batch, 20, axes=(1, 2))):
-    assert len(result.sharding.device_set) == 2
-    np.testing.assert_allclose(result, expected, 0, 1e-5)
+small, turned = plan(batch), ik.rotate(batch, 20, axes=(1, 2), kernel="linear")
+rotate = jax.jit(lambda *a: ik.tensors.rotate(*a, batch_axis=0, kernel="linear"))
+for kind in AxisType.Auto, AxisType.Explicit:
+    sharding = NamedSharding(jax.make_mesh((2,), ("batch",), (kind,)), PartitionSpec("batch"))
+    array, angles = jax.device_put((batch, np.full(4, 20.0, "f4")), sharding)
+    pairs = [
+        (resized := plan(array), small),
+        (jax.jit(plan.adjoint)(resized), plan.adjoint(small)),
+        (rotate(array, angles), turned),
+    ]
+    for result, expected in pairs:
+        assert result.sharding.is_equivalent_to(sharding, 3)
+        np.testing.assert_allclose(result, expected, 0, 1e-5)
 """
 
 

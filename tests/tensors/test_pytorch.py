@@ -172,6 +172,47 @@ def test_func(torch):
     assert_allclose(func.functionalize(model)(batch, matrices), model(batch, matrices), 0, 1e-13)
 
 
+def test_a_batch_of_gradients(torch):
+    inputs, jacobian = tuple(leaves(torch, (4, 5))), torch.autograd.functional.jacobian
+    both = (jacobian(model, inputs, vectorize=vectorize) for vectorize in (True, False))
+    for together, one_by_one in zip(*both, strict=True):
+        assert_allclose(together, one_by_one, 0, 1e-12)
+
+
+def test_an_empty_result_has_a_gradient_of_zero(torch):
+    batch, matrices = leaves(torch, (5, 6))
+    nowhere = torch.zeros((2, 2, 0), requires_grad=True)
+    model(batch[:0], matrices[:0]).sum().backward()
+    ik.tensors.sample(batch.detach(), nowhere, **LAYOUT).sum().backward()
+    for leaf in (batch, matrices, nowhere):
+        assert torch.equal(leaf.grad, torch.zeros_like(leaf))
+
+
+def test_without_the_private_names_of_pytorch(torch, monkeypatch):
+    from interpkit._arrays.foreign import pytorch
+
+    class PublicNames:
+        def __getattr__(self, name):
+            if name.startswith("_"):
+                raise AttributeError(name)
+            return getattr(torch, name)
+
+    def results():
+        hessian = torch.func.jacfwd(torch.func.jacfwd(lambda m: model(batch, m).square().sum()))
+        return [*with_gradients(torch, model, (batch, matrices)), hessian(matrices).detach()]
+
+    batch, matrices = leaves(torch, (4, 5), 1)
+    expected = results()
+    monkeypatch.setattr(pytorch, "torch", PublicNames())
+    for result, wanted in zip(results(), expected, strict=True):
+        assert_allclose(result, wanted, 1e-10, 1e-10)
+    test_a_plan_refuses_a_map_that_needs_a_gradient(torch)
+    # A table is not kept on a device if it might belong to a transform.
+    table = np.ones(3)
+    assert pytorch.PyTorch(batch.to("meta")).asarray(table).is_meta
+    assert id(table) not in pytorch._placed
+
+
 def test_compile(torch):
     compiled = torch.compile(model, fullgraph=True, backend="aot_eager")
     # The second shape makes PyTorch compile again, with symbolic lengths.
@@ -267,7 +308,7 @@ def test_half_precision_is_sampled_at_the_right_places(torch, name):
     assert (result.dtype, result[4000:4002].tolist()) == (dtype, [0.25, 0.75])
     assert_allclose(wide, ik.warp(stripes.float(), (matrix / 3).float()), 0, 1e-6)
     assert_allclose(shrunk, ik.rescale(stripes.float(), 0.3), 0, 1e-6)
-    assert ik.tensors.rescale(shrunk, 2, dtype=dtype).dtype == dtype
+    assert {ik.tensors.rescale(shrunk, 2, dtype=each).dtype for each in (dtype, name)} == {dtype}
     assert ik.plan(ik.rescale, stripes, 2, dtype="f4")(stripes).dtype == torch.float32
 
 

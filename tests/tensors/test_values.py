@@ -177,6 +177,15 @@ def test_labels(library, kernel):
     assert_array_equal(result, ik.rotate(BLOCKS * 2**60 + 1, 9, labels=True))
 
 
+@pytest.mark.parametrize("kernel", ["spline2", "spline3"])
+def test_labels_by_a_spline(library, kernel):
+    labels, keywords = (noise((6, 7)) * 4).astype("u1"), {"labels": True, "kernel": kernel}
+    check_all_routes(library, labels, cval=9, **keywords)
+    # Half way between two rows, their labels tie.
+    check_fixed(library, "resize", labels[:2], (3, 7), mode="edge", **keywords)
+    check_moving(library, "shift", labels[:2], [0.5, 0], mode="edge", **keywords)
+
+
 @pytest.mark.parametrize("reduce", ["sum", "min", "max", "median"])
 def test_reductions(library, reduce):
     holed = np.where(BLOCKS == 2, np.nan, noise((12, 15)))
@@ -195,6 +204,16 @@ def test_derivatives(library, kernel, mode):
         result = library.run(lambda *a: ik.tensors.sample(*a, **keywords), image, at)  # noqa: B023
         # Differentiating the weights' polynomials magnifies their rounding.
         assert_same(result, ik.sample(image, at, **keywords), ulps=5000)
+
+
+@pytest.mark.parametrize("mode", ["constant", "renormalize"])
+def test_the_slope_of_cval(library, mode):
+    # Three points have no position, and two lie far outside.
+    at = np.array([[np.nan, 3, -np.inf, -9, 2], [2, np.nan, 2, 2, 30]])
+    for cval in (7.0, np.nan):
+        keywords = {"derivative": (1, 0), "mode": mode, "cval": cval}
+        result = library.run(lambda *a: ik.tensors.sample(*a, **keywords), noise((8, 9)), at)  # noqa: B023
+        assert_array_equal(result, [cval] * 3 + [cval * 0] * 2)
 
 
 @pytest.mark.parametrize("library", ["jax"], indirect=True)
@@ -217,7 +236,6 @@ def test_jax_takes_each_way_through_the_pixels(library):
         ({"kernel": ik.kernels.Custom(np.cos, 1)}, "kernel=Custom.* needs a fixed map"),
         ({"nan_policy": "omit", "min_valid": 0.1}, "min_valid=0.1.* needs a fixed map"),
         ({"nan_policy": "raise"}, "wait for a value"),
-        ({"labels": True, "kernel": "spline3"}, "labels=True"),
         ({"out": np.empty((2, 6, 7))}, "out cannot"),
         ({"mode": "bilinear"}, "kernel='linear'"),
         ({"batch_axis": None, "axes": (1, 2)}, r"got shape \(2, 3, 3\)"),
@@ -238,6 +256,8 @@ def test_wrong_kinds_of_array(torch, jax):
         ik.tensors.rotate(np.ma.ones((4, 4)), 3)
     with pytest.raises(TypeError, match="one library"):
         ik.tensors.rotate(image, jax.numpy.asarray(3.0))
+    with pytest.raises(TypeError, match="stack their matrices"):
+        ik.tensors.warp(image, [ik.maps.shift((1,))] * 4, batch_axis=0)
     with pytest.raises(TypeError, match="cval must be plain numbers"):
         ik.tensors.rotate(image, 3, cval=torch.tensor(1.0))
 

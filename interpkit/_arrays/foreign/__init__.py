@@ -12,7 +12,7 @@ as they do on any of its code.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -111,44 +111,68 @@ def _order(layout: Layout) -> list[int]:
     return [*layout.carried, *layout.axes]
 
 
+def _origins(plan: Plan) -> list[int | None]:
+    """For each axis of a plan's result, the axis of the image that it carries on, if any."""
+    carried = dict(zip(plan.layout.carried, plan.settings.layout.carried, strict=True))
+    return [carried.get(axis) for axis in range(len(plan.full_shape)) if axis != plan.drop]
+
+
+def _empty(xp: Library, shape: Sequence[int], dtype: Any, inputs: Sequence[Tensor]) -> Tensor:
+    """A result with no values. It depends on the inputs, so that they get a gradient of zero."""
+    result = xp.zeros(shape, dtype)
+    for array in inputs:
+        if all(xp.numpy_dtype(each).kind in "fc" for each in (array.dtype, dtype)):
+            result = result + xp.astype(xp.sum(array[None, ...][:0, ...]), dtype)
+    return result
+
+
 def resample(
     xp: Library,
     plan: Plan,
-    sampler: Callable[[Library], Sampler],
+    sampler: Callable[..., Sampler],
     image: Tensor,
     dtype: Any = None,
     batch_axis: int | None = None,
-    has_maps: bool = False,
+    coordinates: Sequence[Tensor] = (),
 ) -> Tensor:
-    """Resample an image by a sampler, with the layout and the keywords of a plan.
+    """Resample an image by ``sampler(xp, *coordinates)``, with a plan's layout and keywords.
 
-    Only the lengths of the resampled axes and of the channels need be the plan's. With `has_maps`
-    the sampler has a map for each image along `batch_axis`.
+    Only the lengths of the resampled axes and of the channels need be the plan's. If there are
+    `coordinates`, they have a map for each image along `batch_axis`.
     """
-    settings, layout, shape = plan.settings, plan.settings.layout, plan.geometry.shape
-    values.check_supported(settings)
-    dtype = _result_dtype(xp, image, settings.pixels.result, dtype)
-    carried = [image.shape[axis] for axis in layout.carried]
-    final = list(plan.layout.join(carried, shape))
-    if plan.drop is not None:
-        del final[plan.drop]
-    if 0 in plan.shape or 0 in settings.image_shape:
-        return xp.zeros(final, dtype)
+    values.check_supported(plan.settings)
+    dtype, origins = _result_dtype(xp, image, plan.settings.pixels.result, dtype), _origins(plan)
+    final = [n if i is None else image.shape[i] for i, n in zip(origins, plan.shape, strict=True)]
+    if 0 in plan.shape or 0 in plan.settings.image_shape:
+        return _empty(xp, final, dtype, [image, *coordinates])
+    # Images are kept apart only if each has its own map, or its own range.
+    apart = batch_axis if coordinates or plan.settings.pixels.clip else None
 
+    def run(image: Tensor, *coordinates: Tensor) -> Tensor:
+        with xp.computing():
+            result = _resampled(xp, plan, sampler(xp, *coordinates), image, dtype, apart)
+        return xp.reshape(result, tuple(final))
+
+    return xp.across_devices(run, [image, *coordinates], origins)
+
+
+def _resampled(
+    xp: Library, plan: Plan, sampler: Sampler, image: Tensor, dtype: Any, map_axis: int | None
+) -> Tensor:
+    settings, layout, shape = plan.settings, plan.settings.layout, plan.geometry.shape
+    carried = [image.shape[axis] for axis in layout.carried]
     # A sampler sees [map, channel, carried, samples...], whether or not the image has such axes.
-    apart = batch_axis is not None and (has_maps or settings.pixels.clip)
-    places = sorted(range(len(carried)), key=lambda i: not apart or layout.carried[i] != batch_axis)
-    maps = image.shape[batch_axis] if apart else 1
+    places = sorted(range(len(carried)), key=lambda i: layout.carried[i] != map_axis)
+    maps = 1 if map_axis is None else image.shape[map_axis]
     # `int` ties a compiled graph to the lengths for which the tables are made.
     source_shape = [int(image.shape[axis]) for axis in layout.axes]
     planes = xp.permute_dims(image, (*[layout.carried[i] for i in places], *layout.axes))
     planes = xp.reshape(planes, (maps, len(settings.pixels.cval), -1, *source_shape))
-    with xp.computing():
-        bars = None if plan.picture is None else xp.asarray(margins.is_bar(plan).ravel())
-        result = values.Resampling(xp, sampler(xp), settings, dtype, bars)(planes)
+    bars = None if plan.picture is None else xp.asarray(margins.is_bar(plan).reshape(1, 1, 1, -1))
+    result = values.Resampling(xp, sampler, settings, dtype, bars)(planes)
     result = xp.reshape(result, (*[carried[i] for i in places], *shape))
     order = [*[plan.layout.carried[i] for i in places], *plan.layout.axes]
-    return xp.reshape(xp.contiguous(xp.permute_dims(result, tuple(inverse(order)))), tuple(final))
+    return xp.contiguous(xp.permute_dims(result, tuple(inverse(order))))
 
 
 def apply(fixed: FixedMap, image: Tensor, dtype: Any) -> Tensor:
@@ -165,7 +189,14 @@ def adjoint(fixed: FixedMap, array: Tensor) -> Tensor:
     settings, is_complex = plan.settings, dtype_of(array).kind == "c"
     dtype = array.dtype if is_complex else _result_dtype(xp, array, settings.pixels.result, None)
     if 0 in (*plan.shape, *settings.image_shape):
-        return xp.zeros(settings.image_shape, dtype)
+        return _empty(xp, settings.image_shape, dtype, [array])
+    places = {origin: axis for axis, origin in enumerate(_origins(plan))}
+    origins = [places.get(axis) for axis in range(len(settings.image_shape))]
+    return xp.across_devices(partial(_transposed, xp, fixed, dtype), [array], origins)
+
+
+def _transposed(xp: Library, fixed: FixedMap, dtype: Any, array: Tensor) -> Tensor:
+    plan, settings, is_complex = fixed.plan, fixed.plan.settings, dtype_of(array).kind == "c"
     tables = fixed.tables(tuple(filt.derivative for filt in settings.filters))
     planes = xp.permute_dims(xp.reshape(array, plan.full_shape), tuple(_order(plan.layout)))
     planes = xp.reshape(planes, (math.prod(settings.carried), -1))

@@ -17,7 +17,6 @@ from interpkit._arrays.foreign.sampler import Sampler, Selection, Weighting
 from interpkit._base.checks import Array
 from interpkit._method import derivatives, gather, prefilter
 from interpkit._method.gather import Tensor
-from interpkit._method.stacks import broadcast_taps, outer_weights
 from interpkit._method.tables import Entries
 from interpkit._operators import factors
 from interpkit._pixels import reductions
@@ -47,8 +46,9 @@ class Tables:
             change = prefilter.reach if weighting == "reach" else prefilter.unsigned
             filters = tuple(map(change, settings.filters))
         else:
+            filters = points.filters_of(settings, plan.method.name == "footprints")
             # A quarter turn reorders the plan's axes, but then all the orders are 0.
-            filters = tuple(derivatives.of_order(settings.filters, weighting))
+            filters = tuple(derivatives.of_order(filters, weighting))
         shape = list(settings.image_shape)
         if not factors.varies_by_line(plan):
             shape = [n if axis in settings.layout.axes else 1 for axis, n in enumerate(shape)]
@@ -98,19 +98,17 @@ class Tables:
         return list(map(_padded, axes, self.plan.geometry.shape))
 
     @cached_property
-    def taps(self) -> tuple[Array, Array]:
-        """The flat indices and the weights [1, tap, point] of every output's neighbours."""
-        shape, outputs = self.plan.settings.shape, math.prod(self.plan.geometry.shape)
+    def taps(self) -> list[tuple[Array, Array]]:
+        """Indices and weights [1, tap, point]: of each axis, or else of the flattened source."""
+        shape = self.plan.geometry.shape
         if self.axis_taps is None:
-            indices, weights = _padded(Entries.joined(self._warp_entries()), outputs)
+            taps = [_padded(Entries.joined(self._warp_entries()), math.prod(shape))]
         else:
-            rows = np.unravel_index(np.arange(outputs), self.plan.geometry.shape)
-            axes = list(zip(self.axis_taps, rows, strict=True))
-            each = broadcast_taps([indices[:, row] for (indices, _), row in axes])
-            indices = np.asarray(np.ravel_multi_index(tuple(each), shape))
-            weights = outer_weights([weights[:, row] for (_, weights), row in axes])
-        self.nbytes += indices.nbytes + weights.nbytes
-        return indices.reshape(1, -1, outputs), weights.reshape(1, -1, outputs)
+            rows = np.unravel_index(np.arange(math.prod(shape)), shape)
+            axes = zip(self.axis_taps, rows, strict=True)
+            taps = [(indices[:, row], weights[:, row]) for (indices, weights), row in axes]
+        self.nbytes += sum(indices.nbytes + weights.nbytes for indices, weights in taps)
+        return [(indices[None], weights[None]) for indices, weights in taps]
 
     def _warp_entries(self) -> Any:
         warp = factors._warp(self.plan)
@@ -180,11 +178,11 @@ class FixedMap:
             return _ByTables(xp, self)
         if self._located is None:
             self._located = self._locate()
-        (anchors, fractions, out_of_bounds), settings = self._located
+        (anchors, fractions, *masks), settings = self._located
         located = points.Located(
             list(map(xp.asarray, anchors)),
             list(map(xp.asarray, fractions)),
-            xp.asarray(out_of_bounds),
+            *map(xp.asarray, masks),
         )
         return points.Points(xp, located, settings)
 
@@ -216,12 +214,18 @@ class _ByTables:
 
     def select(self, source: Tensor, selection: Selection) -> Tensor:
         xp, fill = self.xp, self.fill(self.own)
-        indices, weights = map(xp.asarray, self.fixed.tables(self.own).taps)
-        fill = xp.zeros_like(weights[:, :1, :]) if fill is None else xp.astype(fill, weights.dtype)
+        arrays = [xp.asarray(table) for pair in self.fixed.tables(self.own).taps for table in pair]
+        like = arrays[-1][:, :1, :]
+        fill = xp.zeros_like(like) if fill is None else xp.astype(fill, like.dtype)
+        flat = xp.reshape(source, (*source.shape[:2], -1))
+        sizes = source.shape[2:] if len(arrays) > 2 else flat.shape[2:]
 
-        def tile(flat: Tensor, indices: Tensor, weights: Tensor, fill: Tensor) -> Tensor:
+        def tile(flat: Tensor, fill: Tensor, *taps: Tensor) -> Tensor:
+            # All the combinations of the axes' taps exist for only a tile at a time.
+            pairs = list(zip(taps[::2], taps[1::2], strict=True))
+            indices, weights = gather.combined_taps(xp, sizes, pairs)
             samples = gather.gather(xp, flat, indices)
             return selection(samples, weights[:, None, ...], fill[:, None, ...])
 
-        flat = xp.reshape(source, (*source.shape[:2], -1))
-        return xp.by_tiles(tile, flat, [indices, weights, fill], 4 * indices.shape[1])
+        count = math.prod(indices.shape[1] for indices in arrays[::2])
+        return xp.by_tiles(tile, flat, [fill, *arrays], 4 * count)

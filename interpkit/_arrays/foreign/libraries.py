@@ -103,6 +103,18 @@ class Library:
         """The array's shape in plain integers, even if a compiler has made some symbolic."""
         return tuple(map(int, array.shape))
 
+    def across_devices(
+        self,
+        function: Callable[..., Tensor],
+        arrays: Sequence[Tensor],
+        origins: Sequence[int | None],
+    ) -> Tensor:
+        """``function(*arrays)``, for arrays that may be sharded.
+
+        `origins` has, for each axis of the result, the axis of the first array that it carries on.
+        """
+        return function(*arrays)
+
     def by_tiles(
         self, function: Callable[..., Tensor], source: Tensor, arrays: Sequence[Tensor], taps: int
     ) -> Tensor:
@@ -169,6 +181,27 @@ class Jax(Library):
 
     def take_along_axis(self, array: Tensor, indices: Tensor, axis: int) -> Tensor:
         return self.namespace.take_along_axis(array, indices, axis=axis, mode="clip")
+
+    def across_devices(
+        self,
+        function: Callable[..., Tensor],
+        arrays: Sequence[Tensor],
+        origins: Sequence[int | None],
+    ) -> Tensor:
+        """On a mesh with explicit axes, JAX wants each gather's sharding. The compiler picks it."""
+        api = self.jax.sharding
+        if not hasattr(api, "auto_axes"):
+            return function(*arrays)
+        shardings = [self.jax.typeof(array).sharding for array in arrays]
+        mesh = next((each.mesh for each in shardings if each.mesh.explicit_axes), None)
+        if mesh is None:
+            return function(*arrays)
+        spec = api.PartitionSpec(*(None if i is None else shardings[0].spec[i] for i in origins))
+        automatic = api.auto_axes(
+            function, axes=mesh.explicit_axes, out_sharding=api.NamedSharding(mesh, spec)
+        )
+        # Outside `jit`, JAX would need to be told the mesh's devices.
+        return self.jax.jit(automatic)(*arrays)
 
     def by_tiles(
         self, function: Callable[..., Tensor], source: Tensor, arrays: Sequence[Tensor], taps: int

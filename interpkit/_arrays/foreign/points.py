@@ -35,9 +35,17 @@ def _short_kernel(filt: AxisFilter) -> Kernel:
     return filt.kernel._basis or _SAME_AS.get(filt.kernel, filt.kernel)
 
 
+def filters_of(settings: Settings, in_footprints: bool = False) -> tuple[AxisFilter, ...]:
+    """The filters that give the weights of a call's sums, or of its votes."""
+    if settings.reduction.name != "vote":
+        return settings.filters
+    tolerance = prefilter.VISITED if in_footprints else prefilter.precision(settings.pixels.work)
+    return tuple(prefilter.voting(filt, tolerance) for filt in settings.filters)
+
+
 def unsupported(settings: Settings) -> str | None:
     """What in the settings cannot be worked out from coordinates alone, if anything."""
-    pixels, filters = settings.pixels, settings.filters
+    pixels, filters = settings.pixels, filters_of(settings)
     if settings.reduction.name not in ("mean", "vote"):
         return f"reduce={settings.reduction.name!r}"
     for filt in filters:
@@ -56,22 +64,25 @@ class Located(NamedTuple):
     fractions: list[Tensor]
     #: Which points give ``cval`` outright.
     out_of_bounds: Tensor
+    #: Those of them that have no position at all.
+    not_finite: Tensor
 
 
 def _axes(settings: Settings) -> list[Axis]:
     return [
         Axis(size, filt.mode, _short_kernel(filt), settings.pixels.work)
-        for size, filt in zip(settings.shape, settings.filters, strict=True)
+        for size, filt in zip(settings.shape, filters_of(settings), strict=True)
     ]
 
 
 def locate(xp: Library, coordinates: Sequence[Tensor], settings: Settings) -> Located:
     """Split each axis's coordinates [map, point]. Only the fractions lose precision."""
-    anchors, fractions, masks = [], [], []
+    anchors, fractions, masks, not_finite = [], [], [], []
     for coordinate, axis in zip(coordinates, _axes(settings), strict=True):
         anchor, fraction = axis.locate(xp, coordinate)
         fraction = xp.cast(fraction, settings.pixels.work)
         unusable = xp.isnan(fraction)
+        not_finite.append(unusable)
         if axis.mode == Mode.RENORMALIZE:
             unusable = unusable | (coordinate < -0.5) | (coordinate > axis.size - 0.5)
         # Under `constant` such a point is put where none of its taps has any weight.
@@ -79,7 +90,7 @@ def locate(xp: Library, coordinates: Sequence[Tensor], settings: Settings) -> Lo
         anchors.append(xp.where(unusable, stand_in, xp.cast(anchor, "int64")))
         fractions.append(xp.where(unusable, 0.0, fraction))
         masks.append(unusable)
-    return Located(anchors, fractions, reduce(or_, masks))
+    return Located(anchors, fractions, reduce(or_, masks), reduce(or_, not_finite))
 
 
 class _Extension(NamedTuple):
@@ -115,7 +126,7 @@ class _ReachAxis(Axis):
     """Weighs the samples from which a NaN spreads under a spline: at a whole position, only one."""
 
     def kernel_weights(self, xp: Any, fraction: Tensor) -> Tensor:
-        offsets = xp.arange(self.tap_count, dtype=fraction.dtype)[:, None] - self.phases.before
+        offsets = xp.arange(self.tap_count, fraction.dtype)[None, :, None] - self.phases.before
         is_near = xp.abs(offsets - fraction) < self.kernel.radius
         # A fraction may be too small to show in the difference.
         is_near = is_near | ((offsets == self.kernel.radius) & (fraction > 0))
@@ -126,7 +137,7 @@ class Points:
     """The `Sampler` for coordinates on the device. The gradient reaches their fractions."""
 
     def __init__(self, xp: Library, located: Located, settings: Settings) -> None:
-        self.xp, self.located, self.filters = xp, located, settings.filters
+        self.xp, self.located, self.filters = xp, located, filters_of(settings)
         self.axes = [
             # Where a single tap is dropped, the edge sample takes its place.
             replace(axis, mode=Mode.EDGE)
@@ -220,7 +231,9 @@ class Points:
             elif order:
                 fill = fill * 0.0
             whole *= order == 0
-        return self.xp.where(self.out_of_bounds, 1.0, fill)
+        fill = self.xp.where(self.out_of_bounds, whole, fill)
+        # Outside the image ``cval`` has no slope, but a point with no position gives ``cval``.
+        return fill if whole else self.xp.where(self.located.not_finite[:, None, :], 1.0, fill)
 
     def _taps(self, *at: Tensor) -> tuple[Tensor, Tensor]:
         """The flat indices and the weights of all taps, given anchors and then fractions."""
@@ -230,7 +243,7 @@ class Points:
             if axis.mode == Mode.RENORMALIZE:
                 weights = weights / self.xp.sum(weights, axis=1, keepdims=True)
             taps.append((indices, weights))
-        return gather.combined_taps(self.xp, self.axes, taps)
+        return gather.combined_taps(self.xp, [axis.size for axis in self.axes], taps)
 
     def copy(self, source: Tensor) -> tuple[Tensor, Tensor | None]:
         xp = self.xp

@@ -35,30 +35,44 @@ _SIGNED = {
 _placed: dict[int, dict[tuple[Any, Any], Tensor]] = {}
 
 
-def _is_transformed(tensor: Tensor) -> bool:
-    """Whether a tensor belongs to a tracer or to a transform of ``torch.func``."""
-    is_wrapped = torch._C._functorch.is_functorch_wrapped_tensor(tensor)
-    return bool(is_wrapped or type(tensor) is not torch.Tensor)
+def _is_wrapped(tensor: Tensor) -> bool | None:
+    """Whether a tensor belongs to a transform of ``torch.func``; None if PyTorch does not say."""
+    try:
+        return bool(torch._C._functorch.is_functorch_wrapped_tensor(tensor))
+    except (AttributeError, TypeError):
+        # The name is private, so any release may change it.
+        return None
 
 
-def _transforms() -> list[str]:
-    """The kinds of the transforms of ``torch.func`` that are in force."""
-    return [level.key().name for level in torch._C._functorch.get_interpreter_stack() or []]
+def _transforms() -> list[str] | None:
+    """The kinds of the transforms of ``torch.func`` in force; None if PyTorch does not say."""
+    try:
+        return [level.key().name for level in torch._C._functorch.get_interpreter_stack() or []]
+    except (AttributeError, TypeError):
+        return None
 
 
-def _needs_plain_code() -> bool:
-    """Whether operations are being recorded, or transformed in a way that breaks our derivatives.
-
-    PyTorch cannot functionalize a custom derivative, and drops it under two forward modes.
-    """
-    transforms = _transforms()
+def _is_recorded() -> bool:
+    """Whether a compiler or a tracer is recording the operations."""
     return bool(
         torch.compiler.is_compiling()
         or torch.jit.is_tracing()
         or type(torch.empty(0)) is not torch.Tensor
-        or "Functionalize" in transforms
-        or transforms.count("Jvp") > 1
     )
+
+
+def _allows_custom_derivatives() -> bool:
+    """PyTorch cannot functionalize a custom derivative, and drops it under two forward modes."""
+    transforms = _transforms()
+    if transforms is None:
+        return False
+    return "Functionalize" not in transforms and transforms.count("Jvp") <= 1
+
+
+def _present_length(length: Any) -> int:
+    """A length that may be symbolic. Where `int` must give it, the graph is tied to that length."""
+    hint = getattr(getattr(length, "node", None), "hint", None)
+    return int(length if hint is None else hint)
 
 
 def _recompute_everything() -> tuple[Any, Any]:
@@ -82,7 +96,8 @@ class PyTorch(Library):
 
     def __init__(self, array: Tensor) -> None:
         super().__init__(array)
-        self.is_plain = _needs_plain_code()
+        self.is_recorded = _is_recorded()
+        self.is_plain = self.is_recorded or not _allows_custom_derivatives()
         if self.device.type == "mps":
             self.narrowed = {"float64": "float32", "complex128": "complex64"}
 
@@ -104,7 +119,7 @@ class PyTorch(Library):
         with torch.inference_mode(False):
             tensor = torch.as_tensor(table, dtype=dtype, device="cpu")
             tensor = tensor.to(self.device, non_blocking=self.device.type == "cuda")
-        if not _is_transformed(tensor):
+        if type(tensor) is torch.Tensor and _is_wrapped(tensor) is False:
             if id(table) not in _placed:
                 weakref.finalize(table, _placed.pop, id(table), None)
             _placed.setdefault(id(table), {})[self.device, dtype] = tensor
@@ -130,22 +145,25 @@ class PyTorch(Library):
     def contiguous(self, array: Tensor) -> Tensor:
         return array.contiguous()
 
+    def matrix_transpose(self, array: Tensor) -> Tensor:
+        # Unlike `swapaxes`, this can take a batch of gradients.
+        return array.transpose(-1, -2)
+
     def stop_gradient(self, array: Tensor) -> Tensor:
         return array.detach()
 
     def is_constant(self, array: Tensor) -> bool:
         is_dual = torch.autograd.forward_ad.unpack_dual(array).tangent is not None
-        is_wrapped = torch._C._functorch.is_functorch_wrapped_tensor(array)
-        return not (is_dual or is_wrapped or (array.requires_grad and torch.is_grad_enabled()))
+        needs_gradient = array.requires_grad and torch.is_grad_enabled()
+        return not (is_dual or needs_gradient or _is_wrapped(array))
 
     def planning_shape(self, array: Tensor) -> tuple[int, ...]:
-        # `int` would tie the graph to the present length, which a batch axis need not be.
-        return tuple(int(n.node.hint if isinstance(n, torch.SymInt) else n) for n in array.shape)
+        return tuple(map(_present_length, array.shape))
 
     def by_tiles(
         self, function: Callable[..., Tensor], source: Tensor, arrays: Sequence[Tensor], taps: int
     ) -> Tensor:
-        if self.is_plain:
+        if self.is_recorded:
             return function(source, *arrays)
         return super().by_tiles(function, source, arrays, taps)
 
@@ -159,7 +177,8 @@ class PyTorch(Library):
         if not self.is_plain:
             return _Interpolate.apply(_Axes(axes), source, *anchors, *fractions)
         plain = partial(super().interpolate, source, axes, anchors, fractions)
-        if _transforms() or torch.compiler.is_exporting() or not torch.compiler.is_compiling():
+        is_compiled = torch.compiler.is_compiling() and not torch.compiler.is_exporting()
+        if not is_compiled or _transforms() != []:
             return plain()
         # The compiler would otherwise keep the whole stack of neighbours for the backward pass.
         return checkpoint.checkpoint(
@@ -177,6 +196,7 @@ class _Axes:
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         self.axes = tuple(axes)
+        self.sizes = [axis.size for axis in axes]
 
     def differentiated(self, index: int) -> _Axes:
         """The axes whose interpolation is the slope of this one along one of them."""
@@ -218,7 +238,7 @@ def _finite(source: Tensor) -> Tensor:
 def _contracted(stack: Tensor, factors: Sequence[Tensor]) -> Tensor:
     """Sum a stack [map, tap, point] by each axis's own factors [map, tap, point] in turn."""
     for factor in factors:
-        stack = (stack.unflatten(1, (factor.shape[1], -1)) * factor[:, :, None]).sum(1)
+        stack = (stack.reshape(*factor.shape[:2], -1, factor.shape[2]) * factor[:, :, None]).sum(1)
     return stack[:, 0]
 
 
@@ -236,7 +256,7 @@ class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
             padded = torch.nn.functional.pad(source[group], (0, 1))
             for run in runs:
                 taps, _ = axes.taps(xp, [array[group, run] for array in at])
-                indices, weights = gather.combined_taps(xp, axes.axes, taps)
+                indices, weights = gather.combined_taps(xp, axes.sizes, taps)
                 indices = indices.masked_fill(weights == 0, source.shape[2])
                 values = gather.gather(xp, padded, indices).mul_(weights[:, None]).sum(2)
                 if result is None:
@@ -262,10 +282,10 @@ class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
             finite = _finite(source[group]) if moving else None
             for run in runs:
                 taps, slopes = axes.taps(xp, [array[group, run] for array in at], moving)
-                indices, weights = gather.combined_taps(xp, axes.axes, taps)
+                indices, weights = gather.combined_taps(xp, axes.sizes, taps)
                 incoming = gradient[group, :, None, run]
                 if ctx.needs_input_grad[1]:
-                    shares = (incoming * weights[:, None]).flatten(2)
+                    shares = (incoming * weights[:, None]).reshape(*incoming.shape[:2], -1)
                     to_source = shares.new_zeros(source.shape) if to_source is None else to_source
                     targets = indices.flatten(1)[:, None].expand_as(shares)
                     to_source[group].scatter_add_(2, targets, shares)
@@ -326,7 +346,9 @@ class _MultiplyAxes(torch.autograd.Function):  # type: ignore[misc]
         step = 2 * _CPU_TILE // max(math.prod(shape), math.prod(batch.shape[1:]))
         step = max(step, 64 if len(shape) == 1 else 1)
         xp, result = PyTorch(batch), batch.new_empty((len(batch), *shape))
-        for part, target in zip(batch.detach().split(step), result.split(step), strict=True):
+        # A batch of gradients cannot be detached, and need not be.
+        batch = batch.detach() if batch.requires_grad else batch
+        for part, target in zip(batch.split(step), result.split(step), strict=True):
             target.copy_(sparse.multiply_axes(xp, operator.matrices, part, _by_bags))
         return result
 

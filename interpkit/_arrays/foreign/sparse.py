@@ -74,8 +74,8 @@ def by_gathers(xp: Any, matrix: Matrix, array: Tensor, axis: int) -> Tensor:
         for indices, weights in runs:
             samples = xp.take(array, xp.asarray(indices), axis=axis)
             samples = xp.reshape(samples, (*before, *weights.shape, *after))
-            factors = xp.reshape(xp.asarray(weights), (*weights.shape, *[1] * len(after)))
-            terms = samples * factors
+            shape = (*[1] * len(before), *weights.shape, *[1] * len(after))
+            terms = samples * xp.reshape(xp.asarray(weights), shape)
             term = xp.sum(terms, axis=axis) if len(weights) > 1 else xp.squeeze(terms, axis)
             total = term if total is None else total + term
         results.append(total)

@@ -27,7 +27,7 @@ _SRGB_KNEE = 0.04045
 
 def per_channel(xp: Library, values: Array, ndim: int) -> Tensor:
     """One value for each channel, to broadcast against an array of `ndim` axes."""
-    return xp.asarray(values.reshape(-1, *[1] * (ndim - 2)))
+    return xp.asarray(values.reshape(1, -1, *[1] * (ndim - 2)))
 
 
 def is_missing(xp: Library, image: Tensor, pixels: PixelModel) -> Tensor:
@@ -122,6 +122,11 @@ class Summation:
         fill = fill[:, None, ...] if fill.shape[1] == 1 else xp.reshape(fill, sums.shape)
         if np.isfinite(cval).all():
             return sums + per_channel(xp, cval, 4) * fill
+        is_slope = isinstance(weighting, tuple) and any(weighting)
+        if is_slope and (share := self.sampler.fill((0,) * len(shape))) is not None:
+            # Where `cval` is all there is, its slope has no weight, and yet is not a number.
+            is_level = (share[:, None, ...] == 1) & (fill == 0)
+            sums = sums + xp.where(is_level, per_channel(xp, cval * 0, 4), 0.0)
         return sums + gather.weighted(xp, per_channel(xp, cval, 4), fill)
 
     def _valid_share(self, missing: Mapping[Orders, Tensor], like: Tensor) -> dict[Orders, Tensor]:

@@ -14,7 +14,6 @@ from interpkit._arrays.foreign import selections
 from interpkit._arrays.foreign.libraries import Library
 from interpkit._arrays.foreign.sampler import Sampler
 from interpkit._arrays.foreign.sums import Summation, is_missing, per_channel
-from interpkit._method import prefilter
 from interpkit._method.gather import Tensor
 from interpkit._pixels import dtypes
 from interpkit._plan.request import Settings
@@ -26,11 +25,6 @@ def check_supported(settings: Settings) -> None:
         raise ValueError(
             "nan_policy='raise' cannot work on tensors, as it would wait for a value from the "
             "device; test the image yourself, or pass nan_policy='omit'"
-        )
-    if settings.reduction.name == "vote" and any(map(prefilter.is_spline, settings.filters)):
-        raise ValueError(
-            "labels=True cannot take a kernel with a prefilter on tensors; "
-            "pass kernel='linear' or 'cubic'"
         )
 
 
@@ -156,7 +150,7 @@ class Resampling:
         elif (fill := self.sampler.fill("reach")) is not None:
             column = (*image.shape[:3], 1)
             cval = xp.broadcast_to(self._cval(samples.dtype), column)
-            is_used = fill != 0 if self.bars is None else (fill != 0) & ~self.bars
+            is_used = fill != 0 if self.bars is None else (fill != 0) & ~self.bars[0, ...]
             shows = xp.any(is_used, axis=2, keepdims=True)[:, None, ...] & (cval == cval)
             samples, counts = xp.concat([samples, cval], axis=3), xp.concat([counts, shows], axis=3)
 
