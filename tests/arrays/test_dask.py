@@ -193,7 +193,7 @@ def test_a_strong_shrink_never_holds_the_whole_input(run):
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_on_a_cluster():
     distributed = pytest.importorskip("distributed")
-    image = noise((300, 260))
+    image, horizon = noise((300, 260)), [[1, 0, 0], [0, 1, 0], [-1 / 9.3, 0.001, 1]]
 
     def jumpy(at):
         # Too sudden for the probe to see, so that the tasks must ask for more chunks.
@@ -208,6 +208,7 @@ def test_on_a_cluster():
                 lambda a: ik.rescale(a, 0.3, clip=True),
                 lambda a: ik.rotate(a, 20, kernel="spline3"),
                 lambda a: ik.warp(a, jumpy, mode="wrap"),
+                lambda a: ik.warp(a, horizon, (20, 12), antialias=True, mode="wrap"),
             ):
                 assert_allclose(run(chunked).compute(), run(image), atol=1e-12)
 

@@ -26,6 +26,10 @@ def bumped(factor, row, column):
     return inverse_map
 
 
+def small_tiles(geometry, box, source, filters):
+    return tiling.cut(box, [-(-n // 3) for n in geometry.shape])
+
+
 def assert_every_division_agrees(image, chunk, inverse_map, shape, **how):
     def run(array):
         return ik.warp(array, inverse_map, shape, **how)
@@ -35,6 +39,9 @@ def assert_every_division_agrees(image, chunk, inverse_map, shape, **how):
     with ik.options(workers=3):
         channels = run(np.dstack([image] * 8))
     assert_allclose(channels, np.dstack([expected] * 8), rtol=0, atol=1e-11)
+    # Many more channels, or a larger output, would give several tiles in this way.
+    with mock.patch("interpkit._engines.antialias.numpy.compact_tiles", small_tiles):
+        assert_allclose(run(image), expected, rtol=0, atol=1e-11)
     lazy = run(pytest.importorskip("dask.array").from_array(image, chunk))
     assert_allclose(lazy.compute(scheduler="synchronous"), expected, rtol=0, atol=1e-11)
 
@@ -54,6 +61,7 @@ def test_a_box_is_cut_along_the_patches_of_the_whole_output(data, shape):
     assert (covered == 1).all()
 
 
+@pytest.mark.usefixtures("engine")
 @FEW
 @given(
     st.sampled_from([3.3, 10, 13.5]),
@@ -77,15 +85,7 @@ def test_a_function_that_is_separable_in_most_places(factor, place, chunk, mode,
         )  # fmt: skip
 
 
-def test_channels_that_cut_a_patch_into_several_tiles(engine):
-    image, inverse_map = noise((400, 400)), bumped(10, 3, 3)
-    with ik.options(workers=1):
-        grey = ik.warp(image, inverse_map, (40, 40), kernel="linear", antialias=True)
-        many = np.broadcast_to(image[..., None], (400, 400, 100))
-        out = ik.warp(many, inverse_map, (40, 40), kernel="linear", antialias=True)
-    assert_allclose(out[..., 99], grey, rtol=0, atol=1e-11)
-
-
+@pytest.mark.usefixtures("engine")
 @FEW
 @given(
     st.floats(60, 80),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -39,7 +39,8 @@ class Extremes(Filter):
         """Reduce one axis of a block."""
         # A tap that overlaps nothing repeats one that does.
         heaviest = np.take_along_axis(taps.indices, taps.weights.argmax(axis=0)[None], 0)
-        indices, before = np.where(taps.weights > 0, taps.indices, heaviest), (slice(None),) * axis
+        indices = np.where(taps.weights > 0, taps.indices, heaviest)
+        before: tuple[Any, ...] = (slice(None),) * axis
         extremes: Array = block[(*before, indices[0])]
         # Each call takes as many taps as stay in cache, so few outputs need no long loop.
         for run in tiling.runs(slice(1, len(indices)), max(2**16 // extremes.size, 1)):
@@ -93,6 +94,7 @@ class Extremes(Filter):
             missing = np.broadcast_to(missing, values.shape)
         pixels.write(values, missing, target, cval)
         if fill is not None:
-            outside = outer_weights([taps.weights.any(axis=0) for taps in passes]) == 0
+            overlaps = [np.asarray(taps.weights.any(axis=0)) for taps in passes]
+            outside = outer_weights(overlaps) == 0
             if outside.any():
                 pixels.fill(target, outside, cval)
