@@ -49,7 +49,7 @@ def sample(call: Call, coordinates: ArrayLike, **keywords: Unpack[Sampling]) -> 
     >>> ik.sample([0, 1, 4, 9, 16], [[1.5, 2.0]], derivative=1)
     array([3., 4.])
     """
-    at = checks.real_array("coordinates", coordinates, holes=True)
+    at = checks.real_array("coordinates", coordinates, masked_as_nan=True)
     if at.ndim == 0:
         raise ValueError(f"coordinates must have shape (n_axes, ...), got {coordinates!r}")
     if at.ndim > 1 and len(at) > len(call.spec.shape) >= at.shape[-1]:

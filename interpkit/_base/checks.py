@@ -19,14 +19,14 @@ Integers: TypeAlias = Sequence[Integer] | NDArray[np.integer[Any]]
 Reals: TypeAlias = Sequence[Real] | NDArray[np.floating[Any] | np.integer[Any]]
 #: An output's shape, in which None keeps the aspect ratio.
 Shape: TypeAlias = Integer | Sequence[Integer | None] | Integers
-# Asking the abstract class takes ten times as long.
-_SEQUENCES_OR_NOT = {tuple: True, list: True, int: False, float: False, str: False}
+# Common types are looked up here, since `isinstance` with `Sequence` takes ten times as long.
+_IS_SEQUENCE = {tuple: True, list: True, int: False, float: False, str: False}
 
 
 def is_sequence(value: object) -> bool:
     """Whether `value` holds several entries, rather than being one."""
-    if (kind := type(value)) in _SEQUENCES_OR_NOT:
-        return _SEQUENCES_OR_NOT[kind]
+    if (kind := type(value)) in _IS_SEQUENCE:
+        return _IS_SEQUENCE[kind]
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
@@ -92,16 +92,16 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def choice(name: str, value: Any, allowed: Collection[str], hint: str = "") -> str:
-    """Return one of the allowed names."""
+def choice(name: str, value: Any, allowed: Collection[str], suggestion: str = "") -> str:
+    """Return one of the allowed names. Any `suggestion` is added to the error message."""
     if isinstance(value, str) and value in allowed:
         return value
     error = ValueError if isinstance(value, str) else TypeError
-    raise error(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}{hint}")
+    raise error(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}{suggestion}")
 
 
 def per_axis(name: str, value: Any, count: int) -> tuple[Any, ...]:
-    """Spread one value, or check one value per axis, over `count` axes."""
+    """Return one value for each of `count` axes: a single value is repeated."""
     if not is_sequence(value):
         return (value,) * count
     if len(value) != count:
@@ -111,13 +111,16 @@ def per_axis(name: str, value: Any, count: int) -> tuple[Any, ...]:
     return tuple(value)
 
 
-def real_array(name: str, value: Any, *, holes: bool = False) -> Array:
-    """Return an array of real numbers, without copying it. With `holes`, masked ones are NaN."""
+def real_array(name: str, value: Any, *, masked_as_nan: bool = False) -> Array:
+    """Return an array of real numbers, without copying it.
+
+    Masked entries are refused, unless `masked_as_nan` turns them into NaN.
+    """
     array = wrappers.as_array(name, value)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
     if type(array) is not np.ndarray and np.ma.is_masked(array):
-        if not holes:
+        if not masked_as_nan:
             raise ValueError(f"{name} has masked entries, which mean nothing here; fill them first")
         return np.where(array.mask, np.nan, array.data)
     return np.asarray(array)

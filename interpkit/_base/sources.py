@@ -23,7 +23,7 @@ class Source(ABC):
     for each of them, and broadcasts against them. Sources stack: each may read another.
     """
 
-    #: Whether single samples are cheap to reach.
+    #: Whether random access is cheap, so that single samples may be read one by one.
     direct = False
     #: Whether a full-size copy, such as spline coefficients, may be held in memory.
     copyable = False
@@ -44,17 +44,17 @@ class Source(ABC):
         return samples
 
     def select(self, group: Tile) -> Source:
-        """Some of the batch. Only the sources at the bottom of a stack have this."""
+        """The source for a group of the batch. Only a source that reads no other has this."""
         raise NotImplementedError
 
     def derived(self, key: Hashable, make: Callable[[], Source]) -> Source:
-        """A source made from this one, once however many tiles and threads ask."""
+        """The source that `make` builds from this one, made once for all tiles and threads."""
         # `setdefault` is atomic, and most sources never need either.
-        made: dict[Hashable, Source] = vars(self).setdefault("_derived", {})
+        derived_sources: dict[Hashable, Source] = vars(self).setdefault("_derived", {})
         with vars(self).setdefault("_lock", threading.RLock()):
-            if key not in made:
-                made[key] = make()
-            return made[key]
+            if key not in derived_sources:
+                derived_sources[key] = make()
+            return derived_sources[key]
 
     def flat_cval(self) -> Array:
         """`cval` as a column with one row for each image of the batch."""
@@ -127,7 +127,7 @@ def memory_order(array: Array) -> list[int]:
 
 
 def stride_order(shape: Sequence[int], strides: Sequence[int]) -> list[int]:
-    """`memory_order` for an array that is only described."""
+    """The axes from the outermost in memory to the innermost, given a shape and strides."""
     return sorted(range(len(shape)), key=lambda axis: (shape[axis] > 1, -abs(strides[axis])))
 
 
@@ -137,23 +137,25 @@ def inverse(order: Sequence[int]) -> list[int]:
 
 
 def outer(array: Array, region: Region) -> Array:
-    """Index each trailing axis on its own, keeping the order of the axes in memory."""
+    """Index each trailing axis on its own, as `numpy.ix_` does, keeping the order in memory."""
     block: Array = array[
         tiling.trailing(part if isinstance(part, slice) else slice(None) for part in region)
     ]
-    lead = array.ndim - len(region)
-    picks = {lead + i: part for i, part in enumerate(region) if not isinstance(part, slice)}
-    if not picks:
+    batch_ndim = array.ndim - len(region)
+    # The axes that are read by an array of indices, and not by a slice.
+    gathered = {i: part for i, part in enumerate(region, batch_ndim) if not isinstance(part, slice)}
+    if not gathered:
         return block
     order = memory_order(block)
     block = block.transpose(order)
-    picks = {order.index(axis): part for axis, part in picks.items()}
-    first = min(picks)
-    if len(picks) > 1 and block.size // block.shape[first] * len(picks[first]) > 2**21:
+    gathered = {order.index(axis): part for axis, part in gathered.items()}
+    first = min(gathered)
+    if len(gathered) > 1 and block.size // block.shape[first] * len(gathered[first]) > 2**21:
         # Axis by axis is quicker, but here it would copy far more than it keeps.
-        spans = [picks.get(axis, np.arange(block.shape[axis])) for axis in range(max(picks) + 1)]
+        lengths = block.shape[: max(gathered) + 1]
+        spans = [gathered.get(axis, np.arange(n)) for axis, n in enumerate(lengths)]
         return block[np.ix_(*spans)].transpose(inverse(order))
-    for axis, part in sorted(picks.items()):
+    for axis, part in sorted(gathered.items()):
         # `take` would first copy the whole of a strided block.
         contiguous = block.flags.c_contiguous
         block = block.take(part, axis) if contiguous else block[(slice(None),) * axis + (part,)]
@@ -161,7 +163,7 @@ def outer(array: Array, region: Region) -> Array:
 
 
 def needed(indices: Array) -> tuple[slice | Array, Array]:
-    """The samples to read along an axis, and `indices` renumbered to match."""
+    """The part of an axis that must be read for `indices`, and `indices` renumbered within it."""
     low, high = int(indices.min()), int(indices.max()) + 1
     local = indices - low
     if high - low > 2 * indices.size + 16:

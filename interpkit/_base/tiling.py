@@ -26,7 +26,7 @@ def within(tile: Tile, box: Tile) -> Tile:
 
 
 def moved(tile: Tile, box: Tile) -> Tile:
-    """The inverse of `within`."""
+    """Convert a tile counted from the corner of `box` to one counted from the origin."""
     return tuple(slice(t.start + b.start, t.stop + b.start) for t, b in zip(tile, box, strict=True))
 
 
@@ -35,9 +35,10 @@ def trailing(parts: Iterable[Any]) -> Any:
     return (..., *parts)
 
 
-def runs(part: slice, most: int) -> list[slice]:
-    """Cut a range into runs of at most `most`."""
-    return [slice(i, min(i + most, part.stop)) for i in range(part.start, part.stop, most)]
+def runs(part: slice, max_length: int) -> list[slice]:
+    """Cut a range into runs of at most `max_length`."""
+    starts = range(part.start, part.stop, max_length)
+    return [slice(start, min(start + max_length, part.stop)) for start in starts]
 
 
 def cut(box: Tile, shape: Sequence[int]) -> list[Tile]:
@@ -45,10 +46,10 @@ def cut(box: Tile, shape: Sequence[int]) -> list[Tile]:
     return list(itertools.product(*(runs(part, n) for part, n in zip(box, shape, strict=True))))
 
 
-def compact(shape: Sequence[int], most: int) -> list[int]:
-    """Halve the longest sides of `shape` until it holds at most `most` elements."""
+def compact(shape: Sequence[int], max_size: int) -> list[int]:
+    """Halve the longest sides of `shape` until it holds at most `max_size` elements."""
     sides = list(shape)
-    while math.prod(sides) > max(most, 1):
+    while math.prod(sides) > max(max_size, 1):
         longest = sides.index(max(sides))
         sides[longest] = -(-sides[longest] // 2)
     return sides

@@ -1,4 +1,7 @@
-"""The sizes at which one way of working overtakes another. All count values, unless they say."""
+"""The sizes at which one way of working overtakes another.
+
+Each is a number of array elements, unless its comment gives another unit.
+"""
 
 #: Below this, starting a thread costs more than it saves. Compiled loops need four times as many.
 THREADED = 2**19
@@ -6,9 +9,9 @@ THREADED = 2**19
 COMPILED = 2**17
 #: From this size on, compiled loops are used once a process has made `PATIENCE` such calls.
 COMPILED_IF_MANY, PATIENCE = 2**12, 32
-#: The most in one stack of neighbours, and in one group of the batch.
+#: The greatest size of one stack of neighbours, and of one group of the batch.
 STACK = 2**18
-#: The most in one block that is read from a source, or computed whole and kept.
+#: The greatest size of one block that is read from a source, or computed whole and kept.
 BLOCK = 2**20
 #: BLAS starts threads of its own above this many multiplications. Below it, ours are the only
 #: ones, and the rounding does not depend on how many it has.

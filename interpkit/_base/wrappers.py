@@ -10,16 +10,16 @@ import numpy as np
 _NO_UNITS = ("", "dimensionless")
 
 
-def _is(value: object, module: str, name: str) -> bool:
+def _is_instance(value: object, module: str, name: str) -> bool:
     kind = getattr(sys.modules.get(module), name, None)
     return kind is not None and isinstance(value, kind)
 
 
 def units(value: Any) -> Any:
     """The units of a quantity of pint's or astropy's, or None."""
-    if _is(value, "astropy.units", "Quantity"):
+    if _is_instance(value, "astropy.units", "Quantity"):
         return value.unit
-    return value.units if _is(value, "pint.facets.plain", "PlainQuantity") else None
+    return value.units if _is_instance(value, "pint.facets.plain", "PlainQuantity") else None
 
 
 def magnitude(value: Any, unit: Any = None) -> Any:
@@ -53,11 +53,12 @@ def unitless(name: str, value: Any) -> Any:
 
 
 def is_wrapped(value: Any) -> bool:
-    """Whether `value` is one of astropy's containers of an array and its mask."""
-    return _is(value, "astropy.nddata", "NDData")
+    """Whether `value` is an astropy ``NDData``, which holds an array and its mask."""
+    return _is_instance(value, "astropy.nddata", "NDData")
 
 
 def _holds_masks(value: Any) -> bool:
+    """Whether `value`, or any entry of a nested list, has a mask or units."""
     if not isinstance(value, list | tuple):
         return hasattr(value, "mask") or units(value) is not None
     # A row of plain numbers is passed over at C's speed.
@@ -69,7 +70,7 @@ def as_array(name: str, value: Any) -> Any:
     if type(value) is np.ndarray or isinstance(value, np.ma.MaskedArray):
         return value
     value = unitless(name, value)
-    if _is(value, "astropy.utils.masked", "Masked"):
+    if _is_instance(value, "astropy.utils.masked", "Masked"):
         return np.ma.MaskedArray(np.asarray(value.unmasked), value.mask)
     if is_wrapped(value):
         data = np.asarray(value.data)

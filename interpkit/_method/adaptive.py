@@ -33,6 +33,7 @@ LEAST_RATIO = 1e-4
 #: Pixels are taken this many at a time.
 RUN = 16
 
+# The relative prior odds that an image was blurred, and that it was point-sampled.
 _PRIORS = 1.0, 0.02
 # Each distortion is a kind, an angle in 24ths of a turn, and an edge's offset.
 _SHAPES = [("smooth", 0, 0.0), *(("streak", k, 0.0) for k in range(12))]
@@ -48,9 +49,10 @@ def factor(largest_scale: float) -> int:
 
 
 def _lattice(factor: int, reach: float) -> Array:
-    output_axis = (np.arange(9 * factor) + 0.5) / factor - 4.5
-    output_axis = output_axis[np.abs(output_axis) < reach]
-    return np.array(np.meshgrid(output_axis, output_axis, indexing="ij")).reshape(2, -1)
+    """The centres [axis, point] of the fine pixels that lie within `reach` on each axis."""
+    centres = (np.arange(9 * factor) + 0.5) / factor - 4.5
+    centres = centres[np.abs(centres) < reach]
+    return np.array(np.meshgrid(centres, centres, indexing="ij")).reshape(2, -1)
 
 
 def _distorted(points: Array, kind: str, angle: int, offset: float) -> Array:
@@ -61,13 +63,13 @@ def _distorted(points: Array, kind: str, angle: int, offset: float) -> Array:
     return np.array([across, 0.3 * along if kind == "streak" else along])
 
 
-def _factors(p: Array, q: Array) -> tuple[Array, Array]:
+def _distance_factors(p: Array, q: Array) -> tuple[Array, Array]:
     """Two matrices whose product is ``|p - q|^2 + 0.15^2``, for every pair of points."""
     rows = np.array([*(-2 * p), (p * p).sum(axis=0) + 0.15**2, np.ones(p.shape[1])])
     return rows.T.copy(), np.array([*q, np.ones(q.shape[1]), (q * q).sum(axis=0)])
 
 
-def _powered(x: Array) -> Array:
+def _covariance_in_place(x: Array) -> Array:
     """The covariance ``-x^(5/8)``, in place. Square roots are far quicker than a power."""
     eighth = np.sqrt(np.sqrt(x, out=x))
     x *= np.sqrt(eighth, out=eighth)
@@ -75,52 +77,56 @@ def _powered(x: Array) -> Array:
 
 
 def _covariance(p: Array, q: Array) -> Array:
-    return _powered(np.matmul(*_factors(p, q)))
+    return _covariance_in_place(np.matmul(*_distance_factors(p, q)))
 
 
 def _kriged(among: Array, towards: Array, prior: float) -> tuple[Array, Array]:
-    """A model's quadratic form, scaled so that its weight is that to the -5, and its predictor."""
-    n, spread = len(among), among.diagonal().mean() - among.mean()
+    """Solve one model's kriging system, and return its quadratic form and its predictor.
+
+    `among` is the covariance among the taps, and `towards` that between outputs and taps. The form
+    is scaled so that the model's weight is the form's value to the power of -5.
+    """
+    n, variance = len(among), among.diagonal().mean() - among.mean()
     system = np.ones((n + 1, n + 1))
-    system[:n, :n], system[n, n] = among / spread + 0.001 * np.eye(n), 0
+    system[:n, :n], system[n, n] = among / variance + 0.001 * np.eye(n), 0
     solved = np.linalg.inv(system)
     evidence = math.log(prior) - np.linalg.slogdet(system)[1] / 2
-    return solved[:n, :n] * math.exp(-evidence / 10), towards / spread @ solved[:n, :n] + solved[
-        n, :n
-    ]
+    form = solved[:n, :n] * math.exp(-evidence / 10)
+    return form, towards / variance @ solved[:n, :n] + solved[n, :n]
 
 
 def _models(
     shape: tuple[str, int, float], factor: int, blur: Array
 ) -> Iterator[tuple[Array, Array]]:
+    """The form and predictor of one distortion: for a blurred image, then a point-sampled one."""
     fine, outputs = _lattice(factor, 4), _lattice(factor, 1.5)
     taps, distorted = _distorted(TAPS, *shape), _distorted(fine, *shape)
-    rows, columns = _factors(distorted, distorted)
+    rows, columns = _distance_factors(distorted, distorted)
     # Half of a symmetric matrix, in runs that stay in cache and on which BLAS starts no threads.
     half = np.empty((fine.shape[1], len(blur)))
     start = 0
     while start < len(half):
         stop = min(start + tuning.SERIAL // blur[:, start:].size, len(half))
-        part = _powered(rows[start:stop] @ columns[:, start:])
+        part = _covariance_in_place(rows[start:stop] @ columns[:, start:])
         part[:, : stop - start] /= 2
         half[start:stop], start = part @ blur[:, start:].T, stop
     among, inner = blur @ half, np.flatnonzero(np.abs(fine).max(axis=0) < 1.5)
     runs = tiling.runs(slice(0, len(inner)), tuning.SERIAL // blur.size)
-    towards = np.vstack([_powered(rows[inner[run]] @ columns) @ blur.T for run in runs])
+    towards = np.vstack([_covariance_in_place(rows[inner[run]] @ columns) @ blur.T for run in runs])
     yield _kriged(among + among.T, towards, _PRIORS[0])
     towards = _covariance(_distorted(outputs, *shape), taps)
     yield _kriged(_covariance(taps, taps), towards, _PRIORS[1])
 
 
 def moved_points(points: Array, symmetry: Symmetry) -> Array:
-    """For each point of a symmetric set in row order, the number of the one that it goes to."""
+    """For each point of a symmetric set in row order, the index of its image by `symmetry`."""
     swap, *signs = symmetry
     y, x = np.round((points[::-1] if swap else points) * np.c_[signs], 9)
     return np.argsort(np.lexsort((x, y)))
 
 
 def moved_models(symmetry: Symmetry) -> list[int]:
-    """The same for the models."""
+    """For each model, the index of the model that `symmetry` turns it into."""
     swap, down, right = symmetry
     numbers = []
     for kind, angle, offset in _SHAPES:
@@ -200,14 +206,13 @@ def predict(block: Array, factor: int, sums: Array) -> None:
 
         mixed = (mixtures @ weights[:, None]).reshape(len(z), -1, z.shape[2], RUN)
         fine = np.einsum("rotp,rctp->rcop", mixed, z) + mean
-        fine = fine.reshape(len(z), channels, 3, factor, 3 * factor, RUN).transpose(
-            1, 3, 4, 2, 0, 5
-        )
+        fine = fine.reshape(len(z), channels, 3, factor, 3 * factor, RUN)
+        fine = fine.transpose(1, 3, 4, 2, 0, 5)
         sums[:, :, :, row : row + 3] += fine.reshape(*fine.shape[:4], width)
 
 
 def assemble(block: Array, factor: int, sums: Array, width: int) -> Array:
-    """The fine pixels within the ring: each is the mean of the nine predictions that cover it.
+    """The fine pixels of `block` less a margin of 3: each is the mean of nine predictions.
 
     All is counted from the pixel's own value, so that a flat region stays flat to the bit.
     """

@@ -15,7 +15,8 @@ from interpkit._base.sources import Source, expanded, length
 # Beyond this, a position is brought nearer so that its index fits an integer.
 FAR = 2.0**40
 
-_ELSEWHERE = {
+#: The modes that SciPy calls by other names, for error messages.
+_SCIPY_NAMES = {
     "nearest": "edge",
     "mirror": "reflect",
     "grid-constant": "constant",
@@ -41,13 +42,13 @@ class Mode(IntEnum):
 
 
 class Confine(Enum):
-    """What becomes of a position beyond the outer samples, before any kernel sees it."""
+    """SciPy's rules for a position beyond the outer samples, applied before any kernel."""
 
-    #: It gives ``cval``.
+    #: The output is ``cval``.
     CUT = "cut"
-    #: It moves by a multiple of the distance between them.
+    #: The position wraps, with a period of the distance from the first sample to the last.
     CYCLE = "cycle"
-    #: It is mirrored as the mode mirrors the samples, which turns a tie the other way.
+    #: The position is mirrored as the mode mirrors the samples, so a tie rounds the other way.
     MIRROR = "mirror"
 
 
@@ -56,9 +57,9 @@ _BY_NAME = {mode.name.lower(): mode for mode in Mode}
 
 def get(name: Any) -> Mode:
     """Resolve a mode's name."""
-    ours = _ELSEWHERE.get(name) if isinstance(name, str) else None
-    hint = f" (what SciPy calls {name!r} is {ours!r} here)" if ours else ""
-    return _BY_NAME[checks.choice("mode", name, _BY_NAME, hint)]
+    ours = _SCIPY_NAMES.get(name) if isinstance(name, str) else None
+    suggestion = f" (what SciPy calls {name!r} is {ours!r} here)" if ours else ""
+    return _BY_NAME[checks.choice("mode", name, _BY_NAME, suggestion)]
 
 
 # `period` and `fold` are also compiled, for scalars, so they keep to plain arithmetic.
@@ -72,14 +73,14 @@ def period(size: int, mode: int) -> int:
 
 
 def fold(index: Any, size: int, mode: int) -> Any:
-    """Bring indices inside the image. Modes that fill give the nearest edge."""
-    repeat = period(size, mode)
-    if repeat == 0:
+    """Map indices to the samples that `mode` puts there. Modes that fill give the nearest edge."""
+    cycle = period(size, mode)
+    if cycle == 0:
         return np.minimum(np.maximum(index, 0), size - 1)
-    index = index - index // repeat * repeat
+    index = index - index // cycle * cycle
     if mode == Mode.WRAP:
         return index
-    return np.minimum(index, repeat - index - (1 if mode == Mode.SYMMETRIC else 0))
+    return np.minimum(index, cycle - index - (1 if mode == Mode.SYMMETRIC else 0))
 
 
 def tame(position: Array, size: int, mode: Mode) -> Array:
@@ -95,19 +96,22 @@ def beyond(position: Array, size: int) -> Array:
     return np.asarray((position < -0.5) | (position > size - 0.5))
 
 
-def confined(at: Array, size: int, mode: Mode, how: Confine | None) -> Array:
-    """Apply `how` to positions. They are returned as they are if none is beyond the samples."""
+def confined(at: Array, size: int, mode: Mode, confine: Confine | None) -> Array:
+    """Apply the rule `confine` to the positions that lie beyond the outer samples.
+
+    ``CUT`` makes them NaN. If there are none, `at` itself is returned.
+    """
     outside = (at < 0) | (at > size - 1)
     if not np.count_nonzero(outside):
         return at
-    if how is Confine.CUT:
+    if confine is Confine.CUT:
         return np.where(outside, np.nan, at)
     repeat, at, which = period(size, mode), at.astype(np.float64), np.nonzero(outside)
     far = at[which]
     with np.errstate(invalid="ignore"):
         if size == 1:
             at[which] = far * 0
-        elif how is Confine.CYCLE:
+        elif confine is Confine.CYCLE:
             at[which] = np.fmod(far, size - 1) + (size - 1) * (far < 0)
         elif mode == Mode.REFLECT:
             y = np.fmod(np.abs(far), repeat)
@@ -120,7 +124,7 @@ def confined(at: Array, size: int, mode: Mode, how: Confine | None) -> Array:
 
 
 def extended(source: Source, box: Sequence[slice], modes: Sequence[Mode]) -> Array:
-    """A contiguous block [batch, samples...] for summing, which may reach outside the image."""
+    """Read `box`, which may reach outside the image, as a contiguous block [batch, samples...]."""
     region: list[slice | Array] = []
     outside = []
     for axis, (part, n, mode) in enumerate(zip(box, source.shape, modes, strict=True)):

@@ -42,7 +42,7 @@ class UniformAxis(NamedTuple):
     step: float
     offset: float
     unit: int = 1
-    #: Whether it is counted in integers. As a key it must differ from its equal in floats.
+    #: Whether `step` and `offset` are integers. Without this, 2 and 2.0 would be one cache key.
     exact: bool = True
 
     @property
@@ -93,7 +93,7 @@ class ExplicitAxis:
 
     @property
     def is_whole(self) -> bool:
-        """Whether every output falls on a sample. NaN does: it copies ``cval``."""
+        """Whether every output falls on a sample. One at NaN counts, since it copies ``cval``."""
         return not np.count_nonzero(self.at > np.floor(self.at))
 
     def positions(self, start: int, stop: int) -> Positions:
@@ -107,13 +107,13 @@ OutputAxis: TypeAlias = UniformAxis | ExplicitAxis
 
 @dataclass(frozen=True)
 class CustomGrid:
-    """A grid with no name here: a function of the input and output shapes gives its axes."""
+    """A grid other than those in `GRIDS`: ``lines(input_shape, output_shape)`` gives its axes."""
 
     name: str
     lines: Callable[[Sequence[int], Sequence[int]], Sequence[OutputAxis]]
     #: Whether ``renormalize`` gives ``cval`` where an output lies outside the image.
     fills_outside: bool = False
-    # Only presets make these, from functions of their arguments alone.
+    # It may be a cache key: only presets make these, and their `lines` are pure functions.
     _is_value = True
 
     def __repr__(self) -> str:
@@ -148,7 +148,7 @@ def output_axis(grid: str, n: int, m: int, scale: float | None = None) -> Unifor
 
 
 def boxed(grid: str, start: Fraction, length: Fraction, m: int) -> UniformAxis:
-    """Place `m` outputs over the inputs from edge `start` on."""
+    """Place `m` outputs over a crop of the axis, `length` pixels long from the edge `start`."""
     step = (length - 1) / (m - 1) if grid == "align_corners" and m > 1 else length / m
     offset = start + (step - 1) / 2 if grid == "half_pixel" else start
     unit = math.lcm(step.denominator, offset.denominator)

@@ -13,7 +13,7 @@ from interpkit._base.checks import Array
 from interpkit.kernels import Kernel
 
 _MAX_DEGREE = 24
-_MOST_TAPS = 2**12
+_MAX_TAPS = 2**12
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Phases:
         return int(self.coefficients.shape[1] - 1) // 2
 
     def at(self, v: float) -> Array:
-        """The weights at one position."""
+        """The weights of the taps at the one fraction `v`."""
         powers = [v * (v - self.middle) ** k for k in range(len(self.coefficients) - 1)]
         return np.dot([1, *powers], self.coefficients)  # type: ignore[no-any-return]
 
     def __call__(self, v: Array) -> Array:
-        """The weights, indexed [tap, point]."""
+        """The weights [tap, point] at the fractions `v`."""
         c = self.coefficients[:, :, None]
         weight = c[-1] * (v if len(c) == 2 else (u := v - self.middle))
         for power in range(len(c) - 2, 0, -1):
@@ -50,13 +50,17 @@ class Phases:
 
 
 def _fit(function: Any, start: float, tolerance: float) -> Array | None:
-    """The shortest polynomials, about the middle of a unit interval, that follow each column."""
+    """Fit a polynomial of least degree to each column of `function`, on ``[start, start + 1]``.
+
+    The coefficients are [power, column], about the middle of the interval. The result is None if no
+    degree up to `_MAX_DEGREE` meets `tolerance`.
+    """
     nodes = 64
     angles = np.pi * (np.arange(nodes) + 0.5) / nodes
     values = function(start + (np.cos(angles) + 1) / 2)
     # The Chebyshev series by its cosine sums, whose arguments are reduced in exact integers.
-    turns = np.arange(_MAX_DEGREE + 5)[:, None] * (2 * np.arange(nodes) + 1) % (4 * nodes)
-    series = np.cos(np.pi * turns / (2 * nodes)) @ values * (2 / nodes)
+    multiples = np.arange(_MAX_DEGREE + 5)[:, None] * (2 * np.arange(nodes) + 1) % (4 * nodes)
+    series = np.cos(np.pi * multiples / (2 * nodes)) @ values * (2 / nodes)
     series[0] /= 2
     large = np.flatnonzero(np.abs(series).max(axis=1) > tolerance * max(1, np.abs(values).max()))
     degree = int(large.max(initial=0))
@@ -77,9 +81,9 @@ def _tolerance(dtype: np.dtype[Any]) -> float:
 
 @lru_cache(maxsize=64)
 def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
-    """The kernel's weights to the precision of `dtype`, if polynomials can follow them."""
+    """The kernel's weights as polynomials, to the precision of `dtype`; None if none fit."""
     count = round(2 * kernel.radius)
-    if not kernel._is_smooth or count != 2 * kernel.radius or not 2 <= count <= _MOST_TAPS:
+    if not kernel._is_smooth or count != 2 * kernel.radius or not 2 <= count <= _MAX_TAPS:
         return None
     middle = 0.0 if count % 2 else 0.5
     offsets = np.arange(count) - (count - 1) // 2
@@ -103,12 +107,12 @@ def phases(kernel: Kernel, dtype: np.dtype[Any]) -> Phases | None:
 
 @lru_cache(maxsize=64)
 def pieces(kernel: Kernel, dtype: np.dtype[Any]) -> Array | None:
-    """The kernel of ``abs(x)`` as polynomials indexed [power, piece], if they can follow it.
+    """The kernel of ``abs(x)`` as polynomials indexed [power, piece]; None if none fit.
 
     Piece j covers ``[j, j + 1)``, or begins half a pixel sooner if the radius ends in a half. Its
     polynomial is about its middle.
     """
-    if not kernel._is_smooth or kernel.radius % 0.5 or not 1 <= kernel.radius <= _MOST_TAPS:
+    if not kernel._is_smooth or kernel.radius % 0.5 or not 1 <= kernel.radius <= _MAX_TAPS:
         return None
     starts = np.arange(kernel.radius) - kernel.radius % 1
     fitted = _fit(lambda x: kernel._evaluate(x[:, None] + starts), 0.0, _tolerance(dtype))

@@ -28,7 +28,7 @@ class AxisFilter:
     kernel: Kernel
     mode: Mode
     antialias: bool = False
-    #: Whether ``renormalize`` gives ``cval`` outside the image, or carries on.
+    #: Whether ``renormalize`` gives ``cval`` outside the image, rather than the nearest samples.
     fills_outside: bool = True
     confine: Confine | None = None
     #: How many times the interpolant is differentiated along the axis.
@@ -41,7 +41,7 @@ class AxisFilter:
 
     @cached_property
     def picks(self) -> bool:
-        """Whether each output is one sample, wherever it lies."""
+        """Whether each output copies one sample wherever it lies, as with ``nearest``."""
         return self.kernel._lead is not None
 
     @cached_property
@@ -60,7 +60,10 @@ class AxisFilter:
         return self.widens and bool(spacing > (1 if exact else 1 + NEGLIGIBLE))
 
     def fits_table(self, spacing: float, size: int) -> bool:
-        """Whether outputs this wide have a tap table of bounded length, on `size` samples."""
+        """Whether outputs `spacing` pixels wide have few enough taps to list in a table.
+
+        The limit is in proportion to `size`, the number of samples.
+        """
         return not self.widens or spacing <= 2 * max(size, 8)
 
     def reach(self, spacing: float) -> float:
@@ -82,7 +85,7 @@ class Taps(NamedTuple):
 
 
 class SelfWeighing(Positions):
-    """Positions that work out their own taps, because indices alone do not decide the weights."""
+    """Positions that compute their own taps, as on an axis with unevenly spaced samples."""
 
     def taps(self, size: int, filt: AxisFilter, dtype: np.dtype[Any]) -> Taps:
         """The taps of these outputs, on an axis of `size` samples."""
@@ -101,14 +104,14 @@ class Table(Kernel):
         return len(self.taps.indices) / 2
 
     def _evaluate(self, x: Array) -> Array:
-        # Only the questions about a kernel's traits come here, and it has none of them.
+        # Only checks such as `_has_lobes` call this, and a positive constant fails them all.
         return np.full(np.shape(x), 0.5)
 
     def _response(self, f: Array) -> Array:
         raise TypeError("a table of taps has no frequency response")
 
     def at(self, positions: Positions, dtype: np.dtype[Any]) -> Taps:
-        """The taps of some outputs."""
+        """The taps of the outputs at `positions`."""
         outputs = positions.at // self.step
         return Taps(
             self.taps.indices.take(outputs, 1), self.taps.weights.take(outputs, 1).astype(dtype)
@@ -158,9 +161,9 @@ def _raw_weights(offset: Array, positions: Positions, filt: AxisFilter) -> Array
 
 
 def in_runs(
-    position: Positions, size: int, filt: AxisFilter, most: int
+    position: Positions, size: int, filt: AxisFilter, max_taps: int
 ) -> Iterator[tuple[Array, Array, float]]:
-    """One output's taps, `most` at a time: indices, weights, and the weight of ``cval``.
+    """Yield one output's taps, `max_taps` at a time: indices, weights, and ``cval``'s weight.
 
     The weights are not yet divided by their total.
     """
@@ -168,8 +171,9 @@ def in_runs(
         # Its cells are listed anyway, so the whole table is no greater than they are.
         table = position.taps(size, filt, np.dtype(np.float64))
         yield np.zeros(0, np.intp), np.zeros(0), 0.0 if table.fill is None else table.fill.item()
-        for start in range(0, len(table.indices), most):
-            yield table.indices[start : start + most, 0], table.weights[start : start + most, 0], 0
+        for start in range(0, len(table.indices), max_taps):
+            run = slice(start, start + max_taps)
+            yield table.indices[run, 0], table.weights[run, 0], 0
         return
     position, out_of_bounds = screened(position, size, filt)
     if out_of_bounds is not None and out_of_bounds[0]:
@@ -178,12 +182,10 @@ def in_runs(
     at, unit = position.at[0].item(), position.unit
     reach = filt.reach(position.widest / unit)
     first = math.floor(at / unit - reach)
-    for start in range(first, first + math.ceil(2 * reach) + 2, most):
-        offset = start * unit - at + np.arange(0.0, most * unit, unit)[:, None]
-        weights, indices = (
-            _raw_weights(offset, position, filt)[:, 0],
-            np.arange(start, start + most),
-        )
+    for start in range(first, first + math.ceil(2 * reach) + 2, max_taps):
+        offset = start * unit - at + np.arange(0.0, max_taps * unit, unit)[:, None]
+        weights = _raw_weights(offset, position, filt)[:, 0]
+        indices = np.arange(start, start + max_taps)
         folded = boundary.fold(indices, size, filt.mode)
         outside = (folded != indices) & filt.mode.fills
         fill = float(weights[outside].sum()) if filt.mode == Mode.CONSTANT else 0.0
@@ -200,11 +202,11 @@ def _evaluated_window(positions: Positions, filt: AxisFilter) -> tuple[Array, Ar
     repeats = None
     if at.dtype.kind == "i":
         # Exact as long as these small differences stay under 2**53.
-        lag = first * unit - at
+        first_offset = first * unit - at
         if count * len(at) > 2**13:
             # A simple ratio has only a few different sets of weights.
-            lag, repeats = np.unique(lag, return_inverse=True)
-        offset = lag + np.arange(0.0, count * unit, unit)[:, None]
+            first_offset, repeats = np.unique(first_offset, return_inverse=True)
+        offset = first_offset + np.arange(0.0, count * unit, unit)[:, None]
     else:
         offset = first + np.arange(count)[:, None] - at
     weights = _raw_weights(offset, positions, filt)
@@ -241,7 +243,7 @@ def window(positions: Positions, filt: AxisFilter, dtype: np.dtype[Any]) -> tupl
 
 
 def bounded(first: Array, weights: Array, size: int, mode: Mode) -> Taps:
-    """Apply the boundary mode to consecutive taps."""
+    """Apply the boundary mode to taps that run on from each output's index `first`."""
     indices = first + np.arange(len(weights))[:, None]
     if first.min() >= 0 and first.max() + len(weights) <= size:
         return Taps(indices, weights)
@@ -265,7 +267,11 @@ def blank(taps: Taps, where: Array) -> Taps:
 
 
 def screened(positions: Positions, size: int, filt: AxisFilter) -> tuple[Positions, Array | None]:
-    """Positions that are safe to index with, and which of them give ``cval`` outright."""
+    """Make positions safe to index with, and mark those that give ``cval`` outright.
+
+    Huge positions are brought nearer and NaN is replaced. The mask is None if no position can be
+    out of bounds.
+    """
     at, width, unit = positions
     if filt.confine is not None and at.dtype.kind == "f":
         at = boundary.confined(at, size, filt.mode, filt.confine)
@@ -311,7 +317,7 @@ def merged(table: Taps, start: int, stop: int) -> Taps:
 
 
 def joint_fill(fills: list[Array | None]) -> Array | None:
-    """The weight of ``cval`` over several axes: all that is not inside on every one."""
+    """Combine each axis's weight of ``cval`` into one: ``1 - prod(1 - fill)``."""
     total = None
     for fill in fills:
         if fill is not None:
@@ -320,7 +326,7 @@ def joint_fill(fills: list[Array | None]) -> Array | None:
 
 
 def confined(at: Array, shape: Sequence[int], filters: Sequence[AxisFilter]) -> Array:
-    """Coordinates [axis, point] as the filters confine them."""
+    """Apply each filter's `Confine` rule to coordinates [axis, point]."""
     if filters[0].confine is None:
         return at
     axes = zip(at, shape, filters, strict=True)

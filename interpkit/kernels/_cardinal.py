@@ -1,6 +1,8 @@
-"""Kernels that interpolate by a prefilter: its poles, its tails, and the kernel as a whole.
+"""Kernels that interpolate by a prefilter, such as splines.
 
-A basis is a short, even, piecewise polynomial kernel of degree ``2 * radius - 1``.
+A basis is a short, even, piecewise polynomial kernel of degree ``2 * radius - 1``. The prefilter,
+or inverse filter, turns samples into the coefficients that the basis reads. The cardinal kernel is
+the two together: the response to a single sample.
 """
 
 from __future__ import annotations
@@ -21,6 +23,7 @@ def degree(basis: Kernel) -> int:
 
 
 def _samples(basis: Kernel) -> Array:
+    """The basis at the whole offsets where it is not zero."""
     half = degree(basis) // 2
     return basis._evaluate(np.arange(-half, half + 1.0))
 
@@ -47,15 +50,15 @@ def inverse_filter(k: Array, basis: Kernel) -> Array:
 
 
 @cache
-def tail(basis: Kernel, level: bool) -> Array:
-    """The coefficients left of an image, as combinations of its first window of them.
+def tail(basis: Kernel, repeats_edge: bool) -> Array:
+    """The coefficients left of an image, as combinations of the first few inside it.
 
     Where the samples are constant, the coefficients approach that constant as powers of
     the poles, so a few inside the image fix all those outside. The last row is for the end of
-    the window and the first stands for every index further out. With `level` the constant is
-    the edge sample's; otherwise it is what a row lacks of summing to 1.
+    the window and the first stands for every index further out. With `repeats_edge` the constant
+    is the edge sample. Otherwise it is ``cval``, whose weight is 1 less the sum of the row.
     """
-    rates = np.append(poles(basis), [1.0] if level else [])
+    rates = np.append(poles(basis), [1.0] if repeats_edge else [])
     known, count = len(rates), degree(basis) + 1
     decay = rates ** np.arange(horizon(basis, 1e-17), 0, -1)[:, None]
     decay[0] = rates == 1

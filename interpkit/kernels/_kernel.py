@@ -29,19 +29,19 @@ class Kernel(ABC):
     # The traits by which the methods and engines tell kernels apart.
     #: Whether equal kernels always give equal weights, so that one may be a key of the cache.
     _is_value: ClassVar[bool] = True
-    #: Whether polynomials may stand in for it, if they can follow it.
+    #: Whether polynomials may replace the kernel, where they fit it closely enough.
     _is_smooth: ClassVar[bool] = True
-    #: Whether its weights are overlaps with the output pixel, whatever ``antialias`` says.
+    #: Whether the weights are overlaps with the output pixel, whatever ``antialias`` says.
     _overlaps: ClassVar[bool] = False
 
     @property
     def _lead(self) -> float | None:
-        """If it copies the one sample at ``floor(x + lead)``, that lead. It is never widened."""
+        """For a kernel that copies the sample at ``floor(x + lead)``, that lead; otherwise None."""
         return None
 
     @property
     def _basis(self) -> Kernel | None:
-        """If it has a prefilter, the short kernel that reads the coefficients."""
+        """For a kernel with a prefilter, the short kernel that reads the coefficients."""
         return None
 
     @property
@@ -96,14 +96,19 @@ class Kernel(ABC):
 
     @cached_property
     def _has_lobes(self) -> bool:
-        """Whether it is negative anywhere."""
+        """Whether the kernel is negative anywhere."""
         return bool(self._evaluate(np.linspace(-self.radius, self.radius, 4001)).min() < -1e-12)
 
     def _set(self, **values: Any) -> None:
+        """Set attributes of a frozen dataclass, while it is being made."""
         vars(self).update(values)
 
     def _for_one_call(self) -> Kernel:
-        """Itself; or, unless it is a value, a copy whose tables no later call will find."""
+        """The kernel to use in one call.
+
+        A kernel whose weights may change between calls returns a copy, so that no later call finds
+        its cached tables.
+        """
         return self
 
 

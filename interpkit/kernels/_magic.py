@@ -10,7 +10,7 @@ from interpkit._base.checks import Array
 from interpkit.kernels._bsplines import bspline
 from interpkit.kernels._kernel import Kernel, Named
 
-_SHARP = dict(enumerate([-1, 6, -35, 204, -35, 6, -1], -3))
+_SHARPENING = dict(enumerate([-1, 6, -35, 204, -35, 6, -1], -3))
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,12 @@ class MagicSharp(Kernel):
 
     def _evaluate(self, x: Array) -> Array:
         # Divided last, so that its zeros are exact and let no NaN through.
-        return np.asarray(sum(weight * bspline(x - k, 2) for k, weight in _SHARP.items()) / 144)
+        return np.asarray(
+            sum(weight * bspline(x - k, 2) for k, weight in _SHARPENING.items()) / 144
+        )
 
     def _response(self, f: Array) -> Array:
-        gain = sum(weight * np.cos(2 * np.pi * k * f) for k, weight in _SHARP.items())
+        gain = sum(weight * np.cos(2 * np.pi * k * f) for k, weight in _SHARPENING.items())
         return np.asarray(np.sinc(f) ** 3 * gain / 144)
 
 

@@ -13,11 +13,13 @@ from interpkit.kernels._cardinal import Prefiltered
 from interpkit.kernels._kernel import Kernel, Named
 
 # The weights of the B-spline and of its second and fourth derivatives.
-_TERMS = {3: (1, 1 / 42), 5: (1, 1 / 33, 1 / 7920)}
+_DERIVATIVE_WEIGHTS = {3: (1, 1 / 42), 5: (1, 1 / 33, 1 / 7920)}
 
 
 @dataclass(frozen=True)
 class _Basis(Kernel):
+    """The o-MOMS basis function: a B-spline plus small multiples of its even derivatives."""
+
     order: int
 
     def _radius(self) -> float:
@@ -31,13 +33,13 @@ class _Basis(Kernel):
                 * (-1) ** (j + k)
                 * math.comb(2 * k, k + j)
                 * bspline(x - j, self.order - 2 * k)
-                for k, weight in enumerate(_TERMS[self.order])
+                for k, weight in enumerate(_DERIVATIVE_WEIGHTS[self.order])
                 for j in range(-k, k + 1)
             )
         )
 
     def _response(self, f: Array) -> Array:
-        gain = np.polyval(_TERMS[self.order][::-1], -((2 * np.pi * f) ** 2))
+        gain = np.polyval(_DERIVATIVE_WEIGHTS[self.order][::-1], -((2 * np.pi * f) ** 2))
         return np.asarray(np.sinc(f) ** (self.order + 1) * gain)
 
 

@@ -1,4 +1,4 @@
-"""The kernels that take a pixel for a flat square."""
+"""The kernels that treat a pixel as a flat square: ``nearest``, ``hold`` and ``area``."""
 
 from __future__ import annotations
 

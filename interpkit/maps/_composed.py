@@ -48,7 +48,7 @@ _traits.declare(
 
 def _by_points(transform: Any, at: Array) -> Array:
     points = transform(np.column_stack([at[1].ravel(), at[0].ravel()]))
-    points = checks.real_array("transform's result", points, holes=True)
+    points = checks.real_array("transform's result", points, masked_as_nan=True)
     if points.shape != (at[0].size, 2):
         raise ValueError(f"transform must return points of shape (N, 2), got {points.shape}")
     return points.T[::-1].reshape(at.shape)

@@ -30,7 +30,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 
 def _as_numpy(field: Any) -> Array:
     """The field for the NumPy functions, which take no batch of them."""
-    offsets = checks.real_array("field", field, holes=True)
+    offsets = checks.real_array("field", field, masked_as_nan=True)
     _check_shape(offsets.shape)
     return offsets
 

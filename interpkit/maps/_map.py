@@ -181,7 +181,7 @@ class Map:
 
     def __call__(self, coordinates: ArrayLike) -> Array:
         """The source coordinates of output coordinates of shape (n_axes, ...)."""
-        at = checks.real_array("coordinates", coordinates, holes=True)
+        at = checks.real_array("coordinates", coordinates, masked_as_nan=True)
         at = at.astype(np.float64, copy=False)
         if at.ndim == 0 or self.ndim not in (None, len(at)):
             raise ValueError(
@@ -200,7 +200,7 @@ class Map:
                 f"inverse_map must return coordinates in the shape that it is given, "
                 f"(n_axes, ...) = {at.shape}, but it returned {_described(result, source)}"
             )
-        source = checks.real_array("inverse_map's result", source, holes=True)
+        source = checks.real_array("inverse_map's result", source, masked_as_nan=True)
         return source.astype(np.float64, copy=False)
 
 
@@ -212,7 +212,7 @@ def _described(result: Any, source: Array) -> str:
 
 def _rows(name: str, value: ArrayLike, length: int | None, form: str) -> Array:
     """Check an array whose last axis has `length` entries, which `form` names."""
-    rows = checks.real_array(name, value, holes=True).astype(np.float64)
+    rows = checks.real_array(name, value, masked_as_nan=True).astype(np.float64)
     if rows.shape == (0,):
         return rows.reshape(0, length or 2)
     if rows.ndim == 0 or rows.shape[-1] not in ([length] if length else [1, 2, 3]):

@@ -46,7 +46,7 @@ class Reader:
         """An argument as an array of floats."""
         xp = self.xp
         if not holds_tensor(value):
-            return xp.asarray(checks.real_array(name, value, holes=True).astype(np.float64))
+            return xp.asarray(checks.real_array(name, value, masked_as_nan=True).astype(np.float64))
         if isinstance(value, list | tuple):
             return xp.stack(xp.broadcast_arrays(*[self.array(name, row, True) for row in value]))
         if foreign.library_of(value).namespace is not xp.namespace:
