@@ -219,10 +219,14 @@ def _write_row(
 
 
 def _transpose(scratch: Buffer, source: Any, target: Any) -> None:
-    """Transpose a square; `source` and `target` are each a start and a row stride."""
-    rows = [scratch.load(source[0] + source[1] * i) for i in range(LANES)]
-    for i, row in enumerate(simd.transpose(rows)):
-        scratch.store(target[0] + target[1] * i, row)
+    """Transpose a square; `source` and `target` are each a start and a row stride.
+
+    Loads bring runs of four to their places, so only the cheap shuffles within a run are left.
+    """
+    for column in range(0, LANES, 4):
+        runs = [scratch.load(source[0] + source[1] * row + column, 4) for row in range(LANES)]
+        for i, row in enumerate(simd.transpose([simd.concatenate(runs[i::4]) for i in range(4)])):
+            scratch.store(target[0] + target[1] * (column + i), row)
 
 
 @vectorised
