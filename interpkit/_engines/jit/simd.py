@@ -8,6 +8,8 @@ The vectors are LLVM's portable kind: it splits them to suit the processor.
 from __future__ import annotations
 
 import copy
+import functools
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -209,6 +211,25 @@ def transpose(vectors: Sequence[Value]) -> list[Value]:
     return rows
 
 
+def interleave(planes: Sequence[Value]) -> list[Value]:
+    """The lanes of some vectors in turn, as so many vectors again.
+
+    Each shuffle keeps the length of its operands, or LLVM would move the lanes one by one.
+    """
+    count, results = len(planes), []
+    for first in range(0, count * LANES, LANES):
+        sources = [divmod(first + lane, count) for lane in range(LANES)]
+        result = planes[0].shuffle([point for point, _ in sources])
+        for number, plane in enumerate(planes[1:], 1):
+            lanes = [
+                LANES + point if own == number else lane
+                for lane, (point, own) in enumerate(sources)
+            ]
+            result = result.shuffle(lanes, plane)
+        results.append(result)
+    return results
+
+
 class Buffer:
     """A flat contiguous array. Indices count elements."""
 
@@ -277,8 +298,12 @@ class Buffer:
         """Values in the array's type. An integer array rounds and saturates floats."""
         if vector.is_float and isinstance(self.dtype, types.Integer):
             low, high = float(self.dtype.minval), float(self.dtype.maxval)
-            vector = vector.where(vector > low, low)
-            vector = vector.where(vector < high, high).call("rint").to(WORD)
+            vector = vector.call("maxnum", low).call("minnum", high)
+            if vector.element == SINGLE and self.itemsize <= 2:
+                # This sum has no room for a fraction, so its low bits are the rounded number.
+                vector = (vector + 1.5 * 2.0**23).reinterpreted(WORD)
+            else:
+                vector = vector.call("rint").to(WORD)
         return vector.to(self.element)
 
     def store(self, index: Any, vector: Value, most: Value | None = None) -> None:
@@ -299,6 +324,17 @@ class Buffer:
                 cgutils.raw_memcpy(
                     builder, target, self.code.variable(vector).slot, most.ir, self.itemsize
                 )
+
+    def store_vectors(self, index: Value, vectors: Sequence[Value], most: Value) -> None:
+        """Write vectors one after another, or only their first `most` values."""
+        with self.code.builder.if_else((most >= len(vectors) * LANES).ir, True) as (whole, part):
+            with whole:
+                for number, vector in enumerate(vectors):
+                    self.store(index + number * LANES, vector)
+            with part:
+                for number, vector in enumerate(vectors):
+                    with self.code.when(most > number * LANES):
+                        self.store(index + number * LANES, vector, most - number * LANES)
 
     def copy(self, index: Value, source: Buffer, start: Value, count: Any) -> None:
         """Copy elements that do not overlap their destination."""
@@ -328,23 +364,25 @@ class Buffer:
         """Copy `count` pixels of `size` bytes, `step` apart, from ``address(number, size)``."""
         code, builder = self.code, self.code.builder
 
-        def copy_one(number: Value, width: Value) -> None:
+        def copy_one(number: Value, width: Value, step: Value) -> None:
             source = builder.inttoptr(address(number, width).ir, self.element.as_pointer())
             target = self._pointer(start + number * step, width, self.element)
             cgutils.raw_memcpy(builder, target, source, width.ir, 1)
 
         # A copy whose size is a constant is a move or two. Any other is a call.
         done = code.variable(code.index(0))
-        for width in (1, 2, 3, 4, 6, 8, 12, 16):
+        for width in map(code.index, (1, 2, 3, 4, 6, 8, 12, 16)):
             with code.when(size.equals(width)):
-                with code.loop(count >> 2) as group:
-                    for i in range(4):
-                        copy_one(group * 4 + i, code.index(width))
-                with code.loop(count & 3) as rest:
-                    copy_one((count & -4) + rest, code.index(width))
+                with code.when(step.equals(width)):
+                    with code.loop(count >> 3) as group:
+                        for i in range(8):
+                            copy_one(group * 8 + i, width, width)
+                    done.set(count & -8)
+                with code.loop(count - done.get()) as rest:
+                    copy_one(done.get() + rest, width, step)
                 done.set(count)
         with code.loop(count - done.get()) as number:
-            copy_one(number, size)
+            copy_one(number, size, step)
 
     def rows(self, shift: Value, starts: Sequence[Value], length: int, element: Any) -> list[Value]:
         """Element 0, 1, ... of the runs that begin at `shift` plus each lane's start, as floats.
@@ -397,6 +435,21 @@ class Variable:
         self.set(a.fma(b, self.get()))
 
 
+def _as_written(module: Any) -> Any:
+    """Metadata that keeps LLVM from vectorising a loop, or unrolling one of unknown length.
+
+    Most loops turn only a few times, so either would cost more to enter than it saves.
+    """
+    hints = [
+        module.add_metadata(["llvm.loop.unroll.runtime.disable"]),
+        module.add_metadata(["llvm.loop.isvectorized", WORD(1)]),
+    ]
+    # A loop's node must begin with itself, which `add_metadata` cannot express.
+    node = ir.MDValue(module, [], name=str(len(module.metadata)))
+    node.operands = (node, *hints)
+    return node
+
+
 class Code:
     """Control flow in the emitted code."""
 
@@ -406,6 +459,22 @@ class Code:
         self.context, self.builder = context, builder
         #: Whether every access is to be checked, as ``NUMBA_BOUNDSCHECK`` asks.
         self.checks_bounds: bool = context.enable_boundscheck
+        #: Whether one register holds `LANES` floats. Otherwise a vector takes two or more.
+        self.is_wide = "+avx512f" in context.codegen().magic_tuple()[2]
+
+    def all_within(self, vectors: Sequence[Value], limits: Sequence[Value]) -> Value:
+        """Whether every lane of each vector of doubles is at least 0, and below its limit.
+
+        The lanes are compared a register at a time, since joining narrower conditions is costly.
+        """
+        width = 8 if self.is_wide else 4
+        conditions = [
+            (part >= 0) & (part < limit)
+            for vector, limit in zip(vectors, limits, strict=True)
+            for part in (vector.shuffle(range(i, i + width)) for i in range(0, LANES, width))
+        ]
+        answer: Value = functools.reduce(operator.and_, conditions).bits().equals(2**width - 1)
+        return answer
 
     def index(self, number: int) -> Value:
         """An integer constant."""
@@ -424,6 +493,8 @@ class Code:
         """Repeat the block `count` times, giving the number of the turn."""
         with cgutils.for_range(self.builder, self.index(0).like(count).ir) as loop:
             yield Value(self.builder, loop.index)
+            last_block = self.builder.block
+        last_block.terminator.set_metadata("llvm.loop", _as_written(self.builder.module))
 
     def when(self, condition: Value) -> Any:
         """Run the block if a scalar condition holds."""

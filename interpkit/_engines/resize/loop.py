@@ -166,7 +166,9 @@ def _read_row(
         for i, total in enumerate(sums):
             scratch.store(at + x + i * LANES, total)
 
-    _along(code, length, emit, UNROLL if alpha_channels or omits else 2 * UNROLL)
+    # More sums at once are quicker, as long as they all stay in registers.
+    has_room = code.is_wide and not (alpha_channels or omits)
+    _along(code, length, emit, 2 * UNROLL if has_room else UNROLL)
     return any_missing.get().bits()
 
 

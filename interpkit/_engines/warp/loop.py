@@ -43,23 +43,30 @@ def _is_inside(first: Value, axis: Any, taps: int) -> Value:
     return inside
 
 
-def _windows(
-    run: Any, axes: Any, operation: Any, firsts: Sequence[Value], usable: Value
-) -> tuple[Value, Value]:
-    """The offsets of windows inside the image, and which of them can be loaded.
+def _windows(run: Any, axes: Any, operation: Any, firsts: Sequence[Value]) -> tuple[Value, Value]:
+    """The offsets of 16 windows, and a bit for each that lies inside the image and can be loaded.
 
-    A load reads a little beyond its window, which at the very end of the array it must not.
+    The others are moved to where they can. A load reads a little beyond its window, which at the
+    very end of the array it must not.
     """
     taps, channels = len(operation.taps), len(operation.channels)
-    indices = [first.where(usable, 0.0).to(simd.WORD) for first in firsts]
-    offsets = indices[-1] * channels
-    room = run.samples.size - run.origin - run.samples.overreach(taps * channels)
+    overreach = run.samples.overreach(taps * channels)
+    indices = [
+        first.call("maxnum", 0).at_most(axis.size - taps)
+        for axis, first in zip(axes, firsts, strict=True)
+    ]
+    # One comparison tells whether any has moved, since joining conditions is costly on AVX2.
+    distances = [(index - first).call("fabs") for index, first in zip(indices, firsts, strict=True)]
+    moved = functools.reduce(operator.add, distances).reinterpreted(simd.WORD)
+    has_window = functools.reduce(operator.and_, [axis.size >= taps for axis in axes])
+    offsets, room = indices[-1].to(simd.WORD) * channels, run.samples.size - run.origin - overreach
     for index, axis in zip(indices[:-1], axes, strict=False):
-        offsets, room = index * axis.stride + offsets, room - axis.stride * (taps - 1)
-    if run.samples.overreach(taps * channels) == taps * channels:
-        return offsets, usable
-    loadable = usable & (offsets <= room.at_most(2**31 - 1).at_least(-1))
-    return offsets.where(loadable, 0), loadable
+        offsets = index.to(simd.WORD) * axis.stride + offsets
+        room -= axis.stride * (taps - 1)
+    if overreach > taps * channels:
+        loadable = offsets.where(offsets <= room.at_most(2**31 - 1).at_least(0), 0)
+        offsets, moved, has_window = loadable, moved | offsets - loadable, has_window & (room >= 0)
+    return offsets, moved.equals(0).bits().where(has_window, 0)
 
 
 class Flags(NamedTuple):
@@ -87,32 +94,30 @@ def _given(run: Any, block: Value) -> Value:
 def locate(code: Code, run: Any, axes: Any, walk: Any, operation: Any, block: Value) -> None:
     """Find the windows of 16 points, and the fractions for their weights."""
     taps, x = len(operation.taps), block * LANES
-    positions, firsts, inside = [], [], []
-    for number, axis in enumerate(axes):
-        positions.append(position := walk.coordinates.load(x + number * WIDTH))
+    firsts = []
+    for number in range(len(axes)):
+        position = walk.coordinates.load(x + number * WIDTH)
         moved = position + (operation.middle * -1 + 0.5) if taps % 2 else position
         anchor = moved.call("floor")
         operation.fractions.store(x + number * WIDTH, position - anchor)
         # Single precision holds every index, in half the instructions.
         firsts.append(anchor.to(simd.SINGLE) - (taps - 1) // 2)
-        inside.append(_is_inside(firsts[-1], axis, taps))
-    offsets, usable = _windows(
-        run, axes, operation, firsts, functools.reduce(operator.and_, inside)
-    )
+    offsets, usable = _windows(run, axes, operation, firsts)
     operation.windows.store(x, offsets)
 
-    flags, given = code.variable(usable.bits()), _given(run, block)
-    with code.when((usable.bits() & given) < given):
-        is_cval, foldable = code.index(0), ~usable.bits() & ALL
+    flags, given = code.variable(usable), _given(run, block)
+    with code.when((usable & given) < given):
+        is_cval, foldable = code.index(0), ~usable & ALL
         for number, (axis, first) in enumerate(zip(axes, firsts, strict=True)):
             operation.first_taps.store(x + number * WIDTH, first)
             anchor = first + (taps - 1) // 2
             is_far = (anchor < operation.reach * -1) | (anchor >= operation.reach + axis.size)
             is_cval |= is_far.bits().where(axis.mode.equals(int(Mode.CONSTANT)), 0)
             # What is not finite is ``cval`` under any mode.
-            is_cval |= positions[number].not_finite().bits()
+            is_cval |= walk.coordinates.load(x + number * WIDTH).not_finite().bits()
             folds = (axis.size >= taps) & (axis.size <= _FOLDABLE) & axis.has_tails.equals(0)
-            foldable &= (first.call("fabs") < _FOLDABLE).bits().where(folds, inside[number].bits())
+            inside = _is_inside(first, axis, taps).bits()
+            foldable &= (first.call("fabs") < _FOLDABLE).bits().where(folds, inside)
         flags.set(flags.get() | (foldable & ~is_cval) << LANES | is_cval << 2 * LANES)
     operation.flags.store(block, flags.get())
 
@@ -204,10 +209,10 @@ class _Sixteen:
                 self.fill.set(folded.fill.where(folded.fill.equals(1), joint))
             on_last.set(on_last.get() & ends_here.get())
             firsts.append(first.get())
-        offsets, usable = _windows(self.run, self.axes, operation, firsts, fits.get())
+        offsets, usable = _windows(self.run, self.axes, operation, firsts)
         operation.windows.store(self.x, offsets)
-        self.summed.set(usable.bits())
-        self.on_last.set((on_last.get() & ~usable).bits())
+        self.summed.set(usable & fits.get().bits())
+        self.on_last.set(on_last.get().bits() & ~self.summed.get())
 
     def _sums(self, across: Sequence[Value]) -> list[Value]:
         """Each channel's weighted sum. The weights of all axes but the last are in scratch."""
@@ -282,11 +287,8 @@ class _Sixteen:
 
 def write_channels(code: Code, planes: list[Value], out: Buffer, at: Value, points: Value) -> None:
     """Interleave the channels of 16 points into the output, or of only the first `points`."""
-    count = len(planes)
-    converted = [out.converted(plane) for plane in planes]
-    joined = simd.concatenate(converted + converted[: count == 3])
-    pixels = joined.shuffle([i % count * LANES + i // count for i in range(count * LANES)])
-    out.store(at, pixels, points * count)
+    pixels = simd.interleave([out.converted(plane) for plane in planes])
+    out.store_vectors(at, pixels, points * len(planes))
 
 
 @vectorised

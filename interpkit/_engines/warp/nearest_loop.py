@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import functools
-import operator
+import math
 from typing import Any
 
 import numpy as np
@@ -21,29 +20,36 @@ _SHIFTER = 1.5 * 2.0**52
 _SHIFTER_BITS = int(np.float64(_SHIFTER).view(np.int64))
 
 
-def _fold(code: Code, walk: Any, axis: Any, start: Value, lead: Value) -> tuple[Value, Value]:
-    """The indices of 16 positions anywhere on an axis, and which of them give ``cval``."""
+def _fold(code: Code, walk: Any, axis: Any, start: Value, lead: Value) -> Value:
+    """The indices of 16 positions anywhere on an axis. They are NaN where the result is ``cval``."""
     coordinates, folding = walk.coordinates, simd.Folding(axis.size, axis.mode)
-    is_far = coordinates.load(start).call("fabs") > FAR
-    with code.when((folding.period > 0) & (is_far.bits() > 0)), code.loop(LANES) as lane:
-        position = coordinates[start + lane]
-        nearer = position % folding.period
-        coordinates.store(start + lane, nearer.where(position.call("fabs") > FAR, position))
     position = coordinates.load(start)
-    raw = (position + lead).call("floor")
-    index = folding.fold(folding.first_period(raw))
-    is_outside = ~index.equals(raw) & axis.mode.equals(int(Mode.CONSTANT)).splat()
-    return index, position.not_finite() | is_outside
+    index = code.variable((position + lead).call("floor"))
+    with code.when(folding.period > 0):
+        is_near = code.all_within([position.call("fabs")], [position.like(FAR).lane(0)])
+        with code.when(~is_near), code.loop(LANES) as lane:
+            own = coordinates[start + lane]
+            nearer = own % folding.period
+            coordinates.store(start + lane, nearer.where(own.call("fabs") > FAR, own))
+        index.set(folding.first_period((coordinates.load(start) + lead).call("floor")))
+    folded = code.variable(folding.fold(index.get()))
+    with code.when(axis.mode.equals(int(Mode.CONSTANT))):
+        folded.set(folded.get().where(folded.get().equals(index.get()), math.nan))
+    # Infinity times zero is NaN.
+    return position.fma(0, folded.get())
 
 
 @vectorised
 def _copy_run(code: Code, run: Any, axes: Any, walk: Any, operation: Any) -> None:
     pixel_size, plane = walk.channels * walk.cval_width, run.samples.address(run.origin)
 
-    def addresses_of(indices: list[Value]) -> Value:
+    def offsets_of(indices: list[Value]) -> Value:
         offsets = indices[0].like(_SHIFTER)
         for index, axis in zip(indices, axes, strict=True):
             offsets = index.fma(axis.stride, offsets)
+        return offsets
+
+    def addresses_of(offsets: Value) -> Value:
         addresses: Value = offsets.reinterpreted(simd.INDEX) + (plane - _SHIFTER_BITS)
         return addresses
 
@@ -53,19 +59,12 @@ def _copy_run(code: Code, run: Any, axes: Any, walk: Any, operation: Any) -> Non
             (walk.coordinates.load(start) + lead).call("floor")
             for start, lead in zip(starts, operation.leads, strict=True)
         ]
-        inside = [
-            (index >= 0) & (index < axis.size) for index, axis in zip(indices, axes, strict=True)
-        ]
-        operation.addresses.store(block * LANES, addresses_of(indices))
-        with code.when(functools.reduce(operator.and_, inside).bits() < 2**LANES - 1):
-            folded = [
-                _fold(code, walk, *each) for each in zip(axes, starts, operation.leads, strict=True)
-            ]
-            is_cval = functools.reduce(operator.or_, [is_cval for _, is_cval in folded])
-            addresses = addresses_of([index for index, _ in folded])
-            operation.addresses.store(
-                block * LANES, addresses.where(~is_cval, walk.pixel.address(0))
-            )
+        operation.addresses.store(block * LANES, addresses_of(offsets_of(indices)))
+        with code.when(~code.all_within(indices, [axis.size for axis in axes])):
+            each_axis = zip(axes, starts, operation.leads, strict=True)
+            offsets = offsets_of([_fold(code, walk, *each) for each in each_axis])
+            addresses = addresses_of(offsets).where(offsets.equals(offsets), walk.pixel.address(0))
+            operation.addresses.store(block * LANES, addresses)
 
     def address(point: Value, size: Any) -> Value:
         where: Value = operation.addresses[point]
