@@ -21,7 +21,7 @@ _SHIFTER_BITS = int(np.float64(_SHIFTER).view(np.int64))
 
 
 def _fold(code: Code, walk: Any, axis: Any, start: Value, lead: Value) -> Value:
-    """The indices of 16 positions anywhere on an axis. They are NaN where the result is ``cval``."""
+    """The indices of 16 positions anywhere on an axis, or NaN where the result is ``cval``."""
     coordinates, folding = walk.coordinates, simd.Folding(axis.size, axis.mode)
     position = coordinates.load(start)
     index = code.variable((position + lead).call("floor"))
