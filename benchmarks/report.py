@@ -32,7 +32,8 @@ def machine(*packages):
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", *packages))
     return (
-        f"Measured on {found[1] if found else platform.machine()} with {os.cpu_count()} cores, "
+        f"Measured on {found[1] if found else platform.machine()} with {os.cpu_count()} cores and "
+        f"{instruction_set()}, "
         f"Python {platform.python_version()}, {versions}.\n"
     )
 
