@@ -65,6 +65,8 @@ def check_mode(mode: Any) -> None:
 def check_shape(shape: Any) -> None:
     """Refuse a scale as the shape."""
     entries = list(shape) if checks.is_sequence(shape) else [shape]
+    if {*map(type, entries)} == {int}:
+        return
     floats = [entry for entry in entries if isinstance(entry, float | np.floating)]
     if floats and (len(entries) == 1 or max(floats) < 16):
         raise TypeError(

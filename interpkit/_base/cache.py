@@ -17,6 +17,7 @@ _bytes = 0
 find = _entries.get
 # Two values of one of these types behave alike if they are equal.
 _PLAIN_TYPES = frozenset([str, int, bool, type(None), type])
+_NUMPY_SCALARS = np.number, np.bool_
 
 
 class _UnkeyableError(Exception):
@@ -25,7 +26,7 @@ class _UnkeyableError(Exception):
 
 def _key_of_value(value: Any) -> Hashable:
     kind = type(value)
-    if kind is float or isinstance(value, np.number | np.bool_):
+    if kind is float or isinstance(value, _NUMPY_SCALARS):
         # Zeros of both signs are equal, and NaN is not even equal to itself.
         return value if value and value == value else str(value)
     # A long list is data, and its key would be as large as it is.

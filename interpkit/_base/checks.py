@@ -19,6 +19,7 @@ Integers: TypeAlias = Sequence[Integer] | NDArray[np.integer[Any]]
 Reals: TypeAlias = Sequence[Real] | NDArray[np.floating[Any] | np.integer[Any]]
 #: An output's shape, in which None keeps the aspect ratio.
 Shape: TypeAlias = Integer | Sequence[Integer | None] | Integers
+_PLAIN_NUMBERS = frozenset([float, int, np.float64, np.float32])
 # Common types are looked up here, since `isinstance` with `Sequence` takes ten times as long.
 _IS_SEQUENCE = {tuple: True, list: True, int: False, float: False, str: False}
 
@@ -39,12 +40,11 @@ def count(value: Any, scalar: int | None = None) -> int | None:
 
 def number(name: str, value: Any, *, positive: bool = False) -> float:
     """Return a finite real number as a float."""
-    if type(value) is not float and type(value) is not int:
+    if type(value) not in _PLAIN_NUMBERS:
         value = wrappers.unitless(name, value)
-    if isinstance(value, str | bytes | bool | complex | np.bool_ | np.complexfloating):
-        raise TypeError(f"{name} must be a real number, got {value!r}")
-    if is_sequence(value) or not hasattr(value, "__float__"):
-        raise TypeError(f"{name} must be a real number, got {value!r}")
+        is_other = isinstance(value, str | bytes | bool | complex | np.bool_ | np.complexfloating)
+        if is_other or is_sequence(value) or not hasattr(value, "__float__"):
+            raise TypeError(f"{name} must be a real number, got {value!r}")
     result = float(value)
     if not math.isfinite(result) or (positive and result <= 0):
         allowed = "finite and positive" if positive else "finite"
@@ -54,7 +54,8 @@ def number(name: str, value: Any, *, positive: bool = False) -> float:
 
 def angle(name: str, value: Any) -> float:
     """Return an angle in degrees. A quantity is converted."""
-    if str(wrappers.units(value) or "dimensionless") != "dimensionless":
+    units = None if type(value) in _PLAIN_NUMBERS else wrappers.units(value)
+    if str(units or "dimensionless") != "dimensionless":
         try:
             value = wrappers.magnitude(value, "degree")
         except (TypeError, ValueError):

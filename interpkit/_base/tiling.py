@@ -12,7 +12,7 @@ Tile: TypeAlias = tuple[slice, ...]
 
 def whole(shape: Sequence[int]) -> Tile:
     """The tile that covers `shape`."""
-    return tuple([slice(0, n) for n in shape])
+    return tuple(map(slice, itertools.repeat(0), shape))
 
 
 def extent(tile: Tile) -> tuple[int, ...]:

@@ -7,9 +7,11 @@ one job, and is checked and given its steps only once.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from interpkit._method import prefilter
@@ -25,6 +27,7 @@ T = TypeVar("T")
 Holding: TypeAlias = Literal["memory", "file", "chunks", "one chunk", "totals"]
 #: A job knows the lengths up to `SHORT`, which may be channels. `LONG` stands for any other.
 SHORT, LONG = 16, 32
+_SHORT_LENGTHS = {length: length for length in range(SHORT + 1)}
 
 
 class Method(NamedTuple):
@@ -56,7 +59,7 @@ class ArrayModel(NamedTuple):
 
 def model_shape(shape: Sequence[int]) -> tuple[int, ...]:
     """A shape with `LONG` in place of every length over `SHORT`."""
-    return tuple([length if length <= SHORT else LONG for length in shape])
+    return tuple(map(_SHORT_LENGTHS.get, shape, repeat(LONG)))
 
 
 def model_of(shape: Sequence[int], strides: Sequence[int], itemsize: int) -> ArrayModel:
@@ -159,4 +162,5 @@ class Sizes:
     def span(self) -> int:
         """The bytes from the start of one image of the source to its end, or a little more."""
         strides = self.source_strides[len(self.batch) :]
-        return sum([n * abs(step) for n, step in zip(self.source_shape, strides, strict=True)])
+        span: int = sum(map(operator.mul, self.source_shape, map(abs, strides)))
+        return span

@@ -45,8 +45,8 @@ class Settings:
         attributes = vars(other)
         attributes.update(self._for_any_shape)
         attributes["image_shape"] = image_shape
-        attributes["carried"] = [image_shape[axis] for axis in layout.carried]
-        attributes["shape"] = tuple([image_shape[axis] for axis in layout.axes])
+        attributes["carried"] = list(map(image_shape.__getitem__, layout.carried))
+        attributes["shape"] = tuple(map(image_shape.__getitem__, layout.axes))
         return other
 
     @cached_property

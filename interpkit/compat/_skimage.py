@@ -106,7 +106,8 @@ def clipped(out: Array, image: Array, mode: str, cval: float) -> Array:
 
 def homography(inverse_map: Any) -> Array | None:
     """The 3 x 3 matrix, for (x, y) points, that a map stands for."""
-    matrix = inverse_map.params if _map.is_homography(inverse_map) else inverse_map
+    is_transform = type(inverse_map) is not np.ndarray and _map.is_homography(inverse_map)
+    matrix = inverse_map.params if is_transform else inverse_map
     return matrix if isinstance(matrix, np.ndarray) and matrix.shape == (3, 3) else None
 
 
