@@ -109,8 +109,8 @@ def middling():
     for side in (400, 550, 700, 1000, 1400):
         image, row = picture((side, side, 3), "uint8"), [f"{side} x {side} x 3"]
         for call in (
-            lambda image=image: ik.rescale(image, 0.7, kernel="nearest"),
-            lambda image=image: ik.rescale(image, 0.7, kernel="linear"),
+            lambda image=image: ik.rescale(image, (0.7, 0.7), kernel="nearest"),
+            lambda image=image: ik.rescale(image, (0.7, 0.7), kernel="linear"),
             lambda image=image: ik.rotate(image, 17, kernel="nearest"),
             lambda image=image: ik.rotate(image, 17, kernel="linear"),
         ):
