@@ -88,9 +88,11 @@ def _mapping_from_numpy(owner: Array) -> _Mapping | None:
 def _mapping(array: Array) -> _Mapping | None:
     """The file that an array is mapped from, if there is one."""
     owner, base = array, array.base
-    while isinstance(base, np.ndarray | memoryview):
-        owner, base = (base, base.base) if isinstance(base, np.ndarray) else (owner, base.obj)
-    if not isinstance(base, mmap.mmap) or not array.size:
+    while base is not None and not isinstance(base, mmap.mmap):
+        owner = base if isinstance(base, np.ndarray) else owner
+        # The views of `numpy.lib.stride_tricks` reach their array through an object that is none.
+        base = base.obj if isinstance(base, memoryview) else getattr(base, "base", None)
+    if base is None or not array.size:
         return None
     if base not in _mappings:
         try:

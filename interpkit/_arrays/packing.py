@@ -21,12 +21,22 @@ class Packing(NamedTuple):
     #: The value that is packed as the variable's ``_FillValue``.
     missing: float
 
-    def fit(self, block: Array) -> Array:
-        """Saturate the values at the ends of the range, and turn NaN into the fill value."""
+    def fit(self, block: Array, nodata: Any) -> Array:
+        """Saturate the values at the ends of the range. NaN and `nodata` become the fill value."""
+        data = np.ma.getdata(block)
+        is_missing = (
+            np.isnan(data) if nodata is None else np.isnan(data) | (data == data.dtype.type(nodata))
+        )
         # In float32, the ends of the range could round to the integers beyond them.
-        values = np.clip(np.ma.getdata(block).astype(np.float64), self.low, self.high)
-        values = np.where(np.isnan(values), self.missing, values)
+        values = np.clip(data.astype(np.float64), self.low, self.high)
+        values = np.where(is_missing, self.missing, values)
         return np.ma.MaskedArray(values, block.mask) if np.ma.isMaskedArray(block) else values
+
+
+def _valid_codes(store: Any, name: str) -> list[int]:
+    """An attribute that bounds the packed integers. One of another type may be in other units."""
+    codes = np.ravel(getattr(store, name, ()))
+    return list(codes.tolist()) if codes.dtype == store.dtype.newbyteorder("=") else []
 
 
 def of_store(store: Any, sliced: np.dtype[Any]) -> Packing | None:
@@ -44,6 +54,10 @@ def of_store(store: Any, sliced: np.dtype[Any]) -> Packing | None:
     markers = getattr(store, "_FillValue", default), *np.ravel(getattr(store, "missing_value", ()))
     reserved = [(int(code) - low) % 2**bits + low for code in markers if np.isfinite(code)]
     # A saturated value must not be read back as missing.
+    valid = _valid_codes(store, "valid_range")
+    least = valid[:1] or _valid_codes(store, "valid_min") or [low]
+    greatest = valid[1:] or _valid_codes(store, "valid_max") or [high]
+    low, high = [(code - low) % 2**bits + low for code in (least[0], greatest[0])]
     low = max([low, *(code + 1 for code in reserved if code <= low + 2)])
     high = min([high, *(code - 1 for code in reserved if code >= high - 2)])
     scale = float(getattr(store, "scale_factor", 1))

@@ -107,6 +107,7 @@ class _Output:
             raise TypeError(memory.MASK_WOULD_BE_LOST)
         # Every netCDF variable gives masked slices, so its having a mask is no reason to refuse.
         self.drops_mask = drops_mask
+        self.nodata = pixels.nodata
         #: What is written for a masked result where `out` has no mask, or None if nothing can be.
         self.missing = pixels.nodata
         if self.missing is None and pixels.result.kind in "fc":
@@ -129,7 +130,7 @@ class _Output:
         """Write a block."""
         if self.drops_mask:
             block = np.ma.filled(block, self.missing or 0)
-        self.out[index] = block if self.packing is None else self.packing.fit(block)
+        self.out[index] = block if self.packing is None else self.packing.fit(block, self.nodata)
 
 
 class _Run:

@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
 import interpkit as ik
@@ -131,12 +132,30 @@ def test_a_packed_variable_as_out(variable):
         ("i2", 32767, {"scale_factor": -0.5, "add_offset": 1.0}, (-16382, 16385)),
         ("u2", None, {"scale_factor": np.float32(0.5)}, (0, 32767)),
         ("i1", -1, {"scale_factor": 0.5, "_Unsigned": "true"}, (0, 127)),
+        ("i2", None, {"scale_factor": 0.5, "valid_range": np.int16([-8, 100])}, (-4, 50)),
+        ("i2", 0, {"scale_factor": 0.5, "valid_min": np.int16(0)}, (0.5, 16383.5)),
+        ("i1", -1, {"scale_factor": 0.5, "_Unsigned": "true", "valid_max": np.int8(-56)}, (0, 100)),
     ],
 )
 def test_a_packed_out_saturates_and_keeps_nan_missing(variable, dtype, fill, attributes, ends):
     out = variable((4,), dtype, fill, **attributes)
     ik.shift(np.array([-1e6, 1e6, np.nan, 3], "f4"), 0, out=out)
     assert out[:].tolist() == [*ends, None, 3]
+
+
+@pytest.mark.parametrize("scale", [1e-4, np.float32(1e-4)])
+@pytest.mark.parametrize("nodata", [-9999, -9999.9, 0])
+def test_nodata_is_missing_in_a_packed_out(variable, scale, nodata):
+    out = variable((3,), "i2", scale_factor=scale)
+    ik.resize([1, 2, nodata, nodata, nodata, 3.0], 3, kernel="area", nodata=nodata, out=out)
+    assert_allclose(out[:].filled(np.nan), [1.5, np.nan, 3], atol=1e-4)
+
+
+def test_a_valid_range_in_unpacked_units_saturates_nothing(variable):
+    out = variable((2,), "i2", scale_factor=0.01, valid_range=[0.0, 100.0])
+    ik.shift([20.0, 90.0], 0, out=out)
+    out.set_auto_mask(False)
+    assert_allclose(out[:], [20, 90])
 
 
 def test_masks_go_from_netcdf_to_any_out(variable):
@@ -250,6 +269,8 @@ def test_one_file_mapped_twice():
     first, second = np.load("a.npy", mmap_mode="r"), np.load("link.npy", mmap_mode="r+")
     assert_refused(first, second)
     assert_refused(np.asarray(first)[:5], second[1:, ::-1])
+    assert_refused(sliding_window_view(first, (1, 1, 1))[..., 0, 0, 0], second)
+    assert_refused(first, as_strided(second))
     last = np.memmap("a.npy", "f8", "r+", first.offset + 3 * first[0].nbytes, first.shape[1:])
     assert_refused(first[3], last)
     with pytest.raises(ValueError, match="share memory or storage"):
