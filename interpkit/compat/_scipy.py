@@ -11,7 +11,7 @@ import numpy as np
 
 from interpkit import kernels
 from interpkit._api.settings import checked_settings, of_its_kind
-from interpkit._arrays import Spec, memory
+from interpkit._arrays import Spec, locations, memory
 from interpkit._base import cache, checks
 from interpkit._base.checks import Array
 from interpkit._method.boundary import Confine
@@ -140,8 +140,11 @@ def _placeholder_geometry(shape: tuple[int, ...]) -> Geometry:
 
 def _unaliased(array: Array, out: Array) -> Array:
     """The array, or a copy if writing to `out` could change it."""
-    own = out.base is None and array.base is None and array is not out
-    return array if own or not np.may_share_memory(array, out) else array.copy()
+    if out.base is None and array.base is None and array is not out:
+        return array
+    # Two maps of one file share no addresses.
+    is_aliased = np.may_share_memory(array, out) or locations.overwrites(out, array)
+    return array.copy() if is_aliased else array
 
 
 class Interpolator:

@@ -255,6 +255,14 @@ def test_in_place():
     assert_allclose(image, expected, atol=1e-12)
 
 
+def test_in_place_through_two_maps_of_one_file(tmp_path):
+    image = noise((400, 400))
+    np.save(path := tmp_path / "image.npy", image)
+    out = np.load(path, mmap_mode="r+")
+    ours.rotate(np.load(path, mmap_mode="r"), 130, reshape=False, order=1, output=out)
+    assert_allclose(out, theirs.rotate(image, 130, reshape=False, order=1), atol=1e-12)
+
+
 def test_where_scipy_is_wrong():
     assert_allclose(ours.zoom(np.ones(8), 26 / 8), 1)
     image, how = noise(6), {"grid_mode": True, "mode": "nearest"}
