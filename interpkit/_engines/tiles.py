@@ -14,7 +14,7 @@ from interpkit._base.sources import Source
 from interpkit._base.tiling import Tile
 from interpkit._engines.job import Job
 from interpkit._engines.step import Step, Work
-from interpkit._method import jacobian
+from interpkit._method import jacobian, patches
 from interpkit._method.geometry import Geometry
 from interpkit._method.stacks import Stack
 from interpkit._method.taps import AxisFilter
@@ -91,10 +91,14 @@ class Tiled(Step):
     def run(self, work: Work, tile: Tile) -> None:
         filters, copies = self.job.filters, self.job.method.copies
         sampler = self.tiler.sampler(work.geometry, tile, work.stored, filters)
-        if copies or (copies is None and sampler.copies(filters)):
+        if copies or (copies is None and self.is_copy(work, sampler, tile)):
             copy_samples(self.job, work, sampler, work.window(tile))
         else:
             self.reduce(work, sampler, tile)
+
+    def is_copy(self, work: Work, sampler: TileSampler, tile: Tile) -> bool:
+        """Whether to copy a tile, in a job of which only the coordinates can tell."""
+        return sampler.copies(self.job.filters)
 
     def reduce(self, work: Work, sampler: TileSampler, tile: Tile) -> None:
         """Write a tile whose outputs have several neighbours."""
@@ -107,6 +111,21 @@ class Copy(Tiled):
 
 class WeightedSum(Tiled):
     name = "sum the weighted neighbours, tile by tile"
+
+    def open(self, work: Work) -> Sequence[Tile]:
+        tiles = super().open(work)
+        if self.job.method.copies is not None or self.job.pixels.survives_summing:
+            return tiles
+        return [part for tile in tiles for part in patches.cut(tile, work.geometry.shape)]
+
+    def is_copy(self, work: Work, sampler: TileSampler, tile: Tile) -> bool:
+        if not super().is_copy(work, sampler, tile):
+            return False
+        patch, filters = patches.around(tile, work.geometry.shape), self.job.filters
+        if self.job.pixels.survives_summing or patch == tile:
+            return True
+        # A copy and a sum would differ, so the choice must not depend on where the tile ends.
+        return self.tiler.sampler(work.geometry, patch, work.stored, filters).copies(filters)
 
     def reduce(self, work: Work, sampler: TileSampler, tile: Tile) -> None:
         sums = [sampler.reduce(*term) for term in work.terms]

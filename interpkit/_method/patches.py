@@ -1,8 +1,9 @@
 """Patches: a fixed division of an output, for rules that judge many outputs together.
 
-Whether a function is separable, and whether exact areas cost too much, cannot be told from one
-output. Tiles will not do for that, since they follow the chunks and the number of channels. Patches
-follow the output's shape alone, so every way of dividing the work gives the same result.
+Whether a function is separable, whether it moves only whole pixels, and whether exact areas cost
+too much, cannot be told from one output. Tiles will not do for that, since they follow the chunks
+and the number of channels. Patches follow the output's shape alone, so every way of dividing the
+work gives the same result.
 """
 
 from __future__ import annotations

@@ -108,6 +108,15 @@ class PixelModel:
         return "c" in (self.source.kind, self.cval.dtype.kind)
 
     @cached_property
+    def survives_summing(self) -> bool:
+        """Whether summing one sample of weight 1 gives what copying it does, but for rounding.
+
+        Premultiplying by alpha loses hidden colours, and float64 loses the low bits of an int64.
+        """
+        fits = (dtype.kind in "fc" or dtype.itemsize <= 4 for dtype in (self.source, self.result))
+        return not self.alpha and all(fits)
+
+    @cached_property
     def encodings(self) -> list[str]:
         """The reasons why pixels cannot be summed as they are."""
         names = "missing values", "alpha", "gamma", "complex values"

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import interpkit as ik
 from interpkit._base import tiling
 from interpkit._method import patches
+from tests.engines.spying import general_routes_only
 from tests.reference import MODES, noise
 
 FEW = settings(max_examples=max(settings().max_examples // 6, 1))
@@ -105,3 +106,28 @@ def test_exact_areas_of_a_strong_shrink(factor, shear, side, mode, reduce):
     assert_every_division_agrees(
         image, 40, folded, (side, 9), kernel="area", mode=mode, reduce=reduce
     )
+
+
+@pytest.mark.parametrize("outputs", [2**7, patches.OUTPUTS])
+@pytest.mark.parametrize("how", [{}, {"antialias": True}, {"kernel": "area"}], ids=str)
+@pytest.mark.parametrize("alpha", [True, False], ids=["hidden colours", "int64"])
+def test_a_function_that_moves_whole_pixels_in_most_places(alpha, how, outputs):
+    # A copy keeps these values, and a sum does not.
+    if alpha:
+        image = noise((24, 24, 4), "u1")
+        image[::2, :, 3] = 0
+    else:
+        image = np.random.default_rng(0).integers(2**60, 2**61, (24, 24, 4))
+    lazy = pytest.importorskip("dask.array").from_array(image, (7, 7, 4))
+
+    def run(array, inverse_map):
+        out = ik.warp(array, inverse_map, channel_axis=-1, alpha=alpha, **how)
+        return out.compute(scheduler="synchronous") if array is lazy else out
+
+    # The routes for small jobs rely on the real size of a patch.
+    with mock.patch.object(patches, "OUTPUTS", outputs), general_routes_only():
+        assert_array_equal(run(lazy, lambda at: at), image)
+        whole, chunked = (run(array, bumped(1, 3, 3)) for array in (image, lazy))
+    # Around the bump, sums may round either way.
+    whole[:7, :7] = chunked[:7, :7]
+    assert_array_equal(chunked, whole)
