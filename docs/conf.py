@@ -1,6 +1,10 @@
 """Sphinx settings. The build uses no network."""
 
+import dataclasses
+import inspect
 import os
+
+from sphinx.util.inspect import stringify_signature
 
 import interpkit
 
@@ -51,3 +55,16 @@ html_show_sourcelink = False
 html_static_path = ["_static"]
 html_css_files = ["layout.css"]
 html_sidebars = {"index": []}
+
+
+def _hide_private_fields(app, what, name, obj, options, signature, return_annotation):
+    """Leave a dataclass's private fields out of the signature that its page shows."""
+    if what != "class" or not dataclasses.is_dataclass(obj):
+        return None
+    parameters = inspect.signature(obj).parameters.values()
+    public = inspect.Signature([each for each in parameters if not each.name.startswith("_")])
+    return stringify_signature(public, show_annotation=False), None
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", _hide_private_fields)
