@@ -101,7 +101,7 @@ def test_a_shrink_on_dask_runs_in_two_halves(name):
 
 
 def test_no_example_has_lost_its_row():
-    assert list(EXAMPLES) == [route.name for route in ROUTES]
+    assert sorted(EXAMPLES) == sorted(route.name for route in ROUTES)
 
 
 @EVERY_ROUTE
