@@ -72,7 +72,7 @@ def of(job: Job) -> frozenset[str]:
         OMIT_NAN: pixels.omits_nan and pixels.has_nan,
         COMPLEX: pixels.is_complex,
         NEW_DTYPE: pixels.source != pixels.result,
-        NAN_TO_INTEGER: pixels.narrows,
+        NAN_TO_INTEGER: pixels.cannot_store_nan,
         SPLINE: any(map(prefilter.is_spline, job.filters)),
         SPLINE_OVER_NAN: job.guards_splines,
         COPY: method.copies,

@@ -56,17 +56,21 @@ def stretch(jacobian: Array) -> tuple[Array, Array]:
 class Windows(NamedTuple):
     """The footprints of some outputs. The last axis of every array counts the points."""
 
+    #: The flat indices of the outputs within their tile.
     points: Array
+    #: The coordinates of the footprints' centres.
     at: Array
+    #: The matrices that turn an offset from the centre into the kernel's argument.
     inverse: Array
     #: The output pixel's width on each axis, at most 1; only ``area`` uses it.
     width: Array
     #: How far the footprint extends along each axis.
     reach: Array
-    lost: Array
+    #: Which outputs are ``cval`` outright.
+    out_of_bounds: Array
 
     def select(self, which: Array | slice) -> Windows:
-        """Some of the points."""
+        """The footprints of some of the points."""
         if isinstance(which, slice):
             return Windows(*(field[..., which] for field in self))
         # Fancy indexing would put the points' axis outermost in memory, and slow all else.
@@ -178,7 +182,7 @@ def _shapes(jacobian: Array, filters: Sequence[AxisFilter]) -> tuple[Array, Arra
 
 
 def are_plain(jacobian: Array, filters: Sequence[AxisFilter]) -> bool:
-    """Whether plain interpolation gives the same at all these Jacobians."""
+    """Whether none of these Jacobians widens the kernel, so that plain interpolation will do."""
     return not _shapes(jacobian, filters)[0].any()
 
 
@@ -200,12 +204,12 @@ def by_level(
         moved, a, inv, widths = (
             field.take(members, axis=-1) for field in (at, matrix, inverse, width)
         )
-        lost = np.zeros(len(members), bool)
+        out_of_bounds = np.zeros(len(members), bool)
         for axis, (n, filt, output_axis) in enumerate(
             zip(shape, filters, output_axes, strict=True)
         ):
             (row, _, _), outside = taps.screened(Positions(moved[axis]), n, filt)
-            lost |= False if outside is None else outside
+            out_of_bounds |= False if outside is None else outside
             moved[axis] = (row * output_axis.unit - output_axis.offset) / output_axis.step
         if any(levels) or _norms(a).max() > most:
             a = a / np.array([output_axis.spacing for output_axis in output_axes])[:, None, None]
@@ -213,11 +217,11 @@ def by_level(
         reach = np.einsum("ijp,j->ip", np.abs(a), radius)
         for axis, (filt, output_axis) in enumerate(zip(filters, output_axes, strict=True)):
             if filt.mode == Mode.CONSTANT:
-                lost |= (
+                out_of_bounds |= (
                     np.abs(moved[axis] - (output_axis.size - 1) / 2)
                     > output_axis.size / 2 + reach[axis]
                 )
-        return output_axes, Windows(members, moved, inv, widths, reach, lost)
+        return output_axes, Windows(members, moved, inv, widths, reach, out_of_bounds)
 
     if not len(points):
         return np.flatnonzero(~wide), iter(())

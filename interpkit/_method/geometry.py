@@ -31,7 +31,7 @@ class Geometry:
     displaces = False
     #: Whether its axes take the place of the resampled ones, instead of matching them.
     replaces_axes = False
-    #: Whether a step has seen it, and may keep what it works out. That changes no result.
+    #: Whether a step has run on it before, so that tables made for it are worth keeping.
     is_used = False
     #: For a separable one, the width of the output pixels on each axis, in source pixels.
     spacings: tuple[float, ...] = ()
@@ -210,7 +210,10 @@ class Scanlines(Geometry):
 
 
 class Transposed(Geometry):
-    """The adjoint of a warp from a source of `shape`, by a method, its filters and its totals."""
+    """The adjoint of the warp `forward`, whose source has `shape`.
+
+    `method`, `filters` and `is_sum` are those of that warp.
+    """
 
     def __init__(
         self,

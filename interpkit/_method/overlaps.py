@@ -17,11 +17,12 @@ from interpkit._method import boundary, jacobian, matrices, seams
 from interpkit._method.geometry import Geometry, Mapped, crossed
 from interpkit._method.taps import AxisFilter
 
-#: Up to this many cells, a window costs little however many there are.
-SMALL = 2**12
+# A window of up to this many cells is always taken exactly, however many such windows there are.
+_CHEAP_CELLS = 2**12
 # A median counts the pixels beyond an ``edge`` one by one, in windows of up to this many cells.
 _PADDED = 2**16
-# Where nothing folds, the quadrilaterals share no area, and those at the rim count only so often.
+# The budget of a patch's large windows: together they may cover the image this many times. Only a
+# map that folds over itself comes near to that.
 _COVERINGS = 16
 
 
@@ -52,8 +53,8 @@ def corners_of(geometry: Geometry, tile: Tile) -> Array:
     axes = [np.arange(part.start - 0.5, part.stop) for part in tile]
 
     def around(grid: Array) -> Array:
-        turn = grid[:, :-1, :-1], grid[:, :-1, 1:], grid[:, 1:, 1:], grid[:, 1:, :-1]
-        return np.stack(turn, axis=1).reshape(len(grid), 4, -1)
+        clockwise = grid[:, :-1, :-1], grid[:, :-1, 1:], grid[:, 1:, 1:], grid[:, 1:, :-1]
+        return np.stack(clockwise, axis=1).reshape(len(grid), 4, -1)
 
     corners = around(grid := geometry.evaluate(axes))
     if isinstance(geometry, Mapped) and geometry.has_seams:
@@ -76,13 +77,15 @@ class Windows(NamedTuple):
     first: Array
     counts: Array
     #: Which outputs are ``cval`` outright.
-    lost: Array
+    out_of_bounds: Array
     #: Which would cost too much to take exactly, and are approximated by footprints.
-    rough: Array
+    too_costly: Array
 
     def are_small(self) -> bool:
         """Whether every window is cheap enough to be taken exactly, whatever the others cost."""
-        return not ((self.counts.prod(axis=0, dtype=float) > SMALL) & ~self.lost).any()
+        return not (
+            (self.counts.prod(axis=0, dtype=float) > _CHEAP_CELLS) & ~self.out_of_bounds
+        ).any()
 
 
 def _bounds(corners: Array) -> tuple[Array, Array]:
@@ -94,33 +97,34 @@ def _bounds(corners: Array) -> tuple[Array, Array]:
 def windows(corners: Array, shape: Sequence[int], filters: Sequence[AxisFilter]) -> Windows:
     """Find the cells. Unless a mode repeats the image, one cell stands for all beyond each edge.
 
-    Large windows share one budget, so `Windows.rough` holds only for the corners of a whole patch,
-    or if `Windows.are_small`.
+    Large windows share one budget, so `Windows.too_costly` is right only if these are the corners
+    of a whole patch, or if `Windows.are_small`.
     """
-    lost = ~(np.abs(corners).max(axis=(0, 1)) < boundary.FAR)
-    corners = np.where(lost, 0, corners)
+    out_of_bounds = ~(np.abs(corners).max(axis=(0, 1)) < boundary.FAR)
+    corners = np.where(out_of_bounds, 0, corners)
     first, last = _bounds(corners)
-    inside = np.ones(len(lost))
+    inside = np.ones(len(out_of_bounds))
     for axis, (n, filt) in enumerate(zip(shape, filters, strict=True)):
         if not boundary.period(n, filt.mode):
             first[axis], last[axis] = first[axis].clip(-1, n), last[axis].clip(-1, n)
         if filt.mode.fills:
-            lost |= (last[axis] < 0) | (first[axis] >= n)
+            out_of_bounds |= (last[axis] < 0) | (first[axis] >= n)
         if filt.mode == boundary.Mode.RENORMALIZE:
-            lost |= boundary.beyond(corners[axis].mean(axis=0), n)
+            out_of_bounds |= boundary.beyond(corners[axis].mean(axis=0), n)
         inside *= np.maximum(np.minimum(last[axis], n) - np.maximum(first[axis], -1) + 1, 0)
     counts = last - first + 1
     cells = counts.prod(axis=0)
-    large = np.flatnonzero((cells > SMALL) & ~lost)
-    rough = np.zeros(len(lost), bool)
+    large = np.flatnonzero((cells > _CHEAP_CELLS) & ~out_of_bounds)
+    too_costly = np.zeros(len(out_of_bounds), bool)
     if len(large):
         sides = np.diff(corners[..., large], axis=1, append=corners[:, :1, large])
         turns = sides[0] * np.roll(sides[1], 1, 0) - sides[1] * np.roll(sides[0], 1, 0)
         twisted = (turns > 0).sum(axis=0) * (turns < 0).sum(axis=0) == 4
-        rough[large] = twisted | (4 * inside[large] < cells[large])
+        too_costly[large] = twisted | (4 * inside[large] < cells[large])
         claimed = np.minimum(np.abs(turns.mean(axis=0)), cells[large])
-        rough[large] |= claimed[~rough[large]].sum() > _COVERINGS * np.prod(np.add(shape, 2.0))
-    return Windows(first.astype(np.intp), counts.astype(np.intp), lost, rough)
+        budget = _COVERINGS * np.prod(np.add(shape, 2.0))
+        too_costly[large] |= claimed[~too_costly[large]].sum() > budget
+    return Windows(first.astype(np.intp), counts.astype(np.intp), out_of_bounds, too_costly)
 
 
 def padded(clipped: Windows, corners: Array, filters: Sequence[AxisFilter]) -> Windows:
@@ -128,12 +132,14 @@ def padded(clipped: Windows, corners: Array, filters: Sequence[AxisFilter]) -> W
     is_edge = np.array([filt.mode == boundary.Mode.EDGE for filt in filters])[:, None]
     cells = clipped.counts.prod(axis=0, dtype=float)
     # One value is its own median, however often it is repeated.
-    grows = is_edge & (cells > 1) & ~clipped.lost
-    first, last = _bounds(np.where(clipped.lost, 0, corners))
+    grows = is_edge & (cells > 1) & ~clipped.out_of_bounds
+    first, last = _bounds(np.where(clipped.out_of_bounds, 0, corners))
     counts = np.where(grows, last - first + 1, clipped.counts)
     too_large = counts.prod(axis=0) > np.maximum(4 * cells, _PADDED)
     first = np.where(grows, first, clipped.first).astype(np.intp)
-    return Windows(first, counts.astype(np.intp), clipped.lost, clipped.rough | too_large)
+    return Windows(
+        first, counts.astype(np.intp), clipped.out_of_bounds, clipped.too_costly | too_large
+    )
 
 
 def edges(corners: Array, counts: Array, run: slice) -> Array:

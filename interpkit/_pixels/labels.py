@@ -17,12 +17,14 @@ TIE = 1e-11
 class _Totals(NamedTuple):
     """The total weight of each label in each output, sorted by output and then by label."""
 
+    #: The flat index of the output.
     rows: Array
     labels: Array
     totals: Array
 
 
 def _summed(rows: Array, labels: Array, weights: Array) -> _Totals:
+    """Add up the weights of neighbouring entries that have the same output and label."""
     new = np.ones(len(rows), bool)
     new[1:] = (labels[1:] != labels[:-1]) | (rows[1:] != rows[:-1])
     starts = np.flatnonzero(new)
@@ -30,13 +32,17 @@ def _summed(rows: Array, labels: Array, weights: Array) -> _Totals:
 
 
 def _merged(counted: list[_Totals]) -> _Totals:
+    """Combine the totals that were counted on separate parts of the same outputs' taps."""
     rows, labels, totals = map(np.concatenate, zip(*counted, strict=True))
     order = np.lexsort((labels, rows))
     return _summed(rows[order], labels[order], totals[order])
 
 
 def _count_labels(samples: Array, weights: Array) -> _Totals:
-    """Count arrays indexed [output, tap]. Sorting the taps makes the label count irrelevant."""
+    """Total the weight of each label, in arrays indexed [output, tap].
+
+    The taps are sorted by label, so the cost does not grow with the number of labels.
+    """
     mixed = (samples != samples[:, :1]).any(axis=1)
     rows, same = np.flatnonzero(mixed), np.flatnonzero(~mixed)
     uniform = _Totals(same, samples[same, 0], weights.sum(axis=1)[same])
@@ -59,7 +65,7 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
     `cval` is a column with the label that each image of the batch has outside the image.
     """
     shape, omit = (len(cval), len(stack.points)), pixels.omits
-    lost = np.zeros(shape)
+    missing_weight = np.zeros(shape)
     counted: list[_Totals] = []
 
     def count(samples: Array, weights: Array) -> None:
@@ -67,12 +73,14 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
         is_missing = pixels.is_missing(samples, nan=True)
         samples = np.asarray(samples)
         if is_missing.any():
-            lost[...] += ((weights if omit else np.abs(weights)) * is_missing).sum(axis=1)
+            missing_weight[...] += ((weights if omit else np.abs(weights)) * is_missing).sum(axis=1)
             samples, weights = (
                 np.where(is_missing, samples.dtype.type(0), samples),
                 weights * ~is_missing,
             )
-        by_output = (a.transpose(0, 2, 1).reshape(lost.size, -1) for a in (samples, weights))
+        by_output = (
+            a.transpose(0, 2, 1).reshape(missing_weight.size, -1) for a in (samples, weights)
+        )
         counted.append(_count_labels(*by_output))
 
     for samples, weights in stack.parts:
@@ -86,9 +94,11 @@ def vote(stack: Stack, cval: Array, pixels: PixelModel) -> tuple[Array, Array]:
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     leading = np.flatnonzero(totals >= np.maximum.reduceat(totals, starts)[rows] - TIE)
     winners = labels[leading[np.diff(rows[leading], prepend=-1) > 0]]
-    return winners.reshape(shape), undecided(lost, pixels)
+    return winners.reshape(shape), undecided(missing_weight, pixels)
 
 
-def undecided(lost: Array, pixels: PixelModel) -> Array:
+def undecided(missing_weight: Array, pixels: PixelModel) -> Array:
     """Which outputs get no label, given the weight of their missing neighbours."""
-    return pixels.too_little((1 - lost).round(12)) if pixels.omits else lost > 0
+    if pixels.omits:
+        return pixels.too_little((1 - missing_weight).round(12))
+    return missing_weight > 0

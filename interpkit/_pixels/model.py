@@ -1,6 +1,7 @@
 """What values mean: pixels are encoded into planes that may be summed, and the sums decoded.
 
-Every array here has its channels on the first axis.
+A plane is one image of the working dtype: a channel, perhaps in linear light or premultiplied by
+alpha, or a mask of the valid samples. Every array here has its channels on the first axis.
 """
 
 from __future__ import annotations
@@ -25,9 +26,10 @@ def is_missing(pixels: Array) -> Array:
 
 
 def weighted(values: Array, valid: Array, finite: bool = False) -> Array:
-    """The valid values, followed by planes that will sum to their weight.
+    """Planes for a mean that leaves samples out: the values, then the mask of the `valid` ones.
 
-    It is quicker if the invalid values are known to be `finite`.
+    Invalid values become 0, and the mask sums to the weight of the rest. It is quicker if the
+    invalid values are known to be `finite`.
     """
     both = np.empty((2 * len(values), *values.shape[1:]), values.dtype)
     kept, weight = both[: len(values)], both[len(values) :]
@@ -70,7 +72,8 @@ class PixelModel:
     min_valid: float = 0.5
     #: Whether a missing sample counts 0, instead of leaving its weight to the others.
     is_sum: bool = False
-    #: Whether planes are kept that tell on which side of `nodata` the valid samples lie.
+    #: Whether extra planes sum +1 for each valid sample above `nodata`, and -1 for each below. A
+    #: result that overshoots onto `nodata` can then be moved back towards its samples.
     sided: bool = False
     #: Whether NaN and infinity may be met. The planner says, once it knows of the pixels.
     has_nan: bool = True
@@ -99,12 +102,12 @@ class PixelModel:
         return max(self.min_valid * (1 - 2 * slack), slack**2)
 
     def too_little(self, weight: Array) -> Array:
-        """Whether valid samples hold too small a share."""
+        """Which outputs are missing, given the total `weight` of their valid samples."""
         return np.asarray(weight <= self.least_share(weight.dtype))
 
     @property
     def is_complex(self) -> bool:
-        """Whether there are real and imaginary planes."""
+        """Whether the samples or ``cval`` are complex, and so need real and imaginary planes."""
         return "c" in (self.source.kind, self.cval.dtype.kind)
 
     @cached_property
@@ -124,8 +127,8 @@ class PixelModel:
         return list(compress(names, used))
 
     @cached_property
-    def narrows(self) -> bool:
-        """Whether a NaN can reach an output that cannot hold it."""
+    def cannot_store_nan(self) -> bool:
+        """Whether a NaN may reach an output of an integer or bool dtype."""
         return (self.has_nan or self.has_inf) and self.result.kind not in "fc"
 
     @cached_property
@@ -149,7 +152,7 @@ class PixelModel:
         )
 
     def encode(self, pixels: Array) -> Array:
-        """Turn stored pixels into planes."""
+        """Turn stored pixels into planes that may be summed. `decode` turns the sums back."""
         valid = ~self.is_missing(pixels) if self.omits else None
         pixels = np.asarray(pixels)
         if self.sided and valid is not None:
@@ -185,8 +188,10 @@ class PixelModel:
     ) -> tuple[Array, Array | None]:
         """Turn summed planes into pixels, and say which have too few valid samples.
 
-        `absolute_sums` is the same sums under the weights' magnitudes. It takes over as the valid
-        share falls from a half to 0, where dividing by that would magnify the negative lobes.
+        The mean of the valid samples is their sum divided by their weight. If that weight is small,
+        the division magnifies the kernel's negative lobes. So as it falls from a half to 0, the
+        result is blended into the mean of `absolute_sums`, which were made with absolute weights.
+
         `total_weight` is what each output's weights add up to. A mean is divided by it here.
         """
         missing = sides = None
@@ -263,7 +268,7 @@ class PixelModel:
         stores its own results must give the same as this.
         """
         data, mask = np.asarray(target), mask_of(target)
-        if self.narrows and (nan := np.isnan(values)).any():
+        if self.cannot_store_nan and (nan := np.isnan(values)).any():
             missing = nan if missing is None else missing | nan
         if self.nodata is not None:
             known = (

@@ -42,13 +42,18 @@ def _median(samples: Array, count: Array, pixels: PixelModel) -> Array:
 
 
 def rank(stack: Stack, name: str, pixels: PixelModel) -> tuple[Array, Array, Array]:
-    """The results [batch, point], the number of valid pixels, and the weight of missing ones."""
-    gathered, count, lost = [], np.zeros((1, 1), np.intp), np.zeros((1, len(stack.points)))
+    """Take the ``min``, ``max`` or ``median``, as `name` says, of each output's neighbours.
+
+    Returns the results [batch, point], the number of valid pixels, and the weight of missing ones.
+    """
+    gathered, count = [], np.zeros((1, 1), np.intp)
+    missing_weight = np.zeros((1, len(stack.points)))
     pick = np.maximum if name == "max" else np.minimum
     for samples, weights in stack.parts:
         used = (weights > 0)[None]
         if pixels.omits and (is_missing := pixels.is_missing(samples)).any():
-            lost, used = lost + np.einsum("ktp,tp->kp", is_missing, weights), used & ~is_missing
+            missing_weight = missing_weight + np.einsum("ktp,tp->kp", is_missing, weights)
+            used = used & ~is_missing
         samples = np.asarray(samples)
         if not used.all():
             samples = np.where(used, samples, neutral(samples.dtype, name))
@@ -59,4 +64,4 @@ def rank(stack: Stack, name: str, pixels: PixelModel) -> tuple[Array, Array, Arr
     samples = np.concatenate(gathered, axis=1) if len(gathered) > 1 else gathered[0]
     count = np.broadcast_to(count, (len(samples), len(stack.points)))
     values = _median(samples, count, pixels) if name == "median" else pick.reduce(samples, axis=1)
-    return values, count, lost
+    return values, count, missing_weight

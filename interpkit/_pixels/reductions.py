@@ -13,7 +13,7 @@ class Reduction(NamedTuple):
     linear: bool
     #: Whether it orders the pixels that an output overlaps, and so uses no kernel.
     ranks: bool = False
-    #: Whether it grows with the area of the output pixel.
+    #: Whether it is a total and not a mean, and so grows with the area of the output pixel.
     is_sum: bool = False
 
 

@@ -1,4 +1,4 @@
-"""One look over the input, for the calls that need its range or must know of NaN."""
+"""One pass over the input, for the calls that need its range or must know of NaN."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ def of(array: Array, alpha: bool = False, nodata: Any = None) -> Statistics:
 
 
 def blocks(shape: Sequence[int], order: Sequence[int], alpha: bool) -> list[Tile]:
-    """Cut an array into blocks that lie together in memory."""
+    """Cut an array into blocks that lie together in memory. With `alpha`, each has all channels."""
     sides, room = list(shape), 2**18 // (shape[0] if alpha else 1)
     for axis in (axis for axis in reversed(order) if axis or not alpha):
         sides[axis] = max(min(shape[axis], room), 1)

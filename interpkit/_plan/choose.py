@@ -21,8 +21,12 @@ from interpkit._plan.request import Settings
 
 
 class Facts(NamedTuple):
-    """What is known only when a plan meets its arrays. All is in the engines' order of axes."""
+    """The properties of a call's input and output arrays, which a plan does not know in advance.
 
+    Shapes and strides are in the engines' order of axes: the batch, then the resampled axes.
+    """
+
+    #: Where the samples are: in memory, in a mapped file or in chunks.
     holding: Holding
     target_shape: tuple[int, ...]
     source_strides: tuple[int, ...]
@@ -38,16 +42,18 @@ class Facts(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """How a call runs."""
+    """How a call runs: its route, and how the work is divided."""
 
+    #: The row of the routing table that takes the call.
     row: Candidate
     #: The method's general route, for any tiles that `row` leaves unfinished.
     general: Candidate
     #: The whole batch, and the groups of it on which the steps run.
     batch: Tile
     groups: list[Tile]
+    #: Whether the call is large enough to gain by threads.
     threaded: bool
-    #: Whether the same call will always be given this choice.
+    #: Whether the choice may be kept. It may not while `threshold` is still counting small calls.
     is_settled: bool
 
 
@@ -62,6 +68,7 @@ def _target_model(settings: Settings, facts: Facts) -> ArrayModel:
 def _candidates(
     settings: Settings, method: Method, facts: Facts, batch: tuple[int, ...]
 ) -> Candidates:
+    """Describe a call as a `Job`, and list the rows of the routing table that are meant for it."""
     pixels, is_inexact = settings.pixels, settings.pixels.source.kind in "fc"
     has_nan, has_inf = is_inexact and facts.has_nan, is_inexact and facts.has_inf
     if method.name != "separable" or method.fills or pixels.cval.dtype.kind == "c":
@@ -85,7 +92,7 @@ def why_not_compiled(engine: str, values: int, counts: bool = True) -> str | Non
 
 
 def groups_of(job: Job, sizes: Sizes, target_shape: tuple[int, ...]) -> list[Tile]:
-    """Cut the batch into groups that are worth one set of NumPy calls."""
+    """Cut the batch into groups of images, large enough to repay NumPy's overhead for a call."""
     count, sides = len(sizes.batch), list(sizes.batch)
     largest = max(math.prod(sizes.source_shape), math.prod(sizes.geometry.shape))
     most = tuning.STACK // largest // (8 if job.method.name == "scanlines" else 1)
@@ -111,14 +118,18 @@ def choose(
     facts: Facts,
     reasons: list[str] | None = None,
 ) -> Choice:
-    """Find the route. With `reasons`, it only asks, and is told why compiled ones decline."""
-    holding, target_shape, source_strides, _, plain, tidy_source, tidy_target, nan, inf = facts
+    """Find the first route that takes a call.
+
+    If `reasons` is a list, the reasons why compiled routes declined are added to it. The call is
+    then only being described, and does not count towards the threshold for compiling.
+    """
+    holding, target_shape, source_strides, _, plain, contiguous_in, contiguous_out, nan, inf = facts
     batch = target_shape[: -len(geometry.shape)]
     # The strides of a contiguous array follow from its shape, which is much the quicker key.
     key = (
         *(settings.kind, method, geometry.replaces_axes, holding, plain, nan, inf),
-        None if tidy_source else _source_model(settings, facts, batch),
-        model_shape(target_shape) if tidy_target else _target_model(settings, facts),
+        None if contiguous_in else _source_model(settings, facts, batch),
+        model_shape(target_shape) if contiguous_out else _target_model(settings, facts),
     )
     candidates = cache.find(key) or cache.cached(key, _candidates, settings, method, facts, batch)
 

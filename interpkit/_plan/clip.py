@@ -44,6 +44,7 @@ def with_holes_marked(plan: Plan, out: Array, has_nan: bool = True) -> Array:
 
 
 def _with_cval(plan: Plan, measured: Statistics) -> Statistics:
+    """The input's statistics, with their range extended to take in ``cval``."""
     pixels = plan.settings.pixels
     return statistics.merge(
         [measured, statistics.of(pixels.cval[:, None], pixels.alpha)._replace(has_nan=False)]
@@ -66,7 +67,7 @@ def is_widened(plan: Plan, measured: Statistics, box: Tile) -> bool:
         return any(filt.mode == Mode.CONSTANT for filt in settings.filters)
     if settings.reduction.ranks:
         return True
-    # Its weight shows in a resampling of zeros.
+    # Resample zeros with a ``cval`` of 1: the result is the weight of ``cval``.
     zeros = np.broadcast_to(np.float32(0), (1, *settings.shape))
     source, tiler = Stored(zeros, len(settings.shape), np.ones(1, "f4")), TILERS[plan.method.name]
     filters = [prefilter.reach(filt) for filt in settings.filters]

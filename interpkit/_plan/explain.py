@@ -1,4 +1,4 @@
-"""A plan in words."""
+"""The text of `interpkit.Plan.explain`."""
 
 from __future__ import annotations
 

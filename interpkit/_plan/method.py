@@ -44,8 +44,11 @@ def _as_separable(geometry: Geometry, settings: Settings) -> tuple[Geometry, Set
     return Separable(output_axes), settings
 
 
-def _plainest(output_axis: OutputAxis, size: int, filt: AxisFilter) -> OutputAxis:
-    """The uniform axis for explicit positions, unless a tie or an edge hangs on their rounding."""
+def _uniform_if_safe(output_axis: OutputAxis, size: int, filt: AxisFilter) -> OutputAxis:
+    """Replace explicit positions that are evenly spaced by a uniform axis.
+
+    The two differ by rounding, so an axis is kept if that could decide a tie or an edge.
+    """
     if isinstance(output_axis, UniformAxis) or output_axis.even is None or filt.picks:
         return output_axis
     low, high = output_axis.even.ends
@@ -60,7 +63,7 @@ def simplify(request: Request) -> tuple[Geometry, Settings]:
         return _as_separable(geometry, settings)
     if isinstance(geometry, Separable) and geometry.nbytes:
         geometry = Separable(
-            list(map(_plainest, geometry.output_axes, settings.shape, settings.filters))
+            list(map(_uniform_if_safe, geometry.output_axes, settings.shape, settings.filters))
         )
     return geometry, settings
 
@@ -82,7 +85,7 @@ def _fills(output_axis: OutputAxis, size: int, filt: AxisFilter) -> bool:
 
 
 def _bins(output_axes: Sequence[OutputAxis], settings: Settings) -> tuple[int, ...]:
-    """The samples under each output along each axis, if they are whole and lie side by side."""
+    """The shape of the block of whole samples that each output covers, or () if there is none."""
     factors = []
     for output_axis, size, filt in zip(output_axes, settings.shape, settings.filters, strict=True):
         if not (filt.kernel._overlaps and isinstance(output_axis, UniformAxis)):
@@ -97,6 +100,7 @@ def _bins(output_axes: Sequence[OutputAxis], settings: Settings) -> tuple[int, .
 
 
 def _separable(geometry: Separable, settings: Settings) -> Method:
+    """The ``separable`` method, with all that the routing table needs to know of the geometry."""
     output_axes, filters, copies = geometry.output_axes, settings.filters, settings.may_copy
     changes = []
     for output_axis, size, filt in zip(output_axes, settings.shape, filters, strict=True):
@@ -135,7 +139,7 @@ def _moves_whole_pixels(
 
 
 def pick_method(geometry: Geometry, settings: Settings) -> Method:
-    """The method that defines the numbers."""
+    """The method that defines the result of a request in its simplest geometry."""
     shape, matrix = geometry.shape, geometry.matrix
     filters, copies = settings.filters, settings.may_copy
     if isinstance(geometry, Transposed):
@@ -193,7 +197,7 @@ def joins_channels(pixels: PixelModel, method: Method) -> bool:
 
 
 def adds_up_shares(settings: Settings, geometry: Geometry, method: Method) -> bool:
-    """Whether chunks are better reduced one by one: it sums many more inputs than outputs."""
+    """Whether a call on chunks shrinks so much that each is best reduced alone, as in `shares`."""
     if method.name != "separable" or not settings.reduction.linear:
         return False
     axes = zip(geometry.spacings, settings.filters, strict=True)

@@ -1,4 +1,4 @@
-"""A request, decided."""
+"""`Plan`: a request whose method has been picked, ready to run on any matching array."""
 
 from __future__ import annotations
 
@@ -32,11 +32,12 @@ class Plan:
         check_taps(self.settings, self.method)
         self.box = tiling.whole(geometry.shape)
         self.nbytes = 2 * geometry.nbytes
-        #: The roles of the result's axes, and its shape with and without one that `drop` names.
+        #: The roles of the result's axes.
         self.layout = layout = request.settings.layout
         if request.geometry.replaces_axes:
             self.layout = layout = replaced(layout, len(geometry.shape))
         self.full_shape = self.shape = layout.join(request.settings.carried, geometry.shape)
+        #: The axis of length 1, if any, that `full_shape` has and `shape` leaves out.
         self.drop = layout.axes[0] if request.scalar else None
         if self.drop is not None:
             self.shape = self.shape[: self.drop] + self.shape[self.drop + 1 :]
@@ -68,7 +69,7 @@ class Plan:
             return Remembered(geometry) if is_pure and 0 < size <= tuning.COORDINATES else None
 
     def route(self, engine: str, facts: Facts, reasons: list[str] | None = None) -> Choice:
-        """How it runs on arrays of which these facts are true. See `choose` for `reasons`."""
+        """The route for arrays with these properties. `reasons` is as for `choose.choose`."""
         last = self._last
         if last is not None and last[1] == facts and last[0] == engine and reasons is None:
             return last[2]

@@ -25,7 +25,7 @@ from interpkit._engines.resize import filtered
 from interpkit._engines.tilers import TILERS
 from interpkit._engines.tiles import TileSampler, output_areas
 from interpkit._engines.warp.numpy import Points
-from interpkit._method import derivatives, footprints, overlaps, prefilter
+from interpkit._method import derivatives, footprints, prefilter
 from interpkit._method.geometry import Geometry
 from interpkit._method.grids import Positions, UniformAxis
 from interpkit._method.stacks import Stack, broadcast_taps, outer_weights
@@ -112,7 +112,8 @@ def _of_footprints(
     plain, levels = footprints.by_level(sampler.at, sampler.jacobian, source.shape, short)
     yield from renumbered(_of_points(source, sampler.at.take(plain, axis=1), filters), plain)
     for output_axes, windows in levels:
-        if not len((windows := windows.select(np.flatnonzero(~windows.lost))).points):
+        windows = windows.select(np.flatnonzero(~windows.out_of_bounds))
+        if not len(windows.points):
             continue
         stage = _stage(pyramid.level(source, output_axes, short))
         level = Indices(stage.shape(source.shape), source.dtype)
@@ -132,10 +133,11 @@ def of_sampler(
     elif isinstance(sampler, Points):
         yield from _of_points(source, sampler.at, filters)
     elif isinstance(sampler, Overlaps):
-        windows = overlaps.windows(sampler.corners, source.shape, filters)
+        windows = sampler.windows
         yield from _of_stacks(sampler.exact(source, filters, windows))
-        if len(rough := np.flatnonzero(windows.rough)):
-            yield from renumbered(_of_footprints(source, sampler.rough(rough), filters), rough)
+        if len(too_costly := np.flatnonzero(windows.too_costly)):
+            approximate = sampler.as_footprints(too_costly)
+            yield from renumbered(_of_footprints(source, approximate, filters), too_costly)
     else:
         yield from _of_stacks(sampler.stacks(source, filters))
 
@@ -151,7 +153,7 @@ class Warp(NamedTuple):
     dtype: np.dtype[Any]
 
     def tiles(self) -> list[Tile]:
-        """The tiles of its output."""
+        """The tiles of the warp's output."""
         source, box = Indices(self.shape, self.dtype), tiling.whole(self.geometry.shape)
         return TILERS[self.method].tiles(self.geometry, box, source, self.filters)
 

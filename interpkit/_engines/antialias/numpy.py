@@ -91,9 +91,9 @@ class Footprints(points.Points):
             held, after = coefficients.prefiltered(source, filters)
             out[:, plain] = self.interpolator(held, self.at.take(plain, axis=1), after)
         for output_axes, windows in levels:
-            if windows.lost.any():
-                out[:, windows.points[windows.lost]] = source.flat_cval()
-                windows = windows.select(np.flatnonzero(~windows.lost))
+            if windows.out_of_bounds.any():
+                out[:, windows.points[windows.out_of_bounds]] = source.flat_cval()
+                windows = windows.select(np.flatnonzero(~windows.out_of_bounds))
             if not len(windows.points):
                 continue
             level = pyramid.reduced(source, output_axes, short)
@@ -109,9 +109,9 @@ class Footprints(points.Points):
             for stack in points.stacks(source, self.at.take(plain, axis=1), filters):
                 yield stack._replace(points=plain[stack.points])
         for output_axes, windows in levels:
-            if windows.lost.any():
-                yield outside(source, windows.points[windows.lost])
-                windows = windows.select(np.flatnonzero(~windows.lost))
+            if windows.out_of_bounds.any():
+                yield outside(source, windows.points[windows.out_of_bounds])
+                windows = windows.select(np.flatnonzero(~windows.out_of_bounds))
             if not len(windows.points):
                 continue
             for members, counts in chunks(windows, math.prod(source.batch)):

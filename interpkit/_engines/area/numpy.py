@@ -42,7 +42,7 @@ class Overlaps:
         areas = jacobian.areas(overlaps.slopes(self.corners))
         return np.where(has_position, areas, 1).reshape(self.shape)
 
-    def rough(self, which: Array) -> Footprints:
+    def as_footprints(self, which: Array) -> Footprints:
         """Some outputs as footprints, whose cost is bounded."""
         corners = self.corners[..., which]
         slopes = jacobian.bounded(overlaps.slopes(corners))
@@ -86,18 +86,18 @@ class Overlaps:
         inner, fill = sum(
             np.array([areas.sum(axis=0), f]) for _, areas, f in held or map(cells, runs)
         )  # type: ignore[misc]
-        flat = inner + fill == 0
-        total = np.where(flat, 1, inner + fill)
+        has_no_area = inner + fill == 0
+        total = np.where(has_no_area, 1, inner + fill)
 
         def parts() -> Iterator[tuple[Array, Array]]:
             for indices, areas, _ in held or map(cells, runs):
                 yield source.take(broadcast_taps(indices)).reshape(-1, *areas.shape), areas / total
-            if flat.any():
+            if has_no_area.any():
                 # A quadrilateral of no area has the value at its middle.
                 middle = np.floor(corners.mean(axis=1) + 0.5).astype(np.intp)
                 modes = [filt.mode for filt in filters]
                 at = list(map(boundary.fold, middle, source.shape, modes))
-                yield source.take(at).reshape(-1, 1, len(which)), flat[None] * 1.0
+                yield source.take(at).reshape(-1, 1, len(which)), has_no_area[None] * 1.0
 
         return Stack(which, parts(), fill / total if fill.any() else None)
 
@@ -106,7 +106,7 @@ class Overlaps:
     ) -> Iterator[Stack]:
         """The neighbours of the outputs whose overlaps are exact."""
         batch = math.prod(source.batch)
-        if not len(exact := np.flatnonzero(~(windows.lost | windows.rough))):
+        if not len(exact := np.flatnonzero(~(windows.out_of_bounds | windows.too_costly))):
             return
         # Windows of about the same size go together.
         classes = np.ceil(2 * np.log2(np.maximum(windows.counts[:, exact], 3))).astype(np.intp)
@@ -125,17 +125,17 @@ class Overlaps:
         """Every output's neighbours and their weights."""
         windows = self.windows
         yield from self.exact(source, filters, windows)
-        if len(lost := np.flatnonzero(windows.lost)):
-            yield outside(source, lost)
-        if len(rough := np.flatnonzero(windows.rough)):
-            for stack in self.rough(rough).stacks(source, filters):
-                yield stack._replace(points=rough[stack.points])
+        if len(out_of_bounds := np.flatnonzero(windows.out_of_bounds)):
+            yield outside(source, out_of_bounds)
+        if len(too_costly := np.flatnonzero(windows.too_costly)):
+            for stack in self.as_footprints(too_costly).stacks(source, filters):
+                yield stack._replace(points=too_costly[stack.points])
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
         """The resampled tile."""
         windows = self.windows
         out = np.empty((math.prod(source.batch), self.corners.shape[2]), source.dtype)
-        out[:, windows.lost] = source.flat_cval()
+        out[:, windows.out_of_bounds] = source.flat_cval()
         for stack in self.exact(source, filters, windows):
             total = np.zeros((len(out), len(stack.points)))
             for samples, weights in stack.parts:
@@ -144,8 +144,9 @@ class Overlaps:
                     sums = (np.where(weights == 0, 0, samples) * weights).sum(axis=1, dtype=float)
                 total += sums
             out[:, stack.points] = add_fill(total, stack.fill, source.flat_cval())
-        if len(rough := np.flatnonzero(windows.rough)):
-            out[:, rough] = self.rough(rough).reduce(source, filters).reshape(len(out), -1)
+        if len(too_costly := np.flatnonzero(windows.too_costly)):
+            approximate = self.as_footprints(too_costly).reduce(source, filters)
+            out[:, too_costly] = approximate.reshape(len(out), -1)
         return out.reshape(source.batch + self.shape)
 
     def copies(self, filters: Sequence[AxisFilter]) -> bool:
@@ -153,7 +154,7 @@ class Overlaps:
         return False
 
     def copy(self, source: Source, filters: Sequence[AxisFilter]) -> tuple[Array, Array | None]:
-        """It is never called, since the tile is not a copy."""
+        """Never called: `copies` is always false for quadrilaterals."""
         raise NotImplementedError
 
 
@@ -164,9 +165,11 @@ def _windows(
     windows = overlaps.windows(corners, source.shape, filters)
     if windows.are_small() or (patch := patches.around(tile, geometry.shape)) == tile:
         return windows
-    rough = overlaps.windows(overlaps.corners_of(geometry, patch), source.shape, filters).rough
-    rough = rough.reshape(tiling.extent(patch))[tiling.within(tile, patch)]
-    return windows._replace(rough=rough.ravel())
+    too_costly = overlaps.windows(
+        overlaps.corners_of(geometry, patch), source.shape, filters
+    ).too_costly
+    too_costly = too_costly.reshape(tiling.extent(patch))[tiling.within(tile, patch)]
+    return windows._replace(too_costly=too_costly.ravel())
 
 
 def tiler(coverage: Coverage = overlaps.coverage, pads: bool = False) -> Tiler:

@@ -94,7 +94,11 @@ def _run(job: Job, block: _Block, cval: Array | None = None, fill: Array | None 
 
 
 class Vote(general.Vote):
-    """In a warp the coordinates decide how many taps an output has, and the widest are sorted."""
+    """A mode filter on the compiled loop.
+
+    In a warp only the coordinates tell how many taps an output has. Outputs with more than
+    `MOST_TAPS` are left to NumPy, which sorts them.
+    """
 
     stack_size = _STACK_SIZE
 

@@ -57,7 +57,8 @@ def mode_or_median(
     for plane in range(len(results.values)):
         for row in range(len(rows.offsets)):
             for column in range(len(columns.offsets)):
-                point, count, lost, mixed = row * len(columns.offsets) + column, 0, 0.0, False
+                point = row * len(columns.offsets) + column
+                count, missing_weight, mixed = 0, 0.0, False
                 for row_tap in range(rows.offsets.shape[1]):
                     origin = plane * source.plane_size + rows.offsets[row, row_tap]
                     scale = rows.weights[row, row_tap]
@@ -65,14 +66,14 @@ def mode_or_median(
                         at = origin + columns.offsets[column, tap]
                         weight = scale * columns.weights[column, tap]
                         if len(is_missing) and is_missing[at]:
-                            lost += weight if rule.omits else abs(weight)
+                            missing_weight += weight if rule.omits else abs(weight)
                         elif weight != 0:
                             values[count], weights[count] = samples[at], weight
                             mixed |= values[count] != values[0]
                             count += 1
                 if len(fill) and fill[point] != 0:
                     if outside.is_missing[plane]:
-                        lost += fill[point] if rule.omits else abs(fill[point])
+                        missing_weight += fill[point] if rule.omits else abs(fill[point])
                     else:
                         values[count], weights[count] = outside.labels[plane], fill[point]
                         count, mixed = count + 1, True
@@ -88,4 +89,5 @@ def mode_or_median(
                     if lower == lower:
                         lower, upper = _middles(values, count, lower)
                 results.values[plane, point], results.upper[plane, point] = lower, upper
-                results.counts[plane, point], results.missing_weights[plane, point] = count, lost
+                results.counts[plane, point] = count
+                results.missing_weights[plane, point] = missing_weight

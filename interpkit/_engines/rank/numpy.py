@@ -99,10 +99,11 @@ class Rank(Filter):
         values, missing, outside = None, np.empty(shape, bool), np.empty(shape, bool)
         omits_cval = np.broadcast_to(pixels.is_missing(cval), batch).reshape(-1, 1) & pixels.omits
         for stack in self.stacks(sampler, work.stored):
-            result, count, lost = self.rank(stack)
+            result, count, missing_weight = self.rank(stack)
             values = np.empty(shape, result.dtype) if values is None else values
-            values[:, stack.points], outside[:, stack.points] = result, (count == 0) & (lost == 0)
-            share = 1 - lost - (0 if stack.fill is None else stack.fill * omits_cval)
+            values[:, stack.points] = result
+            outside[:, stack.points] = (count == 0) & (missing_weight == 0)
+            share = 1 - missing_weight - (0 if stack.fill is None else stack.fill * omits_cval)
             missing[:, stack.points] = (count == 0) | pixels.too_little(share.astype(np.float32))
         assert values is not None
         pixels.write(values.reshape(target.shape), missing.reshape(target.shape), target, cval)
