@@ -102,6 +102,31 @@ def transposes():
     compare(emit, np.vstack(turned), "f4", square.ravel())
 
 
+def interleaving():
+    planes = np.arange(4 * LANES, dtype="f4").reshape(4, LANES)
+
+    def emit(code, values):
+        for n in (1, 2, 3, 4):
+            yield from simd.interleave([values.load(i * LANES) for i in range(n)])
+
+    expected = [planes[:n].T.reshape(n, LANES) for n in (1, 2, 3, 4)]
+    compare(emit, np.vstack(expected), "f4", planes.ravel())
+
+
+def bounds():
+    @simd.vectorised
+    def is_inside(code, points, limits):
+        vectors = [points.load(0), points.load(LANES)]
+        return code.all_within(vectors, [limits[0], limits[1]]).to(simd.INDEX, False)
+
+    run, limits = njit(lambda *both: is_inside(*both)), np.array([5.0, 9.0])
+    inside = np.r_[np.linspace(0, 4.99, LANES), np.linspace(0, 8.99, LANES)]
+    assert run(inside, limits)
+    for lane in range(2 * LANES):
+        for outside in (-1e-9, limits[lane // LANES], np.nan):
+            assert not run(np.where(np.arange(2 * LANES) == lane, outside, inside), limits)
+
+
 def memory(dtype):
     rng = np.random.default_rng(0)
     values = rng.integers(-(2**15), 2**16, 99).astype(dtype)
@@ -150,6 +175,6 @@ def control():
 
 
 def check():
-    floats("f4"), floats("f8"), integers(), transposes(), control()
+    floats("f4"), floats("f8"), integers(), transposes(), interleaving(), bounds(), control()
     for dtype in ("u1", "u2", "i2", "f4", "f8"):
         memory(dtype)
