@@ -62,7 +62,7 @@ def reductions():
             rows.append([name, factor, *times.values(), times["ours"] / times["gdal"]])
             calls = [using(partial(reduced, one, factor, name), "auto") for one in (small, large)]
             rows[-1] += [time_ratio(*calls), extra_mib(calls[1])]
-    header = ["reduce", "factor", "interpkit", "GDAL", "ratio", "9.8 times the pixels", "MiB then"]
+    header = ["reduce", "factor", "interpkit", "GDAL", "ratio", "growth", "MiB"]
     return report.table("float32 3200x3200 with nodata, one thread, milliseconds", header, rows)
 
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import functools
 import inspect
-import sys
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import (
@@ -28,7 +26,7 @@ from interpkit._api.keywords import documented
 from interpkit._api.mistakes import MistakeWarning
 from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, quantities
-from interpkit._base import cache, wrappers
+from interpkit._base import cache, caller, wrappers
 from interpkit._base.checks import Array
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request
@@ -106,11 +104,8 @@ def planned(call: Call, arguments: tuple[Any, ...], keywords: dict[str, Any]) ->
 
 def warn(plan: Plan) -> None:
     """Tell the first caller outside this package what looks mistaken."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("interpkit._"):
-        frame, level = frame.f_back, level + 1
     for mistake in plan.mistakes:
-        warnings.warn(mistake, MistakeWarning, stacklevel=level)
+        caller.warn(mistake, MistakeWarning)
 
 
 def _run(

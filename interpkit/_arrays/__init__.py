@@ -59,12 +59,21 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
         elif stores.is_store(image) and not wrappers.is_wrapped(image):
             dtype, masked = stores.contents(image)
         else:
-            image = wrappers.as_array("image", image)
+            image = _in_memory(image)
             masked = isinstance(image, np.ma.MaskedArray)
     if out is not None:
         out_dtype = out.dtype if isinstance(out, np.ndarray) else _store_dtype(out)
     dtype = image.dtype if dtype is None else dtype
     return image, Spec(tuple(image.shape), dtype, masked, out_dtype, palette)
+
+
+def _in_memory(image: Any) -> Any:
+    try:
+        return wrappers.as_array("image", image)
+    except (RuntimeError, TypeError) as error:
+        if foreign.is_foreign(image):
+            error.add_note("To keep a tensor's gradient and device, use interpkit.tensors.")
+        raise
 
 
 def _store_dtype(out: Any) -> np.dtype[Any]:

@@ -129,11 +129,11 @@ ROUTES = [  # For each method, the quickest route comes first.
     # The two halves of a shrink of a dask array: shares/.
     Route(
         "separable", "one chunk's shares, NumPy", needs=ONE_CHUNK, supports=EVERYTHING,
-        build=lambda job: [*encoding.steps(job), shares.ShareOut(job)],
+        build=shares.share_steps,
     ),
     Route(
         "separable", "totals of shares, NumPy", needs=TOTALS, supports=EVERYTHING,
-        build=lambda job: [*encoding.steps(job), shares.FinishTotals(job, TILERS["separable"])],
+        build=shares.finish_steps,
     ),
     # Outputs that are not weighted sums: resize/, warp/nearest.py and rank/.
     Route(

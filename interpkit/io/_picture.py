@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpkit._api.plans import Plan
+from interpkit._base import caller
 from interpkit._base.checks import Array
 from interpkit._pixels import dtypes
 from interpkit.io import _meaning
@@ -36,7 +36,7 @@ class LossWarning(UserWarning):
 
 def warn_of_loss(message: str) -> None:
     """Give a `LossWarning` that tells the user what was not kept."""
-    warnings.warn(message, LossWarning, stacklevel=2)
+    caller.warn(message, LossWarning)
 
 
 def first_few(names: Sequence[str]) -> str:

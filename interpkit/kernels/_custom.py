@@ -13,7 +13,6 @@ from interpkit._base.checks import Array
 from interpkit.kernels._kernel import Kernel
 
 
-@dataclass(frozen=True, eq=False, init=False)
 class Custom(Kernel):
     """A kernel of your own.
 
@@ -78,3 +77,7 @@ class Custom(Kernel):
             integrand, 0, self.radius, epsabs=1e-11, epsrel=1e-11, norm="max", points=knots
         )
         return np.where(finite, even if np.abs(odd).max() < 1e-10 else even + 1j * odd, np.nan)
+
+
+# Under the decorator, Jedi would show the fields in place of the parameters of `__init__`.
+dataclass(frozen=True, eq=False, init=False)(Custom)

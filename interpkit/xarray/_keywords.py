@@ -2,28 +2,18 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from interpkit._api import suggestions
 from interpkit._api.keywords import RESIZING
 from interpkit._api.mistakes import MistakeWarning
-from interpkit._base import checks
+from interpkit._base import caller, checks
 from interpkit._method import boundary
 from interpkit._method.boundary import Mode
 from interpkit.xarray._axes import Rules
 
 _KEYWORDS = RESIZING.keys() - {"axes", "channel_axis", "out", "alpha"}
-
-
-def _warn(message: str) -> None:
-    """Warn at the line that called this package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals["__name__"].startswith("interpkit.xarray"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, MistakeWarning, stacklevel=level)
 
 
 def _by_dimension(name: str, value: Any, obj: Any, dims: Sequence[Hashable]) -> dict[Hashable, Any]:
@@ -32,7 +22,10 @@ def _by_dimension(name: str, value: Any, obj: Any, dims: Sequence[Hashable]) -> 
         return dict(zip(dims, checks.per_axis(name, value, len(dims)), strict=True))
     for dim in value:
         if dim not in obj.sizes:
-            _warn(f"{name} names {dim!r}, which is ignored: the dimensions are {tuple(obj.sizes)}")
+            caller.warn(
+                f"{name} names {dim!r}, which is ignored: the dimensions are {tuple(obj.sizes)}",
+                MistakeWarning,
+            )
     return dict(value)
 
 

@@ -7,6 +7,7 @@ installed package.
 import functools
 import inspect
 import json
+import pydoc
 import shutil
 import subprocess
 import sys
@@ -92,6 +93,20 @@ def test_jedi(path, imports, expression, jedi_script):
         assert words(signature.docstring(raw=True)) == docstring
     for ask in script.help, script.infer, script.complete:
         assert words(ask(2, len(expression))[0].docstring(raw=True)) == docstring
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        f"{module.__name__}.{name}"
+        for module in public_modules()
+        for name in module.__all__
+        if inspect.isclass(value := getattr(module, name)) and not issubclass(value, Warning)
+    ],
+)
+def test_jedi_shows_the_parameters_of_a_class(kind, jedi_script):
+    shown = jedi_script(f"import interpkit\n{kind}(").get_signatures()[0].params
+    assert [one.name for one in shown] == list(inspect.signature(pydoc.locate(kind)).parameters)
 
 
 class LanguageServer:

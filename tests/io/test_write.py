@@ -136,8 +136,9 @@ def test_transparent_animations(tmp_path, name, plays):
     ],
 )
 def test_losses_are_announced(tmp_path, name, pixels, message, expected):
-    with pytest.warns(io.LossWarning, match=message):
+    with pytest.warns(io.LossWarning, match=message) as caught:
         io.write(tmp_path / name, pixels)
+    assert caught[0].filename == __file__
     assert expected in (None, io.read(tmp_path / name).pixels.tolist())
 
 

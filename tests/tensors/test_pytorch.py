@@ -340,3 +340,8 @@ def test_the_guides_translation_of_interpolate(torch, theirs, ours):
     keywords = {"antialias": False, "mode": "edge", "axes": (2, 3), **ours}
     expected = torch.nn.functional.interpolate(batch, (7, 17), **theirs)
     assert_allclose(ik.tensors.resize(batch, (7, 17), **keywords), expected, 0, 1e-13)
+
+
+def test_a_plain_function_points_to_the_one_for_tensors(torch):
+    with pytest.raises(RuntimeError, match=r"use interpkit\.tensors"):
+        ik.resize(torch.rand(8, 9, requires_grad=True), (4, 4))

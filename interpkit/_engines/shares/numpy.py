@@ -10,8 +10,10 @@ import numpy as np
 
 from interpkit._base import tiling
 from interpkit._base.tiling import Tile
+from interpkit._engines.job import Job
+from interpkit._engines.pixels import encoding
+from interpkit._engines.resize import bins, passes
 from interpkit._engines.resize import numpy as separable
-from interpkit._engines.resize import passes
 from interpkit._engines.shares.sources import OneChunk, Totals
 from interpkit._engines.step import Step, Work
 from interpkit._engines.tiles import WeightedSum
@@ -62,3 +64,22 @@ class FinishTotals(WeightedSum):
             fills = [axis_pass.fill for axis_pass in grid.passes(source, filters)]
             sums.append(add_fill(total, separable.joint_fill(fills), source.cval))
         self.finish(work, sums, work.target, grid.areas() if self.job.reduction.is_sum else None)
+
+
+class FinishBins(FinishTotals, bins.AddBins):
+    name = "turn the totals of whole bins into pixels"
+
+
+def _weighing(job: Job) -> list[Step]:
+    return [*encoding.steps(job), *([bins.WeighExactly(job)] if job.method.bins else [])]
+
+
+def share_steps(job: Job) -> list[Step]:
+    """The steps of the first half."""
+    return [*_weighing(job), ShareOut(job)]
+
+
+def finish_steps(job: Job) -> list[Step]:
+    """The steps of the second half."""
+    finish = FinishBins if job.method.bins else FinishTotals
+    return [*_weighing(job), finish(job, separable.TILER)]

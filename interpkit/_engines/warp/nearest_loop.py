@@ -32,7 +32,8 @@ def _fold(code: Code, walk: Any, axis: Any, start: Value, lead: Value) -> Value:
             nearer = own % folding.period
             coordinates.store(start + lane, nearer.where(own.call("fabs") > FAR, own))
         index.set(folding.first_period((coordinates.load(start) + lead).call("floor")))
-    folded = code.variable(folding.fold(index.get()))
+    # `Folding` takes no index near 2**62, which is where it puts a mirror that is not there.
+    folded = code.variable(folding.fold(index.get().at_most(2.0**60)))
     with code.when(axis.mode.equals(int(Mode.CONSTANT))):
         folded.set(folded.get().where(folded.get().equals(index.get()), math.nan))
     # Infinity times zero is NaN.

@@ -34,3 +34,13 @@ def test_a_field_of_whole_pixels_copies_every_bit():
     with ik.options(engine="numba"):
         out = ik.warp(image, ik.maps.displacement(np.zeros((2, 40, 40))), kernel="linear")
     assert out.tobytes() == image.tobytes()
+
+
+@pytest.mark.parametrize("mode", ["constant", "edge", "reflect", "symmetric", "wrap"])
+def test_nearest_far_beyond_any_integer(mode):
+    image, far = noise((5, 7)), [sign * 2.0**n for sign in (1, -1) for n in (53, 61, 62, 63, 900)]
+    results = []
+    for engine in ("numpy", "numba"):
+        with ik.options(engine=engine):
+            results.append(ik.sample(image, [far, [0.2] * len(far)], kernel="nearest", mode=mode))
+    assert_array_equal(*results)
