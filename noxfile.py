@@ -79,7 +79,7 @@ def tensors(session):
 @nox.session
 def lint(session):
     """Run ruff on all the code, and check the package's layers."""
-    session.install("ruff==0.17.*", "import-linter==2.*")
+    session.install("ruff==0.17.*", "import-linter>=2.18,<3")
     session.run("lint-imports", "--no-cache")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")

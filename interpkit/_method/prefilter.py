@@ -16,7 +16,7 @@ from interpkit.kernels import Kernel, _cardinal
 
 #: The tolerance at which a spline's endless kernel is cut, in the methods that visit every
 #: combination of taps: antialiased warps and votes among labels.
-VISITED = 1e-3
+TAIL_CUTOFF = 1e-3
 
 
 def precision(dtype: np.dtype[Any]) -> float:

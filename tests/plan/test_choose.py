@@ -84,5 +84,5 @@ def test_rounding_noise_in_a_matrix_does_not_change_the_method(kernel):
 )
 def test_what_footprints_and_votes_leave_out_of_a_spline(name):
     kernel = ik.kernels.get(name)
-    cut = prefilter.truncated(AxisFilter(kernel, Mode.EDGE), prefilter.VISITED).kernel.radius
+    cut = prefilter.truncated(AxisFilter(kernel, Mode.EDGE), prefilter.TAIL_CUTOFF).kernel.radius
     assert np.abs(kernel(np.arange(cut, cut + 3, 0.01))).max() < 1e-3

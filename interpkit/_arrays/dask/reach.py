@@ -141,7 +141,7 @@ def _probed(
     for axis, filt in enumerate(plan.settings.filters):
         if filt.widens:
             # A slanted footprint is as wide as the greatest slope, and a pyramid adds to it.
-            radius = prefilter.truncated(filt, prefilter.VISITED).kernel.radius
+            radius = prefilter.truncated(filt, prefilter.TAIL_CUTOFF).kernel.radius
             slack[axis] += 2 * radius * np.where(width.max(axis=0) > 1, width.max(axis=0), 1)
     return low - slack, high + slack, certain
 

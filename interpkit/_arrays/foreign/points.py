@@ -39,7 +39,9 @@ def filters_of(settings: Settings, in_footprints: bool = False) -> tuple[AxisFil
     """The filters that give the weights of a call's sums, or of its votes."""
     if settings.reduction.name != "vote":
         return settings.filters
-    tolerance = prefilter.VISITED if in_footprints else prefilter.precision(settings.pixels.work)
+    tolerance = (
+        prefilter.TAIL_CUTOFF if in_footprints else prefilter.precision(settings.pixels.work)
+    )
     return tuple(prefilter.voting(filt, tolerance) for filt in settings.filters)
 
 

@@ -108,7 +108,7 @@ def _of_points(source: Indices, at: Array, filters: Sequence[AxisFilter]) -> Sta
 def _of_footprints(
     source: Indices, sampler: Footprints, filters: Sequence[AxisFilter]
 ) -> StagedEntries:
-    short = [prefilter.truncated(filt, prefilter.VISITED) for filt in filters]
+    short = [prefilter.truncated(filt, prefilter.TAIL_CUTOFF) for filt in filters]
     plain, levels = footprints.by_level(sampler.at, sampler.jacobian, source.shape, short)
     yield from renumbered(_of_points(source, sampler.at.take(plain, axis=1), filters), plain)
     for output_axes, windows in levels:

@@ -32,7 +32,10 @@ def check_kind(job: Job) -> str | None:
         return "its footprints take one kernel on two or three axes"
     if any(filt.mode == Mode.RENORMALIZE for filt in filters):
         return "its footprints do not renormalize"
-    if polynomials.pieces(prefilter.truncated(filters[0], prefilter.VISITED).kernel, dtype) is None:
+    if (
+        polynomials.pieces(prefilter.truncated(filters[0], prefilter.TAIL_CUTOFF).kernel, dtype)
+        is None
+    ):
         return "the kernel is not made of polynomials"
     return None
 

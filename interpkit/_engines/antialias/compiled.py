@@ -50,7 +50,7 @@ def sampling_of(
 ) -> Sampling:
     """The loops' description of an image's axes and kernel. The caller fills in ``cval``."""
     axes = zip(shape, strides, filters, strict=True)
-    short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
+    short = prefilter.truncated(filters[0], prefilter.TAIL_CUTOFF).kernel
     table, radius = polynomials.pieces(short, dtype), float(short.radius)
     assert table is not None
     return Sampling(
@@ -155,7 +155,7 @@ def check_filters(filters: Sequence[AxisFilter], dtype: np.dtype[Any]) -> str | 
     """Why the loops cannot find the footprints of these filters, if they cannot."""
     if len(filters) != 2 or filters[0].kernel != filters[1].kernel:
         return "it finds footprints for one kernel on two axes"
-    short = prefilter.truncated(filters[0], prefilter.VISITED).kernel
+    short = prefilter.truncated(filters[0], prefilter.TAIL_CUTOFF).kernel
     if polynomials.pieces(short, dtype) is None or short.radius > 16:
         return "the kernel is not a few polynomials"
     if not all(filt.widens for filt in filters):

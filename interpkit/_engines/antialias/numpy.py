@@ -84,7 +84,7 @@ class Footprints(points.Points):
 
     def reduce(self, source: Source, filters: Sequence[AxisFilter]) -> Array:
         """The resampled tile."""
-        short = [prefilter.truncated(filt, prefilter.VISITED) for filt in filters]
+        short = [prefilter.truncated(filt, prefilter.TAIL_CUTOFF) for filt in filters]
         out = np.empty((math.prod(source.batch), self.at.shape[1]), source.dtype)
         plain, levels = footprints.by_level(self.at, self.jacobian, source.shape, short)
         if len(plain):

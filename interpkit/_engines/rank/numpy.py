@@ -32,7 +32,7 @@ class Filter(Tiled):
     @cached_property
     def filters(self) -> list[AxisFilter]:
         """The job's filters, with any spline cut to a finite reach."""
-        return [prefilter.truncated(filt, prefilter.VISITED) for filt in self.job.filters]
+        return [prefilter.truncated(filt, prefilter.TAIL_CUTOFF) for filt in self.job.filters]
 
     def open(self, work: Work) -> Sequence[Tile]:
         scratch.warm_up()

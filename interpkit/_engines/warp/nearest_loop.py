@@ -37,7 +37,8 @@ def _fold(code: Code, walk: Any, axis: Any, start: Value, lead: Value) -> Value:
     with code.when(axis.mode.equals(int(Mode.CONSTANT))):
         folded.set(folded.get().where(folded.get().equals(index.get()), math.nan))
     # Infinity times zero is NaN.
-    return position.fma(0, folded.get())
+    result: Value = position.fma(0, folded.get())
+    return result
 
 
 @vectorised
