@@ -33,8 +33,14 @@ POLICIES = {
 SHAPES = [(3000, 64), (700, 900, 4), (90, 100, 110, 4), (20, 30, 40, 50, 4)]
 
 
-#: What is left to NumPy for some dtype or scale, as (function, resampled axes, policy): the reason.
+#: What is left to NumPy for some dtype or scale, as (function, resampled axes, policy): the reason,
+#: or the route where no compiled one comes before it.
 DECLINED = {
+    **{
+        ("resize", n, name): "extremes along each axis, NumPy"
+        for n in (1, 2, 3, 4)
+        for name in ("min", "max")
+    },
     **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
     **{("resize", n, "cval"): "it does not support a cval other than 0" for n in (1, 2, 3, 4)},
     **{("resize", n, "gamma"): "it does not support gamma" for n in (1, 2, 3, 4)},
@@ -63,7 +69,7 @@ def test_what_still_declines():
             if "engine numpy" in text:
                 # Any matrix of one axis is separable, and so runs as a resize.
                 key = "warp" if function is ik.warp and count > 1 else "resize", count, name
-                reasons[key] = re.findall(r"declined by .*?: (.*)", text)[-1]
+                reasons[key] = re.findall(r"(?:^route|^declined by .*?:) (.*)", text, re.M)[-1]
     assert sorted(reasons.items()) == sorted(DECLINED.items())
 
 
@@ -97,4 +103,4 @@ def test_ordinary_jobs_are_compiled(run, monkeypatch):
 )
 def test_sums_are_compiled_under_any_policy_dtype_and_layout(run, monkeypatch):
     image = noise((300, 400, 4), "u1")
-    agree_without(monkeypatch, warp_numpy, "_reduce", lambda: run(image))
+    agree_without(monkeypatch, warp_numpy, "_weighted_sum", lambda: run(image))

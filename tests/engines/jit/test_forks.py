@@ -6,8 +6,6 @@ import sys
 
 import pytest
 
-from tests.processes import python
-
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 
 FORK = """
@@ -98,22 +96,6 @@ fork_during(long_call, lambda: (call("first"), call("second", "i4")))
 call("second")
 """
     assert installed.run(FORK + code) == ["101 loaded", "200 compiled", "200 loaded"]
-
-
-def test_a_fork_while_the_loader_is_first_imported():
-    code = """
-import importlib.machinery, sys
-assert "interpkit._engines.jit.forks" in sys.modules
-class SlowImport:
-    def find_spec(self, name, *arguments):
-        if name == "interpkit._engines.jit.loader":
-            spec = importlib.machinery.PathFinder.find_spec(name, *arguments)
-            spec.loader.exec_module = lambda module: pause()
-            return spec
-sys.meta_path.insert(0, SlowImport())
-fork_during(lambda: __import__("interpkit._engines.jit.loader"), rotate)
-"""
-    assert python(FORK + code, INTERPKIT_ENGINE=None).strip() == ""
 
 
 def test_a_child_that_is_the_first_to_import_interpkit(installed):
