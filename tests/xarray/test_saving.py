@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import interpkit as ik
 
 xr = pytest.importorskip("xarray")
-pytest.importorskip("dask")
+dask = pytest.importorskip("dask")
 pytest.importorskip("zarr")
 pytest.importorskip("cftime")
 with warnings.catch_warnings():
@@ -39,6 +39,13 @@ CALLS = [
     {"reduce": "median"},
     {"kernel": "linear", "dtype": "f8"},
 ]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _one_thread():
+    """Older xarrays can deadlock when threads read one netCDF file and write another."""
+    with dask.config.set(scheduler="synchronous"):
+        yield
 
 
 def raw_dataset(kind, calendar):
