@@ -235,10 +235,13 @@ def times(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:
     if data.dtype == object:
         origin = data.ravel()[:1]
         seconds = _run(_values.difference(data, origin), variable.dims, axes, keywords)
-        result = _values.moved(origin, np.nan_to_num(seconds))
-        return _metadata.rebuilt(variable, np.where(np.isnan(seconds), np.nan, result))
+        return _metadata.rebuilt(variable, _values.moved(origin, seconds))
     # Fine enough that a mean of whole seconds is not rounded.
     dtype = np.promote_types(data.dtype, f"{data.dtype.kind}8[us]")
     keywords |= {"nodata": _NOT_A_TIME, "dtype": np.int64}
     ticks = _run(data.astype(dtype).astype(np.int64), variable.dims, axes, keywords)
-    return _metadata.rebuilt(variable, _values.in_zone(ticks.astype(dtype), zone))
+    result = ticks.astype(dtype)
+    if variable.dtype == object and zone is None:
+        # Python's dates get nanoseconds where those reach, as older xarrays warn of other units.
+        result = _values.moved(result, np.zeros(()))
+    return _metadata.rebuilt(variable, _values.in_zone(result, zone))

@@ -63,12 +63,20 @@ def in_zone(values: Array, zone: Any) -> Any:
     return times if values.ndim == 1 else times.to_numpy(object).reshape(values.shape)
 
 
+def _seconds_since(time: Any, origin: Any) -> float:
+    return np.nan if pd.isna(time) or pd.isna(origin) else (time - origin).total_seconds()
+
+
+def _later(time: Any, seconds: float) -> Any:
+    return np.nan if pd.isna(time) or pd.isna(seconds) else time + datetime.timedelta(0, seconds)
+
+
 def difference(values: Array, origin: Any) -> Array:
     """``values - origin`` as floats. Times count seconds."""
     if values.dtype.kind in "mM":
         return np.asarray((values - origin) / np.timedelta64(1, "s"))
     if values.dtype == object:
-        return np.asarray(np.vectorize(lambda span: span.total_seconds(), [float])(values - origin))
+        return np.asarray(np.vectorize(_seconds_since, [float])(values, origin))
     result: Array = values - origin
     return result
 
@@ -86,8 +94,7 @@ def moved(values: Array, by: Array) -> Array:
             part = np.rint((by - whole) * count).astype(f"m8[{unit}]")
             return np.asarray(values + whole.astype("m8[s]") + part)
     if values.dtype == object:
-        spans = np.vectorize(lambda seconds: datetime.timedelta(seconds=seconds), [object])(by)
-        return np.asarray(values + spans)
+        return np.asarray(np.vectorize(_later, [object])(values, by))
     return values + by
 
 

@@ -63,6 +63,7 @@ def test_beyond_the_sky_is_cval():
     assert np.isnan(maps.between(equatorial(sip=True), far_side)(np.indices((20, 20)))).all()
 
 
+@pytest.mark.filterwarnings("ignore:No observer defined on WCS")
 def test_cubes():
     def cube(types, centre, step):
         wcs = WCS(naxis=3)

@@ -261,6 +261,16 @@ def test_times_of_day_take_the_nearest_and_dates_may_be_missing():
     assert out["at"].values.tolist() == [datetime.time(1), datetime.time(4)]
 
 
+@pytest.mark.parametrize("reduce", ["mean", "median"])
+def test_cftimes_may_be_missing(reduce):
+    cftime = pytest.importorskip("cftime")
+    days = [cftime.Datetime360Day(2021, 2, day) for day in (28, 30)]
+    source = xr.DataArray([*days, np.nan, np.nan], dims="x")
+    out = ik.xarray.resize(source, {"x": 2}, kernel="area", reduce=reduce)
+    assert out.values[0] == cftime.Datetime360Day(2021, 2, 29)
+    assert out.isnull().values.tolist() == [False, True]
+
+
 def test_pythons_dates_are_times():
     days = np.arange("2021-01-01", "2021-01-05", dtype="M8[D]").astype(object)
     source = line([1, 3, 5, 7], x=days).assign_coords(due=("x", days))

@@ -28,6 +28,7 @@ compiler.compile_extra = refuse
 
 @pytest.mark.parametrize("error", ["ImportError", "OSError"])
 def test_a_numba_that_cannot_load(tmp_path, error):
+    pytest.importorskip("llvmlite")
     (tmp_path / "numba.py").write_text(f"raise {error}('no libllvmlite')")
     printed = python(CALLS.format(wrap=""), PYTHONPATH=tmp_path, INTERPKIT_ENGINE=None)
     assert printed.splitlines()[0] == "RuntimeWarning"
