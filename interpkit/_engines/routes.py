@@ -25,6 +25,7 @@ from interpkit._engines.features import (
     ANY_PIXELS,
     ANY_TAPS,
     BINS,
+    CHUNKS,
     CLIP,
     COMPLEX,
     CONFINE,
@@ -59,6 +60,7 @@ from interpkit._engines.rank import compiled as rank_compiled
 from interpkit._engines.rank import extremes
 from interpkit._engines.rank import numpy as rank
 from interpkit._engines.resize import bins, block_reduce
+from interpkit._engines.resize import blocks as resize_blocks
 from interpkit._engines.resize import compiled as resize_compiled
 from interpkit._engines.resize import nearest as resize_nearest
 from interpkit._engines.resize import small as resize_small
@@ -118,6 +120,16 @@ def _summing(job: Job, tiler: tiles.Tiler | None = None, prefilters: bool = Fals
     prefilter = [coefficients.Prefilter(job)] if prefilters and job.prefilters else []
     last = derivative.Differentiate if job.method.name == "derivatives" else tiles.WeightedSum
     return [*encoding.steps(job), *prefilter, last(job, tiler or TILERS[job.method.name])]
+
+
+def _resizing_blocks(job: Job) -> list[Step]:
+    prefilter = [coefficients.Prefilter(job)] if job.prefilters else []
+    return [*encoding.steps(job), *prefilter, resize_blocks.ResizeBlocks(job, TILERS["separable"])]
+
+
+def _check_blocks(job: Job, sizes: Sizes) -> str | None:
+    reason = coefficients.check_enlargement(job, sizes) if job.prefilters else None
+    return reason or resize_blocks.check_sizes(job, sizes)
 
 
 def _encoded(job: Job, step: Step) -> list[Step]:
@@ -205,6 +217,12 @@ ROUTES = [  # For each method, the quickest route comes first.
         supports=ALWAYS | (ANY_TAPS - {CVAL}) | {NEW_DTYPE, SUM, ALPHA, NODATA, SIDED, OMIT_NAN},
         check_kind=resize_compiled.check_kind, check_sizes=resize_compiled.check_sizes,
         build=lambda job: [resize_compiled.Resize(job)],
+    ),
+    Route(
+        "separable", "rows and columns on blocks, compiled",
+        supports=(ANY_PIXELS - {CHUNKS, MAPPED_FILE, SPLINE_OVER_NAN}) | {ANTIALIAS, BINS, SPLINE},
+        check_kind=resize_blocks.check_kind, check_sizes=_check_blocks,
+        build=_resizing_blocks,
     ),
     Route(
         "separable", "dense matrices, NumPy", supports=ALWAYS | ANY_TAPS | {NEW_DTYPE},

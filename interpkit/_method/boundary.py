@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from enum import Enum, IntEnum
 from typing import Any
@@ -139,3 +140,17 @@ def extended(source: Source, box: Sequence[slice], modes: Sequence[Mode]) -> Arr
     for where in outside:
         block[where] = source.flat_cval().reshape(-1, *[1] * len(box))
     return block
+
+
+def span(least: float, greatest: float, radius: float, size: int, mode: Mode) -> slice:
+    """A part of an axis that gives some positions the same taps as the whole, under the mode."""
+    if not (least > -FAR and greatest < FAR):
+        return slice(0, size)
+    reach = math.ceil(radius) + 1
+    low, high = math.floor(least) - reach, math.floor(greatest) + reach
+    if period(size, mode) and (low < 0 or high >= size):
+        if mode == Mode.WRAP or high < 0 or low >= size:
+            return slice(0, size)
+        low, high = min(low, 2 * size - 2 - high), max(high, -low)
+    # A spline's tail outside the image is made from a whole window inside it.
+    return slice(max(min(low, size - 2 * reach), 0), min(max(high + 1, 2 * reach), size))

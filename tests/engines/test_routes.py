@@ -39,6 +39,7 @@ EXAMPLES = {
     "rank filter on exact overlaps, compiled": (ik.warp, RGB, SHRINKING, {"reduce": "median"}),
     "rank filter, NumPy": (ik.resize, RGB, [(60, 70)], {"reduce": "median"}),
     "rows and columns, compiled": (ik.resize, RGB, [(60, 170)], {}),
+    "rows and columns on blocks, compiled": (ik.resize, RGB, [(60, 170)], {"gamma": "srgb"}),
     "dense matrices, NumPy": (ik.resize, TINY, [(5, 20)], {}),
     "banded matrices on coefficients, NumPy": (ik.rescale, GREY, [1.5], {"kernel": "spline3"}),
     "banded matrices, NumPy": (ik.rescale, GREY, [0.7], {}),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,23 +15,11 @@ from interpkit._engines.warp import compiled as warp
 from interpkit._engines.warp import numpy as points
 from interpkit._engines.warp.walk import by_field, walk_of, whole
 from interpkit._method import boundary
-from interpkit._method.boundary import Mode
 from interpkit._method.taps import AxisFilter
 
 
 def _span(at: Array, size: int, filt: AxisFilter) -> slice:
-    """A part of an axis that gives the same taps as the whole, when the mode extends it."""
-    reach = math.ceil(filt.kernel.radius) + 1
-    least, greatest = at.min(), at.max()
-    if not (least > -boundary.FAR and greatest < boundary.FAR):
-        return slice(0, size)
-    low, high = math.floor(least) - reach, math.floor(greatest) + reach
-    if boundary.period(size, filt.mode) and (low < 0 or high >= size):
-        if filt.mode == Mode.WRAP or high < 0 or low >= size:
-            return slice(0, size)
-        low, high = min(low, 2 * size - 2 - high), max(high, -low)
-    # A spline's tail outside the image is made from a whole window inside it.
-    return slice(max(min(low, size - 2 * reach), 0), min(max(high + 1, 2 * reach), size))
+    return boundary.span(at.min(), at.max(), filt.kernel.radius, size, filt.mode)
 
 
 def interpolate(source: Source, at: Array, filters: Sequence[AxisFilter]) -> Array:
