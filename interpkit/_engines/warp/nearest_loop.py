@@ -67,6 +67,11 @@ def _copy_run(code: Code, run: Any, axes: Any, walk: Any, operation: Any) -> Non
             offsets = offsets_of([_fold(code, walk, *each) for each in each_axis])
             addresses = addresses_of(offsets).where(offsets.equals(offsets), walk.pixel.address(0))
             operation.addresses.store(block * LANES, addresses)
+        # The processor cannot guess a slanted path, so ask for the next tile's samples.
+        for lane in range(0, LANES, 4):
+            here = operation.addresses[block * LANES + lane] - run.samples.address(0)
+            run.samples.prefetch(here + run.ahead)
+        run.out.prefetch(run.start + (block * LANES + WIDTH) * run.step)
 
     def address(point: Value, size: Any) -> Value:
         where: Value = operation.addresses[point]
