@@ -119,6 +119,8 @@ def _map_run(code: Code, walk: Any, mapping: Any, has_perspective: Value, place:
                 start = first + axis * (field.strides[0] / values.itemsize)
                 with code.when(step.equals(1)), code.loop(blocks_of(length)) as block:
                     at, read = axis * WIDTH + block * LANES, values.load_last(start + block * LANES)
+                    for line in range(0, LANES, 64 // values.itemsize):
+                        values.prefetch(start + block * LANES + (4 * WIDTH + line))
                     before = coordinates.load(at).where(has_matrix, 0.0)
                     coordinates.store(at, before + read.to(simd.DOUBLE))
                 with code.when(~step.equals(1)), code.loop(length) as x:
@@ -186,9 +188,12 @@ def walking(visit: Callable[..., int], visit_singly: Callable[..., Any]) -> Call
                 has_perspective |= matrix[ndim * (ndim + 1) + number] != 0
                 slope = matrix[number * (ndim + 1) + ndim - 1]
                 ahead += int(min(max(slope * WIDTH, -1e6), 1e6)) * stride
+            else:
+                # Most fields run roughly along the rows.
+                ahead = 2 * WIDTH * stride
         step = target.strides[len(target.shape) - 1] // walk.target_unit
         # A field is read in long runs, which the processor can see coming.
-        span = 16 * WIDTH if mapping.field_itemsize else WIDTH
+        span = 64 * WIDTH if mapping.field_itemsize else WIDTH
 
         for plane in range(region.first_plane, region.last_plane):
             origin, corner = _find_plane(source, target, walk, plane)
