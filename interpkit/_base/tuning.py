@@ -3,7 +3,7 @@
 Each is a number of array elements, unless its comment gives another unit.
 """
 
-#: Below this, starting a thread costs more than it saves. Compiled loops need four times as many.
+#: Below this, starting a thread costs more than it saves. Compiled loops need many times more.
 THREADED = 2**19
 #: Under this NumPy takes about a millisecond, which no compilation would repay.
 COMPILED = 2**17

@@ -25,6 +25,8 @@ RANK = "order statistics"
 # The values.
 OMIT_NAN = "leaving out NaN"
 COMPLEX = "complex values"
+#: This goes with alpha, gamma, complex values and every way of leaving values out.
+ENCODED = "pixels that are converted before they are summed"
 NEW_DTYPE = "a change of dtype"
 NAN_TO_INTEGER = "NaN or infinity with an integer result"
 SPLINE = "splines"
@@ -45,7 +47,7 @@ NOT_PLAIN = "an array that is masked or not aligned"
 ANY_PIXELS = frozenset(
     [
         *(ALPHA, CLIP, GAMMA, MASKED, MIN_VALID, NODATA, ROUNDING, SIDED, SUM, OMIT_NAN, COMPLEX),
-        *(NEW_DTYPE, NAN_TO_INTEGER, SPLINE_OVER_NAN, CHUNKS, MAPPED_FILE, NOT_PLAIN),
+        *(ENCODED, NEW_DTYPE, NAN_TO_INTEGER, SPLINE_OVER_NAN, CHUNKS, MAPPED_FILE, NOT_PLAIN),
     ]
 )
 #: What the functions in `_method` take care of, for any route that gets its taps from them.
@@ -71,6 +73,7 @@ def of(job: Job) -> frozenset[str]:
         RANK: job.reduction.ranks,
         OMIT_NAN: pixels.omits_nan and pixels.has_nan,
         COMPLEX: pixels.is_complex,
+        ENCODED: pixels.encodings,
         NEW_DTYPE: pixels.source != pixels.result,
         NAN_TO_INTEGER: pixels.cannot_store_nan,
         SPLINE: any(map(prefilter.is_spline, job.filters)),

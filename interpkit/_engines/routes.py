@@ -31,6 +31,7 @@ from interpkit._engines.features import (
     CONFINE,
     COPY,
     CVAL,
+    ENCODED,
     FILLS_OUTSIDE,
     GAMMA,
     MAPPED_FILE,
@@ -99,12 +100,15 @@ class Route(NamedTuple):
 
 EVERYTHING = None
 #: A route need do nothing for these: the executor clips, and a mapped file is read as any array.
-ALWAYS = frozenset([CLIP, MAPPED_FILE, MIN_VALID, ANTIALIAS])
+#: The others count only together with another feature.
+ALWAYS = frozenset([CLIP, MAPPED_FILE, MIN_VALID, ANTIALIAS, ENCODED])
 #: What makes no difference to a copy between arrays of one dtype.
 WHEN_COPYING = ALWAYS | {
     *(COPY, ALPHA, GAMMA, COMPLEX, NODATA, OMIT_NAN, ROUNDING, SIDED, SPLINE, SPLINE_OVER_NAN),
     *(NAN_TO_INTEGER, VOTE, RANK, MIN, MAX, MEDIAN, CONFINE),
 }
+#: What a resize on copies of blocks takes: most pixels that are in memory.
+ON_BLOCKS = (ANY_PIXELS - {CHUNKS, MAPPED_FILE, SPLINE_OVER_NAN}) | {ANTIALIAS}
 #: The methods whose outputs have neighbours, which can be copied, voted on or ranked.
 GATHERING = "separable points footprints overlaps"
 
@@ -120,16 +124,6 @@ def _summing(job: Job, tiler: tiles.Tiler | None = None, prefilters: bool = Fals
     prefilter = [coefficients.Prefilter(job)] if prefilters and job.prefilters else []
     last = derivative.Differentiate if job.method.name == "derivatives" else tiles.WeightedSum
     return [*encoding.steps(job), *prefilter, last(job, tiler or TILERS[job.method.name])]
-
-
-def _resizing_blocks(job: Job) -> list[Step]:
-    prefilter = [coefficients.Prefilter(job)] if job.prefilters else []
-    return [*encoding.steps(job), *prefilter, resize_blocks.ResizeBlocks(job, TILERS["separable"])]
-
-
-def _check_blocks(job: Job, sizes: Sizes) -> str | None:
-    reason = coefficients.check_enlargement(job, sizes) if job.prefilters else None
-    return reason or resize_blocks.check_sizes(job, sizes)
 
 
 def _encoded(job: Job, step: Step) -> list[Step]:
@@ -219,10 +213,20 @@ ROUTES = [  # For each method, the quickest route comes first.
         build=lambda job: [resize_compiled.Resize(job)],
     ),
     Route(
-        "separable", "rows and columns on blocks, compiled",
-        supports=(ANY_PIXELS - {CHUNKS, MAPPED_FILE, SPLINE_OVER_NAN}) | {ANTIALIAS, BINS, SPLINE},
-        check_kind=resize_blocks.check_kind, check_sizes=_check_blocks,
-        build=_resizing_blocks,
+        "separable", "rows and columns on blocks, compiled", needs=ENCODED,
+        supports=ON_BLOCKS | {BINS},
+        check_kind=resize_blocks.check_kind, check_sizes=resize_blocks.check_sizes,
+        build=lambda job: [*encoding.steps(job), resize_blocks.ResizeBlocks(job)],
+    ),
+    Route(
+        "separable", "rows and columns on coefficients, compiled", needs=SPLINE, supports=ON_BLOCKS,
+        check_kind=resize_blocks.check_kind,
+        check_sizes=lambda *call: (
+            coefficients.check_enlargement(*call) or resize_blocks.check_sizes(*call)
+        ),
+        build=lambda job: [
+            *encoding.steps(job), coefficients.Prefilter(job), resize_blocks.ResizeBlocks(job)
+        ],
     ),
     Route(
         "separable", "dense matrices, NumPy", supports=ALWAYS | ANY_TAPS | {NEW_DTYPE},

@@ -1,5 +1,6 @@
 """Seeing which routes run, and running a call without the quick ones."""
 
+import contextvars
 from contextlib import contextmanager
 from unittest import mock
 
@@ -10,12 +11,18 @@ from interpkit._plan import execute
 
 @contextmanager
 def routes_run():
-    """A list of the name of each route that runs, with the shape of the output that it is given."""
-    ran, run_steps = [], execute._run_steps
+    """A list of the name of each route that runs, with the shape of the output that it is given.
+
+    A resize that a step makes for itself is left out.
+    """
+    ran, run_steps, inner = [], execute._run_steps, contextvars.ContextVar("inner", default=False)
 
     def record(row, work):
-        ran.append((row.route.name, work.target.shape))
-        run_steps(row, work)
+        if not inner.get():
+            ran.append((row.route.name, work.target.shape))
+        context = contextvars.copy_context()
+        context.run(inner.set, True)
+        context.run(run_steps, row, work)
 
     with mock.patch.object(execute, "_run_steps", record):
         yield ran

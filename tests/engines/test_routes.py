@@ -12,6 +12,7 @@ import interpkit as ik
 from interpkit._api import values
 from interpkit._base import cache
 from interpkit._engines.routes import EVERYTHING, ROUTES
+from interpkit._engines.routing import Candidate
 from interpkit._pixels.model import PixelModel
 from tests.engines.spying import general_routes_only, routes_run
 from tests.reference import noise
@@ -40,6 +41,9 @@ EXAMPLES = {
     "rank filter, NumPy": (ik.resize, RGB, [(60, 70)], {"reduce": "median"}),
     "rows and columns, compiled": (ik.resize, RGB, [(60, 170)], {}),
     "rows and columns on blocks, compiled": (ik.resize, RGB, [(60, 170)], {"gamma": "srgb"}),
+    "rows and columns on coefficients, compiled": (
+        ik.rescale, noise((41, 40, 42), "f8"), [1.4], {"kernel": "spline3", "axes": (0, 1, 2)},
+    ),
     "dense matrices, NumPy": (ik.resize, TINY, [(5, 20)], {}),
     "banded matrices on coefficients, NumPy": (ik.rescale, GREY, [1.5], {"kernel": "spline3"}),
     "banded matrices, NumPy": (ik.rescale, GREY, [0.7], {}),
@@ -89,6 +93,15 @@ def test_the_route_runs_and_gives_the_general_result(route):
     assert (ran == {route.name}) == (route.supports is EVERYTHING)
     # An integer may round the other way, and float32 sums dozens of terms in another order.
     assert_allclose(result.astype(float), expected, atol=1 if result.dtype == "u1" else 4e-6)
+
+
+@EVERY_ROUTE
+def test_threads_change_no_bit(route, monkeypatch):
+    monkeypatch.setattr(Candidate, "threaded", 0)
+    with ik.options(workers=1):
+        expected = run_example(route)[0]
+    with ik.options(workers=3):
+        assert_array_equal(run_example(route)[0], expected)
 
 
 @pytest.mark.parametrize("name", HALVES)

@@ -9,6 +9,7 @@ import pytest
 
 import interpkit as ik
 from interpkit._engines import tiles
+from interpkit._engines.features import OUTSIDE
 from interpkit._engines.warp import numpy as warp_numpy
 from tests.engines.agreement import agree_without
 from tests.reference import noise
@@ -41,12 +42,17 @@ DECLINED = {
         for n in (1, 2, 3, 4)
         for name in ("min", "max")
     },
-    **{("resize", n, "spline"): "so many taps suit matrix products better" for n in (1, 2, 3, 4)},
     **{("resize", n, "cval"): "it does not support a cval other than 0" for n in (1, 2, 3, 4)},
-    **{("resize", n, "gamma"): "it does not support gamma" for n in (1, 2, 3, 4)},
-    ("resize", 1, "alpha"): "it encodes pixels only where it resamples the innermost axis",
-    ("resize", 1, "nodata"): "it does not support a cval other than 0",
-    ("resize", 1, "nearest"): "it does not support outputs that reach outside the image",
+    **{("resize", n, "spline"): "the spline does not enlarge" for n in (2, 3)},
+    **{
+        ("resize", *key): "it takes two or three axes, which must not wrap"
+        for key in [(1, "spline"), (4, "spline"), (4, "gamma")]
+    },
+    **{
+        ("resize", 1, name): f"it does not support {OUTSIDE}"
+        for name in ("alpha", "gamma", "nearest")
+    },
+    ("resize", 1, "nodata"): f"it does not support a cval other than 0, {OUTSIDE}",
     ("resize", 4, "labels"): "so many taps suit sorting better",
     ("resize", 3, "median"): "so many taps suit sorting better",
     ("resize", 4, "median"): "so many taps suit sorting better",

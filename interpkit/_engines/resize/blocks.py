@@ -14,6 +14,7 @@ from interpkit._base.sources import Source, Stored, inverse, memory_order
 from interpkit._base.tiling import Tile
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize import bins
+from interpkit._engines.resize import numpy as separable
 from interpkit._engines.step import Work
 from interpkit._engines.tiles import TileSampler, WeightedSum
 from interpkit._method import boundary, prefilter
@@ -32,6 +33,9 @@ def _part_of(output_axis: UniformAxis, part: slice) -> UniformAxis:
 
 class ResizeBlocks(WeightedSum):
     name = "sum rows and columns of a copy of each tile's samples"
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, separable.TILER)
 
     def reduce(self, work: Work, sampler: TileSampler, tile: Tile) -> None:
         sums = [self._resized(work, tile, *term) for term in work.terms]
@@ -52,7 +56,8 @@ class ResizeBlocks(WeightedSum):
             output_axes.append(axis._replace(offset=axis.offset - span.start * axis.unit))
         order = memory_order(block := source.read(box))
         # One compilation for each working dtype serves every other, at the cost of this copy.
-        block = np.require(block.transpose(order), source.dtype, "CA").transpose(inverse(order))
+        block = np.require(block.transpose(order), source.dtype, ["C", "A"])
+        block = block.transpose(inverse(order))
         shape = (*source.batch, *tiling.extent(tile))
         out = np.empty([shape[axis] for axis in order], source.dtype).transpose(inverse(order))
         work.resize(Stored(block, len(box), source.cval), out, output_axes, filters)
@@ -61,16 +66,14 @@ class ResizeBlocks(WeightedSum):
 
 def check_kind(job: Job) -> str | None:
     """Why a copy of each block would not serve a kind of job, if it would not."""
-    if not (job.pixels.encodings or job.prefilters):
-        return "the pixels need no converting"
     if job.sums_absolute_weights:
         return "it takes a min_valid under 0.5 only for kernels without negative lobes"
     if any(count & (count - 1) for count in job.method.bins):
         return "it adds whole bins exactly only if their sides are powers of two"
     if len(job.filters) not in (2, 3) or any(filt.mode == Mode.WRAP for filt in job.filters):
         return "it takes two or three axes, which must not wrap"
-    if any(map(prefilter.is_spline, job.on_coefficients)):
-        return "the spline has no coefficients on these axes"
+    if any(prefilter.is_spline(filt) or prefilter.has_tails(filt) for filt in job.on_coefficients):
+        return "it takes a spline only on coefficients that the mode mirrors"
     return None
 
 

@@ -62,7 +62,7 @@ def _encoding(job: Job, channels: int) -> Encoding:
 
 class Resize(Step):
     name = "sum rows and columns, in strips"
-    groups, threaded = False, 4 * tuning.THREADED
+    groups, threaded = False, 8 * tuning.THREADED
 
     def __init__(self, job: Job) -> None:
         layout, pixels = job.derived(layout_of), job.pixels

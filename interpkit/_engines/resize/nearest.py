@@ -24,7 +24,7 @@ _MOST_ENTRIES = 2**20
 class RowByRow(Step):
     """Makes each row of the output from the input at one offset, with no weights."""
 
-    groups, threaded = False, 8 * tuning.THREADED
+    groups, threaded = False, 24 * tuning.THREADED
 
     def __init__(self, job: Job, char: str, operation: Any) -> None:
         """The arrays are read as the dtype of that `char`. `operation` is done on each row."""

@@ -125,7 +125,7 @@ def _may_be_whole(field: Array) -> bool:
 class Walking(Step):
     """Runs a loop over a whole output, or over each tile if Python must find the coordinates."""
 
-    groups, threaded = False, 4 * tuning.THREADED
+    groups, threaded = False, 8 * tuning.THREADED
     loop: Loop
 
     def __init__(self, job: Job, views: tuple[Slot, Slot], walk: Walk, operation: Any) -> None:
