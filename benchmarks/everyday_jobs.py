@@ -234,7 +234,8 @@ def _():
     image, shape = picture((*FRAME, 3), "uint8"), (1800, 3200)
     peers = opencv(image, shape, "LINEAR") | kornia(image, shape, "bilinear")
     peers |= by_pic_scale(image, shape, "BILINEAR")
-    return resized(image, shape, peers, kernel="linear")
+    # pic-scale is up to 6 levels off here, in 1.5% of the outputs. It may race all the same.
+    return resized(image, shape, peers, 0.02, kernel="linear")
 
 
 @job("float32 volume, linear")

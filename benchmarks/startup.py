@@ -11,7 +11,7 @@ from benchmarks import report
 CALLS = {
     "resize": "ik.resize(photo, (750, 1000), kernel='lanczos3')",
     "rotate": "ik.rotate(photo, 10)",
-    "one small image": "ik.rotate(ik.resize(photo[:200, :200], (99, 99)), 10)",
+    "one image of 128x128": "ik.rotate(ik.resize(photo[:128, :128], (99, 99)), 10)",
     "augmenting 100 samples": """
 for number in range(100):
     image = ik.resize(photo[: 200 + number, : 400 - number], (224, 224), kernel='linear')

@@ -1,9 +1,11 @@
 """The command line against vipsthumbnail, on a folder of camera JPEGs."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +40,10 @@ def run():
             "interpkit ``--exact``": [*ours, f"{folder}/exact/", "--exact"],
             "vipsthumbnail": ["vipsthumbnail", *files, "-s", "256", "-o", "v%s.jpg[Q=95]"],
         }
-        times = race({k: lambda c=c: subprocess.run(c, check=True) for k, c in commands.items()}, 5)
+        # As in an installed package, Python's own bytecode is cached.
+        variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": name}
+        start = partial(subprocess.run, check=True, env=variables)
+        times = race({label: partial(start, command) for label, command in commands.items()}, 5)
         thumbnails = [
             ik.io.read(folder / image).pixels for image in ("quick/0.jpg", "exact/0.jpg", "v0.jpg")
         ]
