@@ -42,9 +42,8 @@ def of(variable: xr.Variable) -> Array:
         return variable.values.astype(np.float64)
     if _holds_dates(variable):
         # Arithmetic on dates would drop the parts of a day.
-        return np.where(pd.isna(variable.values), np.datetime64("NaT"), variable.values).astype(
-            "M8[s]"
-        )
+        dates = np.where(pd.isna(variable.values), np.datetime64("NaT", "s"), variable.values)
+        return dates.astype("M8[s]")
     if zone_of(variable) is None:
         return variable.values
     if isinstance(variable, xr.IndexVariable):
