@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import cast
 
 import numpy as np
 
+from interpkit._base import threads, tiling, tuning
 from interpkit._base.sources import Source, Stored, inverse
 from interpkit._base.tiling import Tile
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize.filtered import Filtered
+from interpkit._engines.resize.numpy import Grid
 from interpkit._engines.step import Step, Work
 from interpkit._method import prefilter
 from interpkit._method.boundary import Mode
@@ -20,6 +23,8 @@ from interpkit._method.taps import AxisFilter
 from interpkit.kernels import get
 
 _UNFILTERED = AxisFilter(get("hold"), Mode.EDGE)
+# The taps of a whole line are held together, so this bounds their table.
+_DEEPEST = 2**12
 
 
 def lazy_coefficients(source: Source, filters: Sequence[AxisFilter]) -> Filtered | None:
@@ -30,6 +35,30 @@ def lazy_coefficients(source: Source, filters: Sequence[AxisFilter]) -> Filtered
         return None
     identity_axes = [UniformAxis(length, 1, 0) for length in source.shape]
     return Filtered(source, identity_axes, [filt or _UNFILTERED for filt in prefilters])
+
+
+def _all_coefficients(source: Source, lazy: Filtered) -> Stored:
+    """Compute every coefficient.
+
+    A prefilter reaches dozens of samples, so the tiles of a volume would mostly overlap, or else
+    be far too large for the cache. So its planes are filtered first, and then its first axis in
+    place, a few whole lines at a time.
+    """
+    (first, *others), depth = lazy.filters, source.shape[0]
+    is_large = math.prod(source.batch + source.shape) > tuning.STACK
+    if not (len(others) >= 2 and is_large and first is not _UNFILTERED and depth <= _DEEPEST):
+        return lazy.stored()
+    coefficients = Filtered(source, lazy.output_axes, [_UNFILTERED, *others]).stored()
+    lines = coefficients.array.reshape(*source.batch, depth, -1).swapaxes(-1, -2)
+    along_depth = Grid(lazy.output_axes[:1], tiling.whole([depth]))
+
+    def filter_in_place(run: slice) -> None:
+        some = Stored(lines[..., run, :], 1, source.cval[..., None])
+        some.array[...] = along_depth.reduce(some, [first])
+
+    count = max(tuning.STACK // (math.prod(source.batch) * depth), 64)
+    threads.for_each(filter_in_place, tiling.runs(slice(0, lines.shape[-2]), count), source.workers)
+    return coefficients
 
 
 def prefiltered(
@@ -43,8 +72,9 @@ def prefiltered(
     lazy = lazy_coefficients(source, filters)
     if lazy is None:
         return source, filters
-    may_hold = source.copyable or lazy.is_small
-    coefficients = source.derived("coefficients", lazy.stored) if may_hold else lazy
+    coefficients: Source = lazy
+    if source.copyable or lazy.is_small:
+        coefficients = source.derived("coefficients", partial(_all_coefficients, source, lazy))
     axes = zip(filters, source.shape, strict=True)
     return coefficients, [prefilter.split(filt, length, source.dtype)[1] for filt, length in axes]
 
