@@ -107,6 +107,31 @@ def _shape(wcs: Any) -> tuple[int, ...] | None:
     return shape if len(shape) == wcs.naxis and all(shape) else None
 
 
+def _has_known_frame(wcs: Any) -> bool:
+    """Whether astropy can tell the frame of a celestial WCS."""
+    from astropy.coordinates import FK4, FK5, ICRS, FK4NoETerms
+    from astropy.wcs.utils import wcs_to_celestial_frame
+
+    try:
+        frame = wcs_to_celestial_frame(wcs)
+    except ValueError:
+        return False
+    # It goes by RADESYS, which an ecliptic WCS has too, and so takes ELON for right ascension.
+    return wcs.wcs.lngtyp == "RA" or not isinstance(frame, ICRS | FK5 | FK4 | FK4NoETerms)
+
+
+def _check_frames(source: Any, target: Any) -> None:
+    """Refuse two kinds of longitude that astropy would equate, for want of a way between them."""
+    if source.wcs.lngtyp == target.wcs.lngtyp:
+        return
+    for name, wcs in (("source", source), ("target", target)):
+        if not _has_known_frame(wcs):
+            raise ValueError(
+                "source and target share no world that astropy knows: it has no frame for the "
+                f"{name}'s axes, {list(wcs.wcs.ctype)}; pass warp a function that converts them"
+            )
+
+
 def between(source: Any, target: Any) -> Map:
     """The map between two of astropy's WCSs."""
     from astropy.coordinates import ConvertError
@@ -117,6 +142,8 @@ def between(source: Any, target: Any) -> Map:
             f"{list(target.wcs.ctype)}; for the sky's axes alone, pass wcs.celestial"
         )
     old, new = _sky(source), _sky(target)
+    if source.has_celestial:
+        _check_frames(old.undistorted, new.undistorted)
     known = source.naxis, _shape(target), _shape(source)
     mapping = Map(partial(_through_sky, old, new), None, *known)
     try:

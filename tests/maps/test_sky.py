@@ -106,3 +106,21 @@ def test_a_header_in_place_of_its_wcs():
     for pair in [(wcs.to_header(), wcs), (wcs, wcs.to_fits()[0]), (wcs.to_header(),) * 2]:
         with pytest.raises(TypeError, match=r"WCS\(header\)"):
             maps.between(*pair)
+
+
+@pytest.mark.parametrize(
+    ("types", "other_types"),
+    [
+        (["ELON-TAN", "ELAT-TAN"], TANGENT),
+        (["HLON-TAN", "HLAT-TAN"], ["GLON-TAN", "GLAT-TAN"]),
+        (["HPLN-TAN", "HPLT-TAN"], ["SLON-TAN", "SLAT-TAN"]),
+    ],
+)
+def test_a_frame_that_astropy_cannot_tell_matches_only_its_own_kind(types, other_types):
+    wcs, other = (sky(ctype, [40, 10], 0.01, (9, 9)) for ctype in (types, other_types))
+    for pair in [(wcs, other), (other, wcs)]:
+        with pytest.raises(ValueError, match=r"share no world.*no frame for"):
+            maps.between(*pair)
+    moved = sky(types, [40.02, 10], 0.01, (9, 9))
+    expected = wcs.wcs_world2pix(*moved.wcs_pix2world(3, 2, 0), 0)[::-1]
+    assert_allclose(maps.between(wcs, moved)([2, 3]), expected)
