@@ -252,9 +252,16 @@ def of(name: str, value: Any) -> Grid:
         raise TypeError(f"{name} is a Dataset; pass one of its variables")
     if is_from(value, "astropy", "Header", "_BaseHDU"):
         raise TypeError(f"{name} is a FITS header or HDU; pass astropy.wcs.WCS(header)")
+    if is_from(value, "astropy", "BaseLowLevelWCS", "BaseHighLevelWCS"):
+        raise TypeError(
+            f"{name} is a {type(value).__name__}, and not an astropy.wcs.WCS; for one plane of a "
+            "cube, pass the cube's wcs.celestial"
+        )
     if isinstance(value, Mapping):
         return _of_profile(name, value)
     is_pair = isinstance(value, list | tuple) and len(value) == 2
+    if is_pair and any(is_from(item, "astropy", "WCS") for item in value):
+        raise TypeError(f"{name} pairs a shape with a WCS; set its array_shape, and pass it alone")
     if is_pair and (is_from(value[1], "affine", "Affine") or np.ndim(value[1]) == 2):
         grid = _of_matrix(name, value[1])
         lengths = checks.per_axis(f"{name}'s shape", value[0], len(grid.matrix) - 1)

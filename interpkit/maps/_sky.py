@@ -29,12 +29,16 @@ class Sky(NamedTuple):
     undistorted: Any
 
 
-def _sky(wcs: Any) -> Sky:
-    whole, undistorted = wcs.deepcopy(), wcs.deepcopy()
+def _sky(name: str, wcs: Any) -> Sky:
+    """Copy the WCS that was passed as the argument `name`."""
+    try:
+        whole, undistorted = wcs.deepcopy(), wcs.deepcopy()
+        undistorted.wcs.set()
+    except ValueError as error:
+        raise ValueError(f"{name}'s WCS is not valid: {error}") from None
     for part in ("sip", "cpdis1", "cpdis2", "det2im1", "det2im2"):
         setattr(undistorted, part, None)
     undistorted.pixel_bounds = None
-    undistorted.wcs.set()
     return Sky(whole, undistorted)
 
 
@@ -136,12 +140,12 @@ def between(source: Any, target: Any) -> Map:
     """The map between two of astropy's WCSs."""
     from astropy.coordinates import ConvertError
 
+    old, new = _sky("source", source), _sky("target", target)
     if source.naxis != target.naxis or source.has_celestial != target.has_celestial:
         raise ValueError(
             f"source and target share no world: their axes are {list(source.wcs.ctype)} and "
             f"{list(target.wcs.ctype)}; for the sky's axes alone, pass wcs.celestial"
         )
-    old, new = _sky(source), _sky(target)
     if source.has_celestial:
         _check_frames(old.undistorted, new.undistorted)
     known = source.naxis, _shape(target), _shape(source)

@@ -124,3 +124,14 @@ def test_a_frame_that_astropy_cannot_tell_matches_only_its_own_kind(types, other
     moved = sky(types, [40.02, 10], 0.01, (9, 9))
     expected = wcs.wcs_world2pix(*moved.wcs_pix2world(3, 2, 0), 0)[::-1]
     assert_allclose(maps.between(wcs, moved)([2, 3]), expected)
+
+
+def test_a_bad_wcs_is_named():
+    flat = galactic()
+    flat.wcs.pc = np.zeros((2, 2))
+    with pytest.raises(ValueError, match=r"(?s)target's WCS is not valid.*singular"):
+        maps.between(galactic(), flat)
+    with pytest.raises(TypeError, match=r"target.*array_shape"):
+        maps.between(galactic(), ((5, 5), galactic()))
+    with pytest.raises(TypeError, match=r"source.*wcs\.celestial"):
+        maps.between(WCS(naxis=3)[0], galactic())
