@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from interpkit.maps._map import Map
 MAX_LANDMARKS = 5000
 #: Distances between points and landmarks are taken in blocks that fit the processor's cache.
 _DISTANCES_AT_ONCE = 2**15
+#: How far rounding may take the fit from its landmarks, as a share of their extent in the source.
+_MAX_MISS = 1e-5
 
 
 class Spline(NamedTuple):
@@ -85,6 +88,21 @@ def _bend(spline: Spline, at: Array) -> Array:
 _traits.declare(_bend, inverse=_invert, kinks=_landmarks)
 
 
+def _solved(system: Array, values: Array, target: Array) -> Array:
+    """Solve for a spline's coefficients, unless two `target` points are too close to tell apart."""
+    from scipy.spatial import KDTree
+
+    with contextlib.suppress(np.linalg.LinAlgError):
+        solution = np.linalg.solve(system, values)
+        if np.abs(system @ solution - values).max() <= _MAX_MISS * np.ptp(values):
+            return solution
+    gaps = KDTree(target.T).query(target.T, 2)[0][:, 1]
+    raise ValueError(
+        "two different source points have the same target, or nearly so, at "
+        f"{target[:, gaps.argmin()].tolist()} in array-axis order; drop one, or pass smoothing"
+    )
+
+
 def fit(source: Array, target: Array, smoothing: float, rough_inverse: Array) -> Map:
     """The spline from `target` to `source`, both [axis, point], which span their space."""
     ndim, count = target.shape
@@ -96,11 +114,6 @@ def fit(source: Array, target: Array, smoothing: float, rough_inverse: Array) ->
     if not smoothing:
         pairs = np.unique(np.concatenate([target, source]), axis=1)
         target, source, count = pairs[:ndim], pairs[ndim:], pairs.shape[1]
-        if len(twice := np.flatnonzero((np.diff(target) == 0).all(axis=0))):
-            raise ValueError(
-                "two different source points have the same target, at "
-                f"{target[:, twice[0]].tolist()} in array-axis order; drop one, or pass smoothing"
-            )
     middle, scale = target.mean(axis=1), float(np.ptp(target, axis=1).max())
     landmarks = np.ascontiguousarray((target.T - middle) / scale)
     system = np.zeros((count + ndim + 1,) * 2)
@@ -111,7 +124,7 @@ def fit(source: Array, target: Array, smoothing: float, rough_inverse: Array) ->
     system[:count, count:] = np.column_stack([landmarks, np.ones(count)])
     system[count:, :count] = system[:count, count:].T
     origin = source.mean(axis=1)
-    solution = np.linalg.solve(system, np.pad(source.T - origin, [(0, ndim + 1), (0, 0)]))
+    solution = _solved(system, np.pad(source.T - origin, [(0, ndim + 1), (0, 0)]), target)
     affine = np.eye(ndim + 1)
     affine[:-1] = solution[count:].T
     affine[:-1, -1] += origin

@@ -119,6 +119,18 @@ def test_a_landmark_may_be_given_twice():
     assert_allclose(twice.move_points(CORNERS), PAGE, atol=1e-6)
 
 
+@pytest.mark.parametrize("gap", [0, 1e-13, 1e-9, 1e-3, 1])
+def test_a_thin_plate_meets_close_landmarks_or_refuses(gap, rng):
+    source = 500 * rng.random((2, 30))
+    target = source + rng.normal(0, 5, source.shape)
+    source[:, 0], target[:, 0] = source[:, 1] + 1, target[:, 1] + gap
+    if gap < 1e-3:
+        with pytest.raises(ValueError, match="same target, or nearly so"):
+            maps.from_points(source, target, "thin_plate")
+    else:
+        assert_allclose(maps.from_points(source, target, "thin_plate")(target), source, atol=0.01)
+
+
 LINE = np.arange(5)[:, None] * [0.1, 0.3]
 BENT_LINE = np.array([[0, 0], [1, 1], [2, 2], [5, 0]])
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
