@@ -58,19 +58,42 @@ def _check_count(kind: str, ndim: int, count: int, xy: bool) -> None:
     )
 
 
-def _check_spread(name: str, points: Array, kind: str) -> None:
-    """Refuse points that lie, to their own precision, in too few dimensions to fix the map."""
+def _rank(points: Array) -> int:
+    """How many dimensions the points span, to the precision of their own dtype."""
     precision = np.finfo(points.dtype if points.dtype.kind == "f" else float).eps
     points = points.astype(np.float64)
     spreads = np.linalg.svd(points - points.mean(axis=1, keepdims=True), compute_uv=False)
     noise = _NOISE * spreads[0] + precision * np.abs(points).max() * np.sqrt(points.shape[1])
-    rank = int((spreads > noise).sum())
+    return int((spreads > noise).sum())
+
+
+def _rank_without_one(points: Array) -> int:
+    """The rank of the points, without the one that does most to spread them."""
+    centred = points - points.mean(axis=1, keepdims=True, dtype=np.float64)
+    # A point that alone stands off a line or plane has the greatest leverage that there can be.
+    leverages = np.square(np.linalg.svd(centred, full_matrices=False)[2]).sum(axis=0)
+    return _rank(np.delete(points, leverages.argmax(), axis=1))
+
+
+def _too_flat(name: str, ndim: int) -> ValueError:
+    """The error for points that span their space, but still do not fix a homography."""
+    return ValueError(
+        f"too many of the {name} points lie in a {'line' if ndim == 2 else 'plane'}: "
+        f"kind='projective' needs {ndim + 2} of which no {ndim + 1} do"
+    )
+
+
+def _check_spread(name: str, points: Array, kind: str) -> None:
+    """Refuse points that lie, to their own precision, in too few dimensions to fix the map."""
+    rank = _rank(points)
     if rank < len(points) - (kind in ("rigid", "similarity")):
         places = ["are all the same", "lie in a line", "lie in a plane", "lie in a subspace"]
         raise ValueError(
             f"the {name} points {places[min(rank, 3)]}, which does not fix a map of kind={kind!r} "
             f"in {len(points)} dimensions"
         )
+    if kind == "projective" and _rank_without_one(points) < len(points):
+        raise _too_flat(name, len(points))
 
 
 def _normalised(points: Array) -> tuple[Array, Array]:
@@ -149,11 +172,7 @@ def _projective(source: Array, target: Array) -> Map:
     _, singular_values, solutions = np.linalg.svd(equations, full_matrices=False)
     matrix = solutions[-1].reshape(ndim + 1, ndim + 1)
     if singular_values[-2] < _NOISE * singular_values[0] or np.linalg.cond(matrix) > 1 / _NOISE:
-        flat = "line" if ndim == 2 else "plane"
-        raise ValueError(
-            f"too many of the points lie in a {flat}: kind='projective' needs {ndim + 2} of which "
-            f"no {ndim + 1} do"
-        )
+        raise _too_flat("source or target", ndim)
     backward = np.linalg.inv(_refined(matrix, source, target))
     backward[np.abs(backward) < 1e-14 * np.abs(backward).max()] = 0
     backward = source_back @ backward @ np.linalg.inv(target_back)

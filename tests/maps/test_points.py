@@ -151,6 +151,13 @@ SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
         (LINE[:, [0, 1, 1]], noise((5, 3)), "rigid", "lie in a line"),
         (noise((5, 2))[:, [0, 1, 1]], noise((5, 3)), "affine", "lie in a plane"),
         (BENT_LINE, PAGE, "projective", "lie in a line"),
+        (
+            (np.r_[LINE[[0, 1, 3]], [[4, 0]]] + 9).astype("f4"),
+            PAGE,
+            "projective",
+            "source.* in a line",
+        ),
+        (noise((6, 2)), np.r_[LINE, [[4, 0]]], "projective", "target points lie in a line"),
         (BENT_LINE, BENT_LINE, "projective", "lie in a line"),
         (SQUARE, SQUARE[[0, 1, 3, 2]], "affine", "cannot be inverted"),
         (SQUARE, SQUARE[::-1], "similarity", "no rotation"),
