@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interpkit._base import checks
+from interpkit._base import caller, checks
 from interpkit._base.checks import Array, Real
 from interpkit._method import matrices
 from interpkit.maps import _map, _thin_plate
@@ -173,7 +173,15 @@ def _projective(source: Array, target: Array) -> Map:
     matrix = solutions[-1].reshape(ndim + 1, ndim + 1)
     if singular_values[-2] < _NOISE * singular_values[0] or np.linalg.cond(matrix) > 1 / _NOISE:
         raise _too_flat("source or target", ndim)
-    backward = np.linalg.inv(_refined(matrix, source, target))
+    matrix = _refined(matrix, source, target)
+    depths = matrices.partial_dot(matrix[-1], list(source))
+    if depths.min() < 0 < depths.max():
+        caller.warn(
+            "the fitted map has its horizon among the points, so it tears the image apart; check "
+            "that source and target list their points in the same order",
+            UserWarning,
+        )
+    backward = np.linalg.inv(matrix)
     backward[np.abs(backward) < 1e-14 * np.abs(backward).max()] = 0
     backward = source_back @ backward @ np.linalg.inv(target_back)
     backward /= backward[-1, -1] or 1

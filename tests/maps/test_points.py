@@ -131,6 +131,18 @@ def test_a_thin_plate_meets_close_landmarks_or_refuses(gap, rng):
         assert_allclose(maps.from_points(source, target, "thin_plate")(target), source, atol=0.01)
 
 
+def test_corners_in_another_order_get_a_warning():
+    crossed = PAGE[[0, 1, 3, 2]]
+    with pytest.warns(UserWarning, match="same order") as caught:
+        torn = maps.from_points(CORNERS, crossed, "projective", xy=True)
+    assert caught[0].filename == __file__
+    expected = maps.from_opencv(cv2.getPerspectiveTransform(CORNERS, crossed))
+    assert_allclose(torn([5, 7]), expected([5, 7]))
+    # A mirrored or turned page is whole, and gets no warning.
+    for page in (PAGE[::-1], np.roll(PAGE, 1, axis=0)):
+        maps.from_points(CORNERS, page, "projective", xy=True)
+
+
 LINE = np.arange(5)[:, None] * [0.1, 0.3]
 BENT_LINE = np.array([[0, 0], [1, 1], [2, 2], [5, 0]])
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
