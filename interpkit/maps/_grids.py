@@ -13,7 +13,8 @@ from interpkit._base.checks import Array
 from interpkit._method import matrices
 from interpkit.maps import _map
 
-_MILLIMETRES = {"meter": 1000.0, "mm": 1.0, "micron": 0.001}
+#: NIfTI's codes for the metre, the millimetre and the micron, in millimetres.
+_MILLIMETRES = {1: 1000.0, 2: 1.0, 3: 0.001}
 #: The names of a DataArray's coordinates that run east and north, and CF's standard names.
 _EAST = {"x", "xc", "lon", "longitude", "projection_x_coordinate", "grid_longitude"}
 _NORTH = {"y", "yc", "lat", "latitude", "projection_y_coordinate", "grid_latitude"}
@@ -51,7 +52,9 @@ def is_from(value: object, package: str, *names: str) -> bool:
 def _of_nibabel(name: str, image: Any) -> Grid:
     if image.affine is None:
         raise ValueError(f"{name} has no affine, so its place is unknown")
-    unit = image.header.get_xyzt_units()[0] if hasattr(image.header, "get_xyzt_units") else ""
+    # The low three bits are the unit of length. `get_xyzt_units` raises on any unknown code, even
+    # one for the unit of time.
+    unit = int(image.header["xyzt_units"]) % 8 if hasattr(image.header, "get_xyzt_units") else 0
     shape = (*image.shape, 1, 1)[:3]
     return Grid(matrices.checked(name, image.affine), shape, "RAS", unit=_MILLIMETRES.get(unit))
 

@@ -81,6 +81,14 @@ def test_units_count_where_both_scans_state_them():
     assert maps.between(coarse, fine).matrix[0, 0] == 0.5
 
 
+@pytest.mark.parametrize("code", [7, 58, 255])
+def test_a_scan_with_an_unknown_code_for_its_units(code):
+    source, target = nifti_pair()
+    source.header["xyzt_units"] = code
+    expected = np.linalg.inv(source.affine) @ target.affine
+    assert_allclose(maps.between(source, target).matrix, expected, atol=1e-12)
+
+
 @pytest.mark.parametrize("ndim", [2, 3])
 def test_simpleitk(sitk, ndim):
     def image(pixels, turn, spacing, origin):
