@@ -11,13 +11,13 @@ import numpy as np
 from interpkit._base import checks, wrappers
 from interpkit._base.checks import Array
 from interpkit._method import matrices
-from interpkit.maps import _map
+from interpkit.maps import _crs, _map
 
 #: NIfTI's codes for the metre, the millimetre and the micron, in millimetres.
 _MILLIMETRES = {1: 1000.0, 2: 1.0, 3: 0.001}
 #: The names of a DataArray's coordinates that run east and north, and CF's standard names.
-_EAST = {"x", "xc", "lon", "longitude", "projection_x_coordinate", "grid_longitude"}
-_NORTH = {"y", "yc", "lat", "latitude", "projection_y_coordinate", "grid_latitude"}
+_EAST = {"x", "xc", "lon", "rlon", "longitude", "projection_x_coordinate", "grid_longitude"}
+_NORTH = {"y", "yc", "lat", "rlat", "latitude", "projection_y_coordinate", "grid_latitude"}
 _DEGREES = {"lon", "longitude", "lat", "latitude"}
 # GeoTIFF's keys (OGC 19-008r4), and EPSG's units of length in metres.
 _MODEL, _GEODETIC_CRS, _PROJECTED_CRS = 1024, 2048, 3072
@@ -35,8 +35,8 @@ class Grid(NamedTuple):
     #: A scan's axes point right, anterior and superior, or left, posterior and superior. A
     #: raster's point east and north. A bare matrix has None, and takes the other grid's world.
     world: Literal["RAS", "LPS", "raster"] | None = None
-    #: A raster's CRS as text, as a dict of CF's attributes, or as GeoTIFF keys that spell it out.
-    crs: str | dict[str, Any] | tuple[Any, ...] | None = None
+    #: A raster's CRS, if it has one.
+    crs: _crs.Stated | None = None
     #: The world's unit, if it is stated: in millimetres for a scan, and in metres for a raster.
     unit: float | None = None
 
@@ -136,15 +136,20 @@ def _of_picture(name: str, picture: Any) -> Grid:
 
 def _grid_mapping(array: Any) -> Mapping[str, Any]:
     """The attributes of the coordinate in which CF and rioxarray keep a DataArray's CRS."""
-    named = array.encoding.get("grid_mapping") or array.attrs.get("grid_mapping")
-    for name in (named, "spatial_ref", "crs"):
+    named = array.encoding.get("grid_mapping"), array.attrs.get("grid_mapping")
+    for name in (*named, "spatial_ref", "crs"):
         if name in array.coords:
             return dict(array.coords[name].attrs)
     return {}
 
 
-def _coordinate(name: str, array: Any, names: set[str], is_projected: bool) -> Any:
-    """The coordinate of a DataArray that runs east, or north."""
+def _coordinate(
+    name: str, array: Any, names: set[str], crs: _crs.Stated, is_projected: bool
+) -> Any:
+    """The coordinate of a DataArray that has one of these `names`, and is in its CRS.
+
+    `is_projected` says whether the CRS is known to be projected without asking pyproj.
+    """
 
     def labels(coordinate: Any) -> set[str]:
         axis, standard_name = (coordinate.attrs.get(key) for key in ("axis", "standard_name"))
@@ -164,7 +169,14 @@ def _coordinate(name: str, array: Any, names: set[str], is_projected: bool) -> A
             f"{name} must have a coordinate named one of {sorted(names - unwanted)}, "
             f"got {list(array.coords)}"
         )
-    return min(matches, key=lambda coordinate: (coordinate.ndim, not labels(coordinate) & _DEGREES))
+    ndim = min(coordinate.ndim for coordinate in matches)
+    matches = [coordinate for coordinate in matches if coordinate.ndim == ndim]
+    are_degrees = [bool(labels(coordinate) & _DEGREES) for coordinate in matches]
+    if len(set(are_degrees)) == 1:
+        return matches[0]
+    # An x beside a longitude may be a projection's, or may only count the columns.
+    parsed = _crs.horizontal(name, crs)
+    return matches[are_degrees.index(parsed.is_geographic and not parsed.is_derived)]
 
 
 def _row_of(name: str, coordinate: Any, dims: Sequence[Any], fallback: float | None) -> Array:
@@ -203,7 +215,7 @@ def _of_data_array(name: str, array: Any) -> Grid:
         raise ValueError(f"{name} has shape {array.shape}, so it has no pixels to place")
     projection = attributes.get("grid_mapping_name", "latitude_longitude")
     is_projected = not projection.endswith("latitude_longitude") or str(crs).startswith("PROJ")
-    east, north = (_coordinate(name, array, names, is_projected) for names in (_EAST, _NORTH))
+    east, north = (_coordinate(name, array, names, crs, is_projected) for names in (_EAST, _NORTH))
     dims = [dim for dim in array.dims if dim in east.dims or dim in north.dims]
     if len(dims) != 2:
         raise ValueError(f"{name}'s x and y must span two dimensions, got {dims}")

@@ -12,7 +12,7 @@ import numpy as np
 
 from interpkit._base.checks import Array
 from interpkit._method import matrices
-from interpkit.maps import _grids, _map, _traits
+from interpkit.maps import _crs, _grids, _map, _traits
 from interpkit.maps._grids import Grid
 from interpkit.maps._map import Map
 
@@ -38,20 +38,9 @@ class Raster(NamedTuple):
     is_cylindrical: bool
 
 
-def _pyproj() -> Any:
-    try:
-        import pyproj
-    except ImportError:
-        raise ImportError(
-            "a map between these two CRSs needs pyproj; install interpkit's geo extra, with "
-            'pip install ".[geo]" in its checkout'
-        ) from None
-    return pyproj
-
-
 @lru_cache(16)
 def _transformer(from_wkt: str, to_wkt: str) -> Any:
-    return _pyproj().Transformer.from_crs(from_wkt, to_wkt, always_xy=True)
+    return _crs.import_pyproj().Transformer.from_crs(from_wkt, to_wkt, always_xy=True)
 
 
 def _wrapped(x: Array, middle: float, turn: float) -> Array:
@@ -110,7 +99,7 @@ _traits.declare(
 @lru_cache(16)
 def _circumference(wkt: str) -> float:
     """How far x runs in one turn round the globe, in a cylindrical projection."""
-    crs = _pyproj().CRS(wkt)
+    crs = _crs.import_pyproj().CRS(wkt)
     quarter = math.pi / 2 / crs.geodetic_crs.axis_info[0].unit_conversion_factor
     project = _transformer(crs.geodetic_crs.to_wkt(), wkt).transform
     # Of these steps of a quarter turn, one or two may cross the date line.
@@ -160,20 +149,6 @@ def _may_wrap(source: Grid, target: Grid) -> bool:
     return are_degrees and any(_turns(source, target, 360))
 
 
-def _horizontal_crs(name: str, grid: Grid) -> Any:
-    if isinstance(grid.crs, tuple):
-        raise ValueError(
-            f"{name}'s CRS has no EPSG code, and a Picture cannot translate it; pass the file as "
-            "an open rasterio dataset"
-        )
-    pyproj = _pyproj()
-    try:
-        crs = pyproj.CRS.from_cf(grid.crs) if isinstance(grid.crs, dict) else pyproj.CRS(grid.crs)
-    except pyproj.exceptions.CRSError as error:
-        raise ValueError(f"{name}'s CRS cannot be read: {error}") from None
-    return crs.sub_crs_list[0] if crs.is_compound else crs
-
-
 def _raster(grid: Grid, crs: Any) -> tuple[Grid, Raster]:
     """The grid in its CRS's own unit, and as a `Raster`."""
     unit = crs.axis_info[0].unit_conversion_factor
@@ -200,12 +175,13 @@ def between(source: Grid, target: Grid) -> Map:
     if is_same and (isinstance(source.crs, tuple) or not _may_wrap(source, target)):
         return Map(None, _grids.matrix_between(source.matrix, target.matrix), *known)
 
-    source_crs, target_crs = _horizontal_crs("source", source), _horizontal_crs("target", target)
+    source_crs = _crs.horizontal("source", source.crs)
+    target_crs = _crs.horizontal("target", target.crs)
     (source, old), (target, new) = _raster(source, source_crs), _raster(target, target_crs)
     if not source_crs.equals(target_crs, ignore_axis_order=True):
         try:
             is_identity = _transformer(new.wkt, old.wkt).definition.startswith("proj=noop")
-        except _pyproj().exceptions.ProjError:
+        except _crs.import_pyproj().exceptions.ProjError:
             raise ValueError(
                 f"source and target share no world: PROJ knows no way from {source_crs.name!r} "
                 f"to {target_crs.name!r}"

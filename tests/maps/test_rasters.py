@@ -222,3 +222,34 @@ def test_a_transform_in_gdals_order_is_refused():
 def test_a_band_is_not_a_grid():
     with pytest.raises(TypeError, match="rasterio dataset"):
         maps.between(rasterio.Band(None, 1, "uint8", (3, 4)), UTM)
+
+
+def data_array(grid, names=("y", "x"), scale=1, **attributes):
+    """A DataArray on `grid`, whose coordinates are times `scale` and have these attributes."""
+    x, y = centres(grid)
+    coords = {
+        name: (name, scale * values, attributes)
+        for name, values in zip(names, (y[:, 0], x[0]), strict=True)
+    }
+    return pytest.importorskip("xarray").DataArray(x, coords, names, attrs={"crs": grid["crs"]})
+
+
+def test_the_crs_chooses_between_x_and_longitude(pyproj):
+    mercator = profile("EPSG:3857", 1.5e6, 6.55e6, 30, (16, 22))
+    lon, lat = pyproj.Transformer.from_crs(3857, 4326, always_xy=True).transform(*centres(mercator))
+    array = data_array(mercator).assign_coords(lon=("x", lon[0]), lat=("y", lat[:, 0]))
+    assert_array_equal(maps.between(array, mercator).matrix, np.eye(3))
+
+    array = data_array(DEGREES, ("lat", "lon"))
+    array = array.assign_coords(x=("lon", range(array.shape[1])), y=("lat", range(len(array))))
+    assert_allclose(maps.between(array, DEGREES).matrix, np.eye(3), atol=1e-9)
+
+
+def test_a_rotated_pole(pyproj):
+    crs = "+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +lon_0=18 +datum=WGS84"
+    rotated = profile(crs, -5, 5, 0.5, (16, 22))
+    lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(*centres(rotated))
+    array = data_array(rotated, ("rlat", "rlon"))
+    array = array.assign_coords(lon=(array.dims, lon), lat=(array.dims, lat))
+    out = ik.warp(centres(GLOBE)[1], maps.between(GLOBE, array), kernel="linear")
+    assert_allclose(out, lat, atol=0.01)
