@@ -18,6 +18,13 @@ _MILLIMETRES = {1: 1000.0, 2: 1.0, 3: 0.001}
 #: The names of a DataArray's coordinates that run east and north, and CF's standard names.
 _EAST = {"x", "xc", "lon", "rlon", "longitude", "projection_x_coordinate", "grid_longitude"}
 _NORTH = {"y", "yc", "lat", "rlat", "latitude", "projection_y_coordinate", "grid_latitude"}
+#: Patterns for the units of a DataArray's coordinates, and their lengths in metres.
+_LENGTHS = {
+    r"m|met(er|re)s?": 1.0,
+    r"km|kilomet(er|re)s?": 1000.0,
+    r"(international[ _])?f(oo|ee)?t": 0.3048,
+    r"us[ _-]?(survey[ _])?f(oo|ee)?t|f(oo|ee)?t[ _]?us": 1200 / 3937,
+}
 _DEGREES = {"lon", "longitude", "lat", "latitude"}
 # GeoTIFF's keys (OGC 19-008r4), and EPSG's units of length in metres.
 _MODEL, _GEODETIC_CRS, _PROJECTED_CRS = 1024, 2048, 3072
@@ -202,6 +209,21 @@ def _row_of(name: str, coordinate: Any, dims: Sequence[Any], fallback: float | N
     return row
 
 
+def _unit_of(name: str, coordinate: Any) -> float | None:
+    """A coordinate's unit in metres, or None if it is in degrees or does not say."""
+    units = str(coordinate.attrs.get("units", "")).strip().lower()
+    if units in ("", "unknown") or "deg" in units:
+        return None
+    # rioxarray writes a foot as "0.3048 metre".
+    for pattern, metres in _LENGTHS.items():
+        if match := re.fullmatch(rf"(\d+\.?\d*)? ?(?:{pattern})", units):
+            return float(match[1] or 1) * metres
+    raise ValueError(
+        f"{name}'s coordinates must be lengths or degrees, got units {units!r}; the lengths that "
+        "are known are m, km and ft"
+    )
+
+
 def _of_data_array(name: str, array: Any) -> Grid:
     attributes = _grid_mapping(array)
     stated = attributes.get("crs_wkt") or attributes.get("spatial_ref") or array.attrs.get("crs")
@@ -219,10 +241,6 @@ def _of_data_array(name: str, array: Any) -> Grid:
     dims = [dim for dim in array.dims if dim in east.dims or dim in north.dims]
     if len(dims) != 2:
         raise ValueError(f"{name}'s x and y must span two dimensions, got {dims}")
-    units = str(east.attrs.get("units", "")).lower()
-    is_km = units == "km" or units.startswith("kilomet")
-    if not (is_km or re.search(r"^m?$|deg|met(er|re)|f(oo|ee)?t|unknown", units)):
-        raise ValueError(f"{name}'s coordinates must be lengths or degrees, got units {units!r}")
     # GDAL's transform goes stale when the array is sliced, so it is only the last resort.
     steps = [float(term) for term in str(attributes.get("GeoTransform", "")).split()][1::4]
     rows = [
@@ -230,7 +248,7 @@ def _of_data_array(name: str, array: Any) -> Grid:
         for axis, coordinate in enumerate([east, north])
     ]
     shape = tuple(array.sizes[dim] for dim in dims)
-    return Grid(np.array([*rows, [0, 0, 1]]), shape, "raster", crs, 1000.0 if is_km else None)
+    return Grid(np.array([*rows, [0, 0, 1]]), shape, "raster", crs, _unit_of(name, east))
 
 
 def _of_matrix(name: str, value: Any) -> Grid:

@@ -152,7 +152,8 @@ def _may_wrap(source: Grid, target: Grid) -> bool:
 def _raster(grid: Grid, crs: Any) -> tuple[Grid, Raster]:
     """The grid in its CRS's own unit, and as a `Raster`."""
     unit = crs.axis_info[0].unit_conversion_factor
-    if grid.unit and not crs.is_geographic and not math.isclose(grid.unit, unit, rel_tol=1e-12):
+    # Files often call the US survey foot a foot. The two differ by 2e-6, and the CRS knows which.
+    if grid.unit and not crs.is_geographic and not math.isclose(grid.unit, unit, rel_tol=1e-5):
         grid = grid._replace(matrix=np.diag([grid.unit / unit] * 2 + [1]) @ grid.matrix)
     turn = round(2 * math.pi / unit, 9) if crs.is_geographic else 0
     projection = (crs.source_crs if crs.is_bound else crs).coordinate_operation

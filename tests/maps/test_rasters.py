@@ -253,3 +253,21 @@ def test_a_rotated_pole(pyproj):
     array = array.assign_coords(lon=(array.dims, lon), lat=(array.dims, lat))
     out = ik.warp(centres(GLOBE)[1], maps.between(GLOBE, array), kernel="linear")
     assert_allclose(out, lat, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("crs", "units", "scale"),
+    [
+        ("EPSG:32633", "US_survey_foot", 3937 / 1200),
+        ("EPSG:32633", "ft", 1 / 0.3048),
+        ("EPSG:32633", "100 km", 1e-5),
+        ("EPSG:32633", "Meters", 1),
+        ("EPSG:2263", "m", 1200 / 3937),
+        ("EPSG:2263", "0.30480060960121924 metre", 1),
+        ("EPSG:2263", "feet", 1),
+    ],
+)
+def test_coordinates_in_another_unit_than_the_crs(crs, units, scale):
+    grid = UTM | {"crs": crs}
+    array = data_array(grid, scale=scale, units=units)
+    assert_allclose(maps.between(array, grid).matrix, np.eye(3), atol=1e-9)
