@@ -32,4 +32,10 @@ def horizontal(name: str, stated: Stated | None) -> Any:
         crs = pyproj.CRS.from_cf(stated) if isinstance(stated, dict) else pyproj.CRS(stated)
     except pyproj.exceptions.CRSError as error:
         raise ValueError(f"{name}'s CRS cannot be read: {error}") from None
-    return crs.sub_crs_list[0] if crs.is_compound else crs
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    if crs.is_geocentric or crs.is_vertical:
+        raise ValueError(
+            f"{name}'s CRS, {crs.name!r}, is a {crs.type_name}, in which x and y alone give no "
+            "place; pass the raster's horizontal CRS"
+        )
+    return crs

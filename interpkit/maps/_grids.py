@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -90,6 +91,9 @@ def _crs_text(crs: Any) -> str | None:
         return str(crs.to_wkt())
     if isinstance(crs, int | np.integer):
         return f"EPSG:{crs}"
+    if isinstance(crs, Mapping) and crs:
+        # PROJ's parameters, or PROJJSON. pyproj reads both from JSON.
+        return json.dumps(dict(crs))
     return str(crs) if crs else None
 
 
@@ -100,6 +104,8 @@ def _of_profile(name: str, profile: Mapping[str, Any]) -> Grid:
         checks.integer(f"{name}'s {side}", profile[side], 1) for side in ("height", "width")
     )
     transform = profile["transform"]
+    if transform is None:
+        raise ValueError(f"{name} has no transform, so its place is unknown")
     matrix = _raster_matrix(name, transform)
     _, b, c, _, e, f = tuple(transform)[:6]
     if c == e == 0 and b * f and not is_from(transform, "affine", "Affine"):

@@ -195,6 +195,9 @@ def test_cf_attributes(pyproj):
         (GLOBE | {"crs": "+proj=longlat +R=3396190"}, "share no world"),
         (UTM | {"crs": 'LOCAL_CS["site",UNIT["metre",1]]'}, "share no world"),
         (UTM | {"crs": "EPSG:1"}, "CRS cannot be read"),
+        (UTM | {"crs": 4978}, "Geocentric CRS.*horizontal CRS"),
+        (UTM | {"crs": 5703}, "Vertical CRS.*horizontal CRS"),
+        (UTM | {"transform": None}, "no transform"),
         ({"crs": 4326}, "lacks"),
         (ik.io.Picture([HILLS]), "no transform"),
     ],
@@ -271,3 +274,8 @@ def test_coordinates_in_another_unit_than_the_crs(crs, units, scale):
     grid = UTM | {"crs": crs}
     array = data_array(grid, scale=scale, units=units)
     assert_allclose(maps.between(array, grid).matrix, np.eye(3), atol=1e-9)
+
+
+def test_a_crs_as_a_dict(pyproj):
+    for crs in ({"proj": "utm", "zone": 33, "datum": "WGS84"}, pyproj.CRS(32633).to_json_dict()):
+        assert_array_equal(maps.between(UTM | {"crs": crs}, UTM).matrix, np.eye(3))
