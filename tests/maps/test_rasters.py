@@ -62,6 +62,21 @@ def test_rasterio(target, tmp_path):
     assert (np.isfinite(expected) & ~known).mean() < 0.02
 
 
+@pytest.mark.parametrize("keywords", [{"mode": "renormalize", "cval": np.nan}, {"nodata": np.nan}])
+def test_the_rim_is_gdals(keywords, tmp_path):
+    with (
+        rasterio.open(written(tmp_path / "utm.tif", UTM)) as source,
+        WarpedVRT(
+            source, resampling=warp.Resampling.bilinear, tolerance=1e-6, nodata=np.nan,
+            XSCALE=1, YSCALE=1, **DEGREES,
+        ) as view,
+    ):  # fmt: skip
+        expected = view.read(1)
+    assert np.isnan(expected).any()
+    out = ik.warp(HILLS, maps.between(UTM, DEGREES), kernel="linear", **keywords)
+    assert_allclose(out, expected, atol=0.2 * 0.01)
+
+
 def test_reproject_picks_the_same_pixels():
     labels, expected = (Y * 150 + X + 1).astype("i4"), np.zeros((140, 240), "i4")
     warp.reproject(
