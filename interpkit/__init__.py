@@ -15,10 +15,10 @@ from interpkit import (
 from interpkit._api.effects import fisheye, rotate, shear, shift, swirl, wave
 from interpkit._api.enlargement import enlarge
 from interpkit._api.forward import resample_forward
-from interpkit._api.mistakes import MistakeWarning
 from interpkit._api.plans import Plan, plan
 from interpkit._api.resizes import rescale, resize
 from interpkit._api.warps import sample, warp
+from interpkit._base.caller import MistakeWarning
 from interpkit._base.options import options
 from interpkit._base.publish import publish as _publish
 

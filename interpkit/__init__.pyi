@@ -9,8 +9,8 @@ from . import kernels as kernels
 from . import maps as maps
 from . import tensors as tensors
 from . import xarray as xarray
-from interpkit._api.mistakes import MistakeWarning as MistakeWarning
 from interpkit._api.plans import Plan as Plan
+from interpkit._base.caller import MistakeWarning as MistakeWarning
 from interpkit._base.options import options as options
 from interpkit._stubs.functions import enlarge as enlarge
 from interpkit._stubs.functions import fisheye as fisheye

@@ -14,21 +14,6 @@ from interpkit._pixels import dtypes
 from interpkit._plan.request import Settings
 
 
-class MistakeWarning(UserWarning):
-    """A call looks mistaken. It is carried out as written, and the message says what to pass.
-
-    A call that names its ``axes`` is never doubted. Or filter the category:
-
-    Examples
-    --------
-    >>> import warnings
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("ignore", ik.MistakeWarning)
-    ...     ik.rescale(np.zeros((3, 40, 60)), 0.5).shape
-    (2, 20, 30)
-    """
-
-
 def _of_axes(settings: Settings, count: int | None) -> Iterator[str]:
     shape, axes, channel = settings.image_shape, settings.layout.axes, settings.layout.channel
     ndim, advice = len(shape), f"or axes={axes} if that is meant"

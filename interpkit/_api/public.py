@@ -23,7 +23,6 @@ from numpy.typing import ArrayLike
 
 from interpkit import _arrays
 from interpkit._api.keywords import documented
-from interpkit._api.mistakes import MistakeWarning
 from interpkit._api.snapshots import snapshot
 from interpkit._arrays import Spec, quantities
 from interpkit._base import cache, caller, wrappers
@@ -105,7 +104,7 @@ def planned(call: Call, arguments: tuple[Any, ...], keywords: dict[str, Any]) ->
 def warn(plan: Plan) -> None:
     """Tell the first caller outside this package what looks mistaken."""
     for mistake in plan.mistakes:
-        caller.warn(mistake, MistakeWarning)
+        caller.warn(mistake, caller.MistakeWarning)
 
 
 def _run(

@@ -179,7 +179,7 @@ def _projective(source: Array, target: Array) -> Map:
         caller.warn(
             "the fitted map has its horizon among the points, so it tears the image apart; check "
             "that source and target list their points in the same order",
-            UserWarning,
+            caller.MistakeWarning,
         )
     backward = np.linalg.inv(matrix)
     backward[np.abs(backward) < 1e-14 * np.abs(backward).max()] = 0

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from interpkit._api import effects, public, resizes, warps
-from interpkit._api.mistakes import MistakeWarning
 from interpkit._arrays import Spec, foreign
 from interpkit._arrays.foreign import points
 from interpkit._arrays.foreign.libraries import Library
 from interpkit._base import cache, checks
+from interpkit._base.caller import MistakeWarning
 from interpkit._base.layout import CHANNEL_LIKE
 from interpkit._method.gather import Tensor
 from interpkit._plan.plan import Plan

@@ -7,8 +7,8 @@ from typing import Any
 
 from interpkit._api import suggestions
 from interpkit._api.keywords import RESIZING
-from interpkit._api.mistakes import MistakeWarning
 from interpkit._base import caller, checks
+from interpkit._base.caller import MistakeWarning
 from interpkit._method import boundary
 from interpkit._method.boundary import Mode
 from interpkit.xarray._axes import Rules

@@ -133,7 +133,7 @@ def test_a_thin_plate_meets_close_landmarks_or_refuses(gap, rng):
 
 def test_corners_in_another_order_get_a_warning():
     crossed = PAGE[[0, 1, 3, 2]]
-    with pytest.warns(UserWarning, match="same order") as caught:
+    with pytest.warns(ik.MistakeWarning, match="same order") as caught:
         torn = maps.from_points(CORNERS, crossed, "projective", xy=True)
     assert caught[0].filename == __file__
     expected = maps.from_opencv(cv2.getPerspectiveTransform(CORNERS, crossed))
