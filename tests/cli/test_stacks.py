@@ -41,6 +41,14 @@ def test_planes_lie_end_to_end(run, options, dtype):
         assert_array_equal(as_imagej_reads("b.tif"), stack[..., :4, :5].reshape(10, 4, 5))
 
 
+@pytest.mark.parametrize("name", ["b.tif", "b.ome.tif"])
+def test_a_stack_of_booleans_keeps_every_plane(tmp_path, name):
+    masks = np.random.default_rng(0).random((3, 5, 11)) > 0.5
+    ik.io.write(tmp_path / name, masks)
+    with tifffile.TiffFile(tmp_path / name) as out:
+        assert_array_equal([page.asarray() for page in out.pages], masks, strict=True)
+
+
 def test_an_imagej_stack_too_large_for_tiffs_offsets(run, monkeypatch):
     monkeypatch.setattr(writer, "_CLASSIC_BYTES", 1000)
     tifffile.imwrite("a.tif", stack := numbered(5), imagej=True)

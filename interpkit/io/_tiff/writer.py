@@ -167,6 +167,9 @@ def _continues(page: dict[str, Any], previous: dict[str, Any]) -> bool:
     if page.keys() != previous.keys() or "compression" in page:
         return False
     data, before = page["data"], previous["data"]
+    if data.dtype == bool:
+        # tifffile would append the samples unpacked, and never list their pages.
+        return False
     return (data.shape, data.dtype) == (before.shape, before.dtype) and all(
         np.array_equal(page[key], previous[key])
         if key == "colormap"
