@@ -393,3 +393,12 @@ def test_jpeg_in_separate_planes(run):
     ).close()
     assert run(HALVE) == []
     assert_allclose(tifffile.imread("b.tif")[0, 0], [30, 120, 220], atol=1)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_opencvs_unmarked_alpha(run, dtype):
+    cv2 = pytest.importorskip("cv2")
+    pixels = np.full((8, 8, 4), (10, 20, 30, 40), dtype)
+    cv2.imwrite("a.tif", pixels)
+    assert run("resize a.tif -o b.png --scale 0.5") == []
+    assert_array_equal(cv2.imread("b.png", cv2.IMREAD_UNCHANGED), pixels[:4, :4], strict=True)

@@ -91,8 +91,12 @@ def palette(page: Any) -> Array:
     return colours
 
 
-def _roles(page: Any, count: int) -> tuple[str, ...]:
+def _roles(page: Any, count: int, calibrated: bool) -> tuple[str, ...]:
     """The part of each of a page's channels: colour, alpha, premultiplied or spare."""
+    unmarked = page.photometric == RGB and count == 4 and not page.extrasamples
+    if unmarked and page.dtype in (np.uint8, np.uint16) and not calibrated:
+        # OpenCV writes RGBA like this, and viewers show it so. In a survey it is one more band.
+        return ("colour", "colour", "colour", "alpha")
     colours = min(1 if page.photometric in (WHITE_IS_ZERO, GREY, PALETTE) else 3, count)
     extra = [ROLES.get(code, "spare") for code in page.extrasamples] + ["spare"] * count
     return ("colour",) * colours + tuple(extra[: count - colours])
@@ -141,11 +145,12 @@ def shown(
     """
     if page.photometric in (CMYK, LAB):
         frame, meaning = _converted(frame, page), replace(meaning, nodata=None, _items=())
-    bits, meaning = page.bitspersample, replace(meaning, _roles=_roles(page, frame.shape[2]))
+    calibrated = meaning.nodata is not None or bool(meaning.scales or meaning.ground)
+    meaning = replace(meaning, _roles=_roles(page, frame.shape[2], calibrated))
     if page.photometric == PALETTE and not indices:
         return _in_colours(frame, page, meaning)
-    measured = numbers or meaning.nodata is not None or bool(meaning.scales or meaning.ground)
-    top = dtypes.full_scale(frame.dtype)
+    measured = numbers or calibrated
+    bits, top = page.bitspersample, dtypes.full_scale(frame.dtype)
     if isinstance(bits, tuple):
         bits = 8  # tifffile stretches the likes of RGB565 itself.
     if bits == 1 and not measured and not indices:
