@@ -20,12 +20,15 @@ class _Kind(NamedTuple):
     signature: bytes = b""
     #: What shows that it holds more than overviews and statistics, which can be made again.
     valuable: bytes | None = b""
+    #: The extensions of the images that it goes with, if not all.
+    extensions: tuple[str, ...] = ()
 
 
 _ERDAS = rb"\AEHFA_HEADER_TAG"
 _KINDS = [
     _Kind("{stem}.{first}{last}w"),
     _Kind("{stem}.{extension}w"),
+    _Kind("{stem}.jpw", extensions=("jpg", "jpeg", "jpe", "jfif")),
     _Kind("{stem}.wld"),
     _Kind("{stem}.tab", rb"(?i)!table"),
     _Kind("{name}.msk"),
@@ -105,7 +108,9 @@ def beside(image: Path, *, is_input: bool = False) -> list[Path]:
     extension, listing = image.suffix[1:], _listing(image.parent)
     parts = {"name": image.name, "stem": image.stem, "extension": extension}
     sidecars = []
-    for pattern, signature, valuable in _KINDS:
+    for pattern, signature, valuable, extensions in _KINDS:
+        if extensions and extension.lower() not in extensions:
+            continue
         name = pattern.format(**parts, first=extension[:1], last=extension[-1:])
         path = _find(name, image, listing)
         if path is None or path == image or not _contains(path, signature):

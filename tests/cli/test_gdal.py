@@ -242,3 +242,14 @@ def test_sidecars_of_the_output(run, source, name):
     (line,) = run(f"resize {source} -o a.tif --scale 0.5 --force")
     assert f"stale {name}" in line
     assert os.path.exists(name)
+
+
+def test_the_other_name_of_a_jpegs_world_file(run):
+    Path("a.jpw").write_text("30\n0\n0\n-30\n500000\n4000000\n")
+    assert run("resize in.png -o a.tif --scale 0.5") == []
+    (line,) = run("resize in.png -o a.jpg --scale 0.5")
+    assert "stale a.jpw" in line
+    with rasterio.open("a.jpg") as file:
+        assert file.res == (30, 30)
+    (line,) = run("resize a.jpg -o b.jpg --scale 0.5")
+    assert "a.jpw is left out" in line
