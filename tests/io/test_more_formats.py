@@ -177,6 +177,29 @@ def test_jpeg_2000_with_a_quality(tmp_path, dtype):
     assert_allclose(scores, [29, 47], atol=3)
 
 
+def gdals_jpeg_2000(bands, colours=None, placed=False):
+    """Write a.jp2 without loss, from an array of (bands, height, width)."""
+    count, height, width = bands.shape
+    options = {"dtype": bands.dtype, "reversible": "yes", "quality": 100}
+    if placed:
+        options |= {"crs": "EPSG:32633", "transform": rasterio.Affine(30, 0, 0, 0, -30, 0)}
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rasterio.open("a.jp2", "w", "JP2OpenJPEG", width, height, count, **options) as file,
+    ):
+        file.write(bands)
+        if colours is not None:
+            file.write_colormap(1, dict(enumerate(map(tuple, colours))))
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5])
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_gdals_bands_in_jpeg_2000(count, dtype):
+    gdals_jpeg_2000(bands := noise((count, 9, 11), dtype), placed=True)
+    picture = io.read("a.jp2")
+    assert_array_equal(picture.pixels, np.moveaxis(bands, 0, -1), strict=True)
+
+
 def test_jpeg_2000s_profile_and_place():
     def box(kind, contents):
         return (8 + len(contents)).to_bytes(4) + kind + contents

@@ -18,6 +18,9 @@ from interpkit.io._reading import Reading
 
 _START, _END = b"\xff\x4f\xff\x51", b"\xff\xd9"
 _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
+#: The numbers of components that the plugin decodes in each colour space. It fails on others,
+#: such as the three bands that GDAL calls grey.
+_PLUGIN_COMPONENTS = {None: (1, 2, 3, 4), _GREY: (1, 2), _SRGB: (3, 4), _SYCC: (3, 4), _CMYK: (4,)}
 _SIGNED = 128
 #: The boxes that hold metadata, by their kind and first bytes.
 _UNREAD = {
@@ -68,7 +71,8 @@ def _roles(header: dict[bytes, bytes], count: int, space: int | None) -> tuple[s
 
 def _samples(data: bytes, size: _CodedSize, header: dict[bytes, bytes]) -> Array:
     """Decode the samples, with any palette applied."""
-    if size.depth == 7 and size.components <= 4 and b"pclr" not in header:
+    suits_plugin = size.components in _PLUGIN_COMPONENTS.get(_colour_space(header)[0], ())
+    if suits_plugin and size.depth == 7 and b"pclr" not in header:
         return by_imageio.decoded(Jpeg2KImagePlugin.Jpeg2KImageFile(BytesIO(data)))
     import imagecodecs
 
