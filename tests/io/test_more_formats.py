@@ -198,6 +198,7 @@ def test_gdals_bands_in_jpeg_2000(count, dtype):
     gdals_jpeg_2000(bands := noise((count, 9, 11), dtype), placed=True)
     picture = io.read("a.jp2")
     assert_array_equal(picture.pixels, np.moveaxis(bands, 0, -1), strict=True)
+    assert not picture.alpha
 
 
 def test_jpeg_2000s_profile_and_place():

@@ -22,10 +22,11 @@ _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
 #: such as the three bands that GDAL calls grey.
 _PLUGIN_COMPONENTS = {None: (1, 2, 3, 4), _GREY: (1, 2), _SRGB: (3, 4), _SYCC: (3, 4), _CMYK: (4,)}
 _SIGNED = 128
+_PLACE = "place on Earth"
 #: The boxes that hold metadata, by their kind and first bytes.
 _UNREAD = {
-    b"uuid\xb1\x4b\xf8\xbd": "place on Earth",
-    b"asoc": "place on Earth",
+    b"uuid\xb1\x4b\xf8\xbd": _PLACE,
+    b"asoc": _PLACE,
     b"uuidJpgT": "EXIF block",
 }
 
@@ -58,13 +59,16 @@ def _colour_space(header: dict[bytes, bytes]) -> tuple[int | None, bytes | None]
     return None, colour[3:] or None
 
 
-def _roles(header: dict[bytes, bytes], count: int, space: int | None) -> tuple[str, ...]:
-    """Each channel's part. A bare codestream cannot say, and then 2 or 4 channels end in alpha."""
+def _roles(
+    header: dict[bytes, bytes], count: int, space: int | None, is_placed: bool
+) -> tuple[str, ...]:
+    """Each channel's part. Where the file does not say, 2 or 4 channels mostly end in alpha."""
     kinds = [kind for _, kind, _ in struct.iter_unpack(">3H", header.get(b"cdef", b"")[2:])]
     if 2 in kinds:
         raise ValueError("its alpha is premultiplied, which is not supported")
-    # Many writers leave the alpha of RGBA unmarked, but none calls four bands of a survey grey.
-    alpha = count in (2, 4) and (1 in kinds or not (kinds or (space == _GREY and count == 4)))
+    # Many writers leave alpha unmarked, but the last band of a survey is a measurement.
+    is_survey = is_placed or (space == _GREY and count == 4)
+    alpha = count in (2, 4) and (1 in kinds or not (kinds or is_survey))
     colours = 3 if count >= 3 and space != _GREY else 1
     return ("colour",) * colours + ("spare",) * (count - colours - alpha) + ("alpha",) * alpha
 
@@ -99,11 +103,11 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         frame = pillow.as_rgb(Image.frombytes("CMYK", size.shape[::-1], frame.tobytes()), None)
     elif space not in (None, _SRGB, _GREY, _SYCC):
         warn_of_loss("its colour space is not sRGB and is left out, so colours may look different")
-    meaning = Meaning(_roles=_roles(header, channels(frame), space))
-    if size.depth < _SIGNED and size.depth + 1 < 8 * frame.itemsize and b"pclr" not in header:
-        meaning = replace(meaning, maximum=2 ** (size.depth + 1) - 1)
     starts = [kind + contents[:4] for kind, contents in parts]
     left_out = {name for key, name in _UNREAD.items() if any(s.startswith(key) for s in starts)}
+    meaning = Meaning(_roles=_roles(header, channels(frame), space, _PLACE in left_out))
+    if size.depth < _SIGNED and size.depth + 1 < 8 * frame.itemsize and b"pclr" not in header:
+        meaning = replace(meaning, maximum=2 ** (size.depth + 1) - 1)
     alpha = meaning._roles[-1] == "alpha"
     return Picture([frame], alpha, profile, meanings=[meaning], _left_out=sorted(left_out))
 
