@@ -201,6 +201,16 @@ def test_gdals_bands_in_jpeg_2000(count, dtype):
     assert not picture.alpha
 
 
+def test_jpeg_2000s_palette():
+    classes, colours = noise((1, 9, 11), "u1"), noise((256, 3), "u1")
+    gdals_jpeg_2000(classes, colours)
+    assert_array_equal(io.read("a.jp2").pixels, colours[classes[0]])
+    io.write("b.png", io.read("a.jp2", labels=True))
+    with Image.open("b.png") as written:
+        assert_array_equal(written, classes[0])
+        assert_array_equal(written.convert("RGB"), colours[classes[0]])
+
+
 def test_jpeg_2000s_profile_and_place():
     def box(kind, contents):
         return (8 + len(contents)).to_bytes(4) + kind + contents

@@ -83,6 +83,17 @@ def _samples(data: bytes, size: _CodedSize, header: dict[bytes, bytes]) -> Array
     return np.asarray(imagecodecs.jpeg2k_decode(data, planar=False))
 
 
+def _palette(header: dict[bytes, bytes], size: _CodedSize) -> Array | None:
+    """The palette, if it is 8-bit RGB or RGBA in that order, and indexed by the only component."""
+    table = header[b"pclr"]
+    entries, count = struct.unpack_from(">HB", table)
+    in_order = b"".join(struct.pack(">H2B", 0, 1, column) for column in range(count))
+    plain = count in (3, 4) and set(table[3 : 3 + count]) == {7} and header.get(b"cmap") == in_order
+    if not plain or size.components > 1 or size.depth >= 16:
+        return None
+    return np.frombuffer(table, np.uint8, entries * count, 3 + count).reshape(entries, count)
+
+
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     """Read the only frame, at its full depth."""
     data = stream.read()
@@ -98,7 +109,12 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     header = boxes.by_kind(dict(parts).get(b"jp2h", b""))
     if b"ihdr" in header and struct.unpack_from(">2I", header[b"ihdr"]) != size.shape:
         raise ValueError("its two headers give different sizes")
-    (space, profile), frame = _colour_space(header), _samples(data, size, header)
+    palette = _palette(header, size) if reading.labels and b"pclr" in header else None
+    if reading.labels and b"pclr" in header and palette is None:
+        warn_of_loss("its palette is not one of 8-bit RGB, so the classes become colours")
+    # Without the boxes around it, the codestream decodes to the palette's indices.
+    frame = _samples(data, size, header) if palette is None else _samples(codestreams[0], size, {})
+    space, profile = _colour_space(header)
     if space == _CMYK and frame.dtype == np.uint8 and channels(frame) == 4:
         frame = pillow.as_rgb(Image.frombytes("CMYK", size.shape[::-1], frame.tobytes()), None)
     elif space not in (None, _SRGB, _GREY, _SYCC):
@@ -109,7 +125,9 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     if size.depth < _SIGNED and size.depth + 1 < 8 * frame.itemsize and b"pclr" not in header:
         meaning = replace(meaning, maximum=2 ** (size.depth + 1) - 1)
     alpha = meaning._roles[-1] == "alpha"
-    return Picture([frame], alpha, profile, meanings=[meaning], _left_out=sorted(left_out))
+    return Picture(
+        [frame], alpha, profile, meanings=[meaning], _left_out=sorted(left_out), _palette=palette
+    )
 
 
 def _with_alpha_marked(data: bytes, count: int) -> bytes:
