@@ -57,6 +57,14 @@ _HARMLESS_NUMBER = re.compile(
 )
 
 
+#: A whole number that is a length or a scale by the word before it, as in "width 512".
+_NAMED_LENGTH = re.compile(
+    r"\b(?:width|height|size|resolution|scale|spacing|pitch|step|binning|zoom|origin|offset"
+    r"|rows|columns|mpp|gsd|dpi|ppi)(?:[ ](?:is|was|of))?[ _]?\d",
+    re.IGNORECASE,
+)
+
+
 def _is_harmless_name(name: str) -> bool:
     """Whether a setting of this name is known to say nothing of the pixels' size or place."""
     # netCDF's attributes come as "variable#attribute".
@@ -67,7 +75,7 @@ def _is_harmless_name(name: str) -> bool:
 
 def _has_only_harmless_numbers(text: str) -> bool:
     """Whether every digit belongs to a date, a version, a name or a count in a sentence."""
-    return not re.search(r"\d", _HARMLESS_NUMBER.sub("", text))
+    return not (_NAMED_LENGTH.search(text) or re.search(r"\d", _HARMLESS_NUMBER.sub("", text)))
 
 
 def caption_survives(text: str) -> bool:
