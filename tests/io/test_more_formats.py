@@ -177,10 +177,10 @@ def test_jpeg_2000_with_a_quality(tmp_path, dtype):
     assert_allclose(scores, [29, 47], atol=3)
 
 
-def gdals_jpeg_2000(bands, colours=None, placed=False):
+def gdals_jpeg_2000(bands, colours=None, placed=False, order="", **options):
     """Write a.jp2 without loss, from an array of (bands, height, width)."""
     count, height, width = bands.shape
-    options = {"dtype": bands.dtype, "reversible": "yes", "quality": 100}
+    options |= {"dtype": bands.dtype, "reversible": "yes", "quality": 100}
     if placed:
         options |= {"crs": "EPSG:32633", "transform": rasterio.Affine(30, 0, 0, 0, -30, 0)}
     with (
@@ -188,6 +188,8 @@ def gdals_jpeg_2000(bands, colours=None, placed=False):
         rasterio.open("a.jp2", "w", "JP2OpenJPEG", width, height, count, **options) as file,
     ):
         file.write(bands)
+        if order:
+            file.colorinterp = [rasterio.enums.ColorInterp[name] for name in order.split()]
         if colours is not None:
             file.write_colormap(1, dict(enumerate(map(tuple, colours))))
 
@@ -199,6 +201,29 @@ def test_gdals_bands_in_jpeg_2000(count, dtype):
     picture = io.read("a.jp2")
     assert_array_equal(picture.pixels, np.moveaxis(bands, 0, -1), strict=True)
     assert not picture.alpha
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+@pytest.mark.parametrize("order", ["blue green red", "alpha red green blue"])
+def test_jpeg_2000s_order_of_channels(order, dtype):
+    gdals_jpeg_2000(bands := noise((len(order.split()), 9, 11), dtype), order=order)
+    named = dict(zip(order.split(), bands, strict=True))
+    expected = [named[name] for name in ("red", "green", "blue", "alpha") if name in named]
+    assert_array_equal(io.read("a.jp2").pixels, np.dstack(expected))
+
+
+def test_subsampled_jpeg_2000_of_an_odd_width():
+    # Red and this green have one luma, which is still flat when the header loses a column.
+    pixels = np.full((42, 42, 3), (0, 130, 0), "u1")
+    pixels[:, :20] = 255, 0, 0
+    gdals_jpeg_2000(
+        np.moveaxis(pixels, -1, 0), order="red green blue", ycbcr420="yes", resolutions=2
+    )
+    with open("a.jp2", "rb") as file:
+        data = bytearray(file.read())
+    struct.pack_into(">I", data, data.index(b"ihdr") + 8, 41)
+    struct.pack_into(">I", data, data.index(b"\xff\x4f\xff\x51") + 8, 41)
+    assert_allclose(read_bytes(data).pixels, pixels[:, :41], atol=4)
 
 
 def test_jpeg_2000s_palette():

@@ -36,6 +36,8 @@ class _CodedSize(NamedTuple):
     components: int
     #: The bits less one, and `_SIGNED`.
     depth: int
+    #: Whether any component has fewer samples than there are pixels.
+    is_subsampled: bool
 
 
 def _size(codestream: bytes) -> _CodedSize:
@@ -48,7 +50,8 @@ def _size(codestream: bytes) -> _CodedSize:
         raise ValueError("the header is damaged")
     if len(depths) > 1:
         raise ValueError("channels of different depths are not supported")
-    return _CodedSize((bottom - top, right - left), count, depths.pop())
+    steps = {*codestream[43 : 43 + 3 * count : 3], *codestream[44 : 44 + 3 * count : 3]}
+    return _CodedSize((bottom - top, right - left), count, depths.pop(), steps != {1})
 
 
 def _colour_space(header: dict[bytes, bytes]) -> tuple[int | None, bytes | None]:
@@ -59,11 +62,16 @@ def _colour_space(header: dict[bytes, bytes]) -> tuple[int | None, bytes | None]
     return None, colour[3:] or None
 
 
+def _definitions(header: dict[bytes, bytes]) -> list[tuple[int, int, int]]:
+    """Each marked channel's number, its kind, and the colour that it belongs to, from 1."""
+    return list(struct.iter_unpack(">3H", header.get(b"cdef", b"")[2:]))
+
+
 def _roles(
     header: dict[bytes, bytes], count: int, space: int | None, is_placed: bool
 ) -> tuple[str, ...]:
     """Each channel's part. Where the file does not say, 2 or 4 channels mostly end in alpha."""
-    kinds = [kind for _, kind, _ in struct.iter_unpack(">3H", header.get(b"cdef", b"")[2:])]
+    kinds = [kind for _, kind, _ in _definitions(header)]
     if 2 in kinds:
         raise ValueError("its alpha is premultiplied, which is not supported")
     # Many writers leave alpha unmarked, but the last band of a survey is a measurement.
@@ -73,10 +81,20 @@ def _roles(
     return ("colour",) * colours + ("spare",) * (count - colours - alpha) + ("alpha",) * alpha
 
 
+def _suits_plugin(size: _CodedSize, header: dict[bytes, bytes]) -> bool:
+    """Whether imageio's plugin gives the right pixels.
+
+    It shears subsampled colour of an odd width, and ignores the stated order of the channels.
+    """
+    in_order = all(kind or colour == number + 1 for number, kind, colour in _definitions(header))
+    known = size.components in _PLUGIN_COMPONENTS.get(_colour_space(header)[0], ())
+    plain = size.depth == 7 and not size.is_subsampled and b"pclr" not in header
+    return in_order and known and plain
+
+
 def _samples(data: bytes, size: _CodedSize, header: dict[bytes, bytes]) -> Array:
     """Decode the samples, with any palette applied."""
-    suits_plugin = size.components in _PLUGIN_COMPONENTS.get(_colour_space(header)[0], ())
-    if suits_plugin and size.depth == 7 and b"pclr" not in header:
+    if _suits_plugin(size, header):
         return by_imageio.decoded(Jpeg2KImagePlugin.Jpeg2KImageFile(BytesIO(data)))
     import imagecodecs
 
