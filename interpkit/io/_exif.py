@@ -28,6 +28,9 @@ DESCRIPTIVE = frozenset({
 })  # fmt: skip
 #: Those whose loss is worth a warning: the camera, the author, the rights, and when and where.
 _VALUED = frozenset({271, 272, 315, 33432, 36867, PHOTO, GPS})
+#: The tags that editors put in the photograph's directory of any image: the versions, the colour
+#: space, the components, the size, and the pointer to the directory of interoperability.
+_BOILERPLATE = frozenset({36864, 40960, 40961, 37121, 40962, 40963, _INTEROPERABILITY})
 #: A maker's note and Windows's padding, which editors often leave pointing nowhere.
 _OFTEN_BROKEN = {37500, 59932}
 # The components, the bits and count of the pixels, the sensor's pitch, and the subject's place.
@@ -144,8 +147,12 @@ def would_be_missed(block: bytes) -> bool:
     """Whether a block tells more than a caption, the software and the date of saving."""
     try:
         source = _ifd.Source(BytesIO(block.removeprefix(PREFIX)))
-        return bool(source.directory(source.first, _VALUED).entries)
-    except ValueError:
+        valued = source.directory(source.first, _VALUED).entries
+        if valued.keys() != {PHOTO}:
+            return bool(valued)
+        photo = source.directory(int(_ifd.number(valued, PHOTO, -1)))
+        return not _BOILERPLATE.issuperset(photo.entries)
+    except (ValueError, OverflowError):
         return True
 
 

@@ -65,3 +65,14 @@ def test_a_makers_note_that_an_editor_broke(tmp_path):
     block[at + 8 : at + 12] = struct.pack(">I", 60_000)
     Image.fromarray(GREY).save(tmp_path / "a.jpg", exif=bytes(block))
     assert io.read(tmp_path / "a.jpg").pixels.shape == (8, 6)
+
+
+def test_the_exif_block_that_an_editor_adds_is_not_missed(tmp_path):
+    exif = Image.Exif()
+    exif[0x8769] = boilerplate = {36864: b"0210", 40961: 1, 40962: 8, 40963: 6}
+    Image.fromarray(GREY).save(tmp_path / "a.jpg", exif=exif)
+    io.write(tmp_path / "b.bmp", io.read(tmp_path / "a.jpg"))
+    exif[0x8769] = boilerplate | {36867: "2021:06:01 12:30:00"}
+    Image.fromarray(GREY).save(tmp_path / "a.jpg", exif=exif)
+    with pytest.warns(io.LossWarning, match="EXIF"):
+        io.write(tmp_path / "b.bmp", io.read(tmp_path / "a.jpg"))
