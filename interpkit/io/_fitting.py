@@ -144,6 +144,11 @@ def _for_viewing(frame: Array, meaning: Meaning, target: Format, notes: set[str]
     return frame
 
 
+def _is_default(attributes: dict[str, str], text: str) -> bool:
+    """Whether one of GDAL's items says only that a band has no particular colour."""
+    return attributes.get("role") == "colorinterp" and text in ("Undefined", "Gray")
+
+
 def _lost_meaning(picture: Picture, target: Format) -> set[str]:
     """The names of the metadata that only a TIFF could hold."""
     names, shown = set(), target.bits in (8, 16)
@@ -152,7 +157,7 @@ def _lost_meaning(picture: Picture, target: Format) -> set[str]:
         parts = {
             "the nodata value": has_nodata and target.name != "FITS",
             "the scale and offset": any(s != 1 for s in meaning.scales) or any(meaning.offsets),
-            "GDAL's metadata": meaning._items,
+            "GDAL's metadata": not all(_is_default(*item) for item in meaning._items),
             "that zero is white": meaning._inverted
             and shown
             and not _can_invert(frame, meaning, target),

@@ -253,3 +253,11 @@ def test_the_other_name_of_a_jpegs_world_file(run):
         assert file.res == (30, 30)
     (line,) = run("resize a.jpg -o b.jpg --scale 0.5")
     assert "a.jpw is left out" in line
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+def test_a_band_of_no_particular_colour_is_not_missed(run):
+    heights = np.full((1, 4, 4), 1500, "f4")
+    geotiff(heights, photometric="miniswhite", crs=None, transform=None).close()
+    assert run("resize a.tif -o b.npy --scale 0.5") == []
+    assert_allclose(np.load("b.npy"), 1500)
