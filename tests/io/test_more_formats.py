@@ -134,6 +134,16 @@ def test_tga_as_old_programs_write_it(data, expected):
     assert read_bytes(data).pixels.tolist() == [expected]
 
 
+def test_a_tga_run_that_goes_on_into_the_next_row():
+    header = struct.pack("<3B9x2H2B", 0, 0, 10, 2, 2, 24, 32)
+    run_of_three, one_pixel = b"\x82\3\2\1", b"\0\6\5\4"
+    pixels = read_bytes(header + run_of_three + one_pixel).pixels
+    assert pixels.tolist() == [[[1, 2, 3], [1, 2, 3]], [[1, 2, 3], [4, 5, 6]]]
+    for packets in (run_of_three, run_of_three + one_pixel[:-1], 2 * run_of_three):
+        with pytest.raises(ValueError, match="cut short or damaged"):
+            read_bytes(header + packets)
+
+
 @pytest.mark.parametrize("count", [1, 3, 4])
 @pytest.mark.parametrize("compressed", [False, True])
 def test_sgi_in_16_bits(compressed, count):
