@@ -402,3 +402,17 @@ def test_opencvs_unmarked_alpha(run, dtype):
     cv2.imwrite("a.tif", pixels)
     assert run("resize a.tif -o b.png --scale 0.5") == []
     assert_array_equal(cv2.imread("b.png", cv2.IMREAD_UNCHANGED), pixels[:4, :4], strict=True)
+
+
+def test_opencvs_unmarked_alpha_in_floats(run):
+    cv2 = pytest.importorskip("cv2")
+    cv2.imwrite("a.tif", np.full((8, 8, 4), (0.2, 0.4, 0.6, 0.8), np.float32))
+    run("resize a.tif -o b.png --scale 0.5")
+    written = cv2.imread("b.png", cv2.IMREAD_UNCHANGED)
+    assert_allclose(written[0, 0] / np.iinfo(written.dtype).max, [0.2, 0.4, 0.6, 0.8])
+
+    # A fourth channel that cannot be an opacity weighs nothing.
+    measured = np.tile(np.array([[1, 2, 3, 0], [3, 4, 5, 8]], np.float32), (8, 4, 1))
+    cv2.imwrite("c.tif", measured)
+    assert run("resize c.tif -o d.tif --scale 0.5 --kernel area") == []
+    assert_array_equal(tifffile.imread("d.tif")[0, 0], [4, 3, 2, 4])

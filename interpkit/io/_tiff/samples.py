@@ -91,10 +91,18 @@ def palette(page: Any) -> Array:
     return colours
 
 
-def _roles(page: Any, count: int, calibrated: bool) -> tuple[str, ...]:
+def _may_be_opacity(band: Array) -> bool:
+    """Whether a band has 8 or 16 unsigned bits, or floats from 0 to 1."""
+    if band.dtype.kind == "f":
+        return bool(((band >= 0) & (band <= 1)).all())
+    return band.dtype in (np.uint8, np.uint16)
+
+
+def _roles(page: Any, frame: Array, calibrated: bool) -> tuple[str, ...]:
     """The part of each of a page's channels: colour, alpha, premultiplied or spare."""
+    count = frame.shape[2]
     unmarked = page.photometric == RGB and count == 4 and not page.extrasamples
-    if unmarked and page.dtype in (np.uint8, np.uint16) and not calibrated:
+    if unmarked and not calibrated and _may_be_opacity(frame[..., 3]):
         # OpenCV writes RGBA like this, and viewers show it so. In a survey it is one more band.
         return ("colour", "colour", "colour", "alpha")
     colours = min(1 if page.photometric in (WHITE_IS_ZERO, GREY, PALETTE) else 3, count)
@@ -146,7 +154,7 @@ def shown(
     if page.photometric in (CMYK, LAB):
         frame, meaning = _converted(frame, page), replace(meaning, nodata=None, _items=())
     calibrated = meaning.nodata is not None or bool(meaning.scales or meaning.ground)
-    meaning = replace(meaning, _roles=_roles(page, frame.shape[2], calibrated))
+    meaning = replace(meaning, _roles=_roles(page, frame, calibrated))
     if page.photometric == PALETTE and not indices:
         return _in_colours(frame, page, meaning)
     measured = numbers or calibrated
