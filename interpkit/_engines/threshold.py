@@ -12,6 +12,14 @@ from interpkit._base import tuning
 _calls = 0
 
 
+def values_in_chunks(values: int) -> int:
+    """The size by which to judge each chunk of a call: the whole result's if large, otherwise 0.
+
+    Chunks run in any order, so counting the small ones would let timing choose their engine.
+    """
+    return values if values >= tuning.COMPILED else 0
+
+
 def is_settled(values: int) -> bool:
     """Whether `repays` will always give the answer that it gives now."""
     return _calls >= tuning.PATIENCE or not tuning.COMPILED_IF_MANY <= values < tuning.COMPILED

@@ -134,11 +134,11 @@ def choose(
     candidates = cache.find(key) or cache.cached(key, _candidates, settings, method, facts, batch)
 
     sizes = Sizes(geometry, batch, settings.shape, source_strides)
-    if holding == "chunks":
-        values = math.prod(target_shape)
-    else:
+    if holding in ("memory", "file"):
         # A few outputs do not read all of a large input.
         values = sizes.outputs + min(sizes.inputs, 16 * sizes.outputs)
+    else:
+        values = threshold.values_in_chunks(math.prod([*settings.carried, *geometry.shape]))
     is_settled = engine != "auto" or threshold.is_settled(values)
     reason = why_not_compiled(engine, values, reasons is None)
     if reason and reasons is not None:
