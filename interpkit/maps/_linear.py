@@ -26,14 +26,14 @@ def _affine_through(
     linear: Sequence[Sequence[float]], output_point: Sequence[float], source_point: Sequence[float]
 ) -> Array:
     """The affine matrix with the part `linear` that takes `output_point` to `source_point`."""
-    # Lists are quicker than arrays this small.
-    rows = [
-        [*row, goal - sum(map(operator.mul, row, output_point))]
-        for row, goal in zip(linear, source_point, strict=True)
-    ]
-    if not all(math.isfinite(row[-1]) for row in rows):
-        raise ValueError(f"the map must be finite, got {rows}")
-    return np.array([*rows, [0.0] * len(rows) + [1.0]])
+    size = len(linear)
+    matrix = np.array([*([*row, 0.0] for row in linear), [0.0] * size + [1.0]])
+    # Not Python's sum: its last bit may differ, which decides ties of `nearest` at 45 degrees.
+    moved = matrix[:-1, :-1].dot(output_point).tolist()
+    matrix[:-1, -1] = offsets = list(map(operator.sub, source_point, moved))
+    if not all(map(math.isfinite, offsets)):
+        raise ValueError(f"the map must be finite, got {matrix[:-1].tolist()}")
+    return matrix
 
 
 def rotation_matrix(middle: Sequence[float], angle: Any) -> Array:

@@ -155,3 +155,11 @@ def test_an_image_that_is_not_the_maps_source(shape, advice):
     with pytest.warns(ik.MistakeWarning, match=advice):
         ik.warp(np.zeros(shape), shrink)
     assert ik.warp(np.zeros(shape), shrink, axes=(0, 1)).shape[:2] == (20, 25)
+
+
+@pytest.mark.parametrize("angle", [45, -45, 135])
+@pytest.mark.parametrize("shape", [(224, 224), (116, 180), (8, 8)])
+def test_a_rotation_keeps_the_last_bit_that_decides_ties(shape, angle):
+    """The releases found the offset by this product. It follows the BLAS, so is not recorded."""
+    matrix, middle = ik.maps.rotate(shape, angle).matrix, (np.array(shape) - 1) / 2
+    assert matrix[:2, 2].tolist() == (middle - matrix[:2, :2].dot(middle)).tolist()
