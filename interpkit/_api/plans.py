@@ -13,7 +13,7 @@ import numpy as np
 from interpkit import _arrays, _operators
 from interpkit._api.public import Call, Function, planned, warn
 from interpkit._api.snapshots import snapshot
-from interpkit._arrays import Spec, foreign, quantities
+from interpkit._arrays import Spec, foreign, memory, quantities, stores
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Geometry, Mapped, Separable
@@ -46,6 +46,17 @@ def _map_of_axes(output_axes: Sequence[OutputAxis]) -> Map:
     matrix = np.diag([*(axis.step / axis.unit for axis in even), 1])
     matrix[:-1, -1] = [axis.offset / axis.unit for axis in even]
     return Map(matrix=matrix)
+
+
+def _example(image: Any) -> explain.Example:
+    """How an image is held, as far as that decides its route."""
+    if isinstance(image, np.ndarray):
+        strides = None if image.flags.c_contiguous else image.strides
+        return explain.Example(memory.holding(image), strides, image.flags.aligned)
+    is_chunked = _arrays.is_dask(image) or (
+        stores.is_store(image) and hasattr(image, "__getitem__")
+    )
+    return explain.Example("chunks" if is_chunked else "memory")
 
 
 class Plan:
@@ -84,6 +95,7 @@ class Plan:
         self._quantities = snapshot(quantities.among(keywords))
         self._in_other_units: dict[str, Plan] = {}
         self._function, self._spec = function, _arrays.described(image)
+        self._example = _example(image)
         if wrappers.units(image) is not None:
             keywords = quantities.keywords_for(image, keywords)
         foreign.check_constant([*arguments, *keywords.values()])
@@ -278,8 +290,9 @@ class Plan:
         Returns
         -------
         str
-            The method, kernels, taps, engine and steps for a contiguous array, and why any
-            faster engine declined. It is for people; its wording may change.
+            The method, kernels, taps, engine and steps for an array with the strides of the one
+            that the plan was made for, and why any faster route declined. It is for people; its
+            wording may change.
 
         Examples
         --------
@@ -289,7 +302,7 @@ class Plan:
         axis 0 of 8: cubic, symmetric, 8 taps
         engine numpy...
         """
-        return explain.explain(self._plan)
+        return explain.explain(self._plan, self._example)
 
     @property
     def map(self) -> Map | None:

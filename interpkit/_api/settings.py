@@ -14,7 +14,7 @@ from interpkit._api.keywords import WARPING
 from interpkit._api.public import Call
 from interpkit._arrays import Spec
 from interpkit._base import cache, checks, layout, wrappers
-from interpkit._engines.job import model_shape
+from interpkit._engines.job import SHORT, model_shape
 from interpkit._method import boundary, derivatives, grids
 from interpkit._method.boundary import Confine
 from interpkit._method.taps import AxisFilter
@@ -116,6 +116,15 @@ def of_its_kind(
     return settings.for_shape(shape)
 
 
+def _key_with_array_cval(keywords: Mapping[str, Any]) -> Hashable | None:
+    """A key for keywords whose ``cval`` is a small array, such as a data set's mean colour."""
+    cval = keywords.get("cval")
+    if type(cval) is not np.ndarray or cval.dtype.kind not in "biufc" or cval.size > SHORT:
+        return None
+    others = cache.key(*{**keywords, "cval": None}.values())
+    return others and (others, cval.dtype.str, cval.shape, cval.tobytes())
+
+
 def settings_for(
     call: Call,
     keywords: Mapping[str, Any],
@@ -124,11 +133,14 @@ def settings_for(
     fills_outside: bool = True,
 ) -> Settings:
     """`checked_settings` for a public function, once for a kind of call whatever its sizes."""
-    key, spec = cache.key(*keywords.values()), call.spec
+    key, spec = cache.key(*keywords.values()) or _key_with_array_cval(keywords), call.spec
+    key = key and (call.function, key, count, fills_outside, *keywords)
+    settings = of_its_kind(key, spec, _checked_for, call, keywords, count, named_by, fills_outside)
     # Whether the first of many axes looks like a batch depends on their lengths.
-    lengths = spec.shape if len(spec.shape) > 3 and keywords.get("axes") is None else ()
-    key = key and (call.function, key, count, fills_outside, lengths, *keywords)
-    return of_its_kind(key, spec, _checked_for, call, keywords, count, named_by, fills_outside)
+    if len(spec.shape) > 3 and keywords.get("axes") is None and not settings.mistakes:
+        found = mistakes.of_keywords(spec, settings, count)
+        return replace(settings, mistakes=found) if found else settings
+    return settings
 
 
 def output_shape(shape: Any, lengths: tuple[int, ...]) -> tuple[int, ...]:

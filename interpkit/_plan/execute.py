@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from interpkit._base.layout import Layout
 from interpkit._base.sources import Source, Stored
 from interpkit._base.tiling import Tile
 from interpkit._engines.jit import availability
-from interpkit._engines.job import Holding, Sizes
+from interpkit._engines.job import Holding, Sizes, model_shape
 from interpkit._engines.routing import Candidate
 from interpkit._engines.step import EngineError, Work
 from interpkit._method.geometry import Separable
@@ -121,18 +120,12 @@ def _finish(choice: Choice, work: Work) -> None:
         _run_groups(row, rest, groups_of(row.job, sizes, rest.target.shape))
 
 
-def _resize_plan(
-    shape: tuple[int, ...],
-    dtypes: tuple[np.dtype[Any], np.dtype[Any]],
-    cval: bytes,
-    output_axes: tuple[OutputAxis, ...],
-    filters: tuple[AxisFilter, ...],
-) -> Plan:
-    source, work = dtypes
+def _plain_settings(source: Stored, filters: tuple[AxisFilter, ...]) -> Settings:
+    """The settings of a weighted mean of a source's samples, in its working dtype."""
+    shape, work = source.array.shape, source.dtype
     layout = Layout(len(shape), tuple(range(len(shape) - len(filters), len(shape))), 0)
-    pixels = PixelModel(source, work, work, np.resize(np.frombuffer(cval, work), shape[0]))
-    settings = Settings(shape, layout, filters, pixels, reductions.MEAN)
-    return Plan(Request(Separable(output_axes), settings))
+    pixels = PixelModel(source.array.dtype, work, work, np.resize(source.cval, shape[0]))
+    return Settings(shape, layout, filters, pixels, reductions.MEAN)
 
 
 def _resize(
@@ -143,10 +136,18 @@ def _resize(
     filters: Sequence[AxisFilter],
 ) -> None:
     """`step.Resizer`: a step's own separable job, which is routed as any other."""
-    samples, dtypes = source.array, (source.array.dtype, source.dtype)
-    key = samples.shape, dtypes, source.cval.tobytes(), tuple(output_axes), tuple(filters)
-    plan = cache.cached((_resize_plan, key), _resize_plan, *key)
-    facts = Facts("memory", out.shape, samples.strides, out.strides, True, *[False] * 4)
+    samples, filters = source.array, tuple(filters)
+    shape, dtypes = samples.shape, (samples.dtype, source.dtype)
+    kind = _resize, model_shape(shape), shape[0], dtypes, source.cval.tobytes(), filters
+    settings = cache.cached(kind, _plain_settings, source, filters)
+    plan = cache.cached(
+        (settings.kind, shape, *output_axes),
+        lambda: Plan(Request(Separable(output_axes), settings.for_shape(shape))),
+    )
+    facts = Facts(
+        "memory", out.shape, samples.strides, out.strides, plain=True,
+        source_is_contiguous=False, target_is_contiguous=False, has_nan=False, has_inf=False,
+    )  # fmt: skip
     own = Stored(samples, len(filters), plan.settings.cval)
     run(plan, engine, facts, own, out, plan.box)
 

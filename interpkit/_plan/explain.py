@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from interpkit._base import options
+from interpkit._engines.job import Holding
 from interpkit._method import prefilter
 from interpkit._plan.choose import Facts
 from interpkit._plan.plan import Plan
@@ -21,6 +23,15 @@ _METHODS = {
     "adaptive": "edge models predict a finer grid, from which the kernel gives the output",
     "scanlines": "each line is mapped forward",
 }
+
+
+class Example(NamedTuple):
+    """How the image that a plan was made for is held. The default is a contiguous array."""
+
+    holding: Holding = "memory"
+    #: The strides, if it is not contiguous.
+    strides: tuple[int, ...] | None = None
+    is_aligned: bool = True
 
 
 def _axis(plan: Plan, number: int) -> str:
@@ -44,8 +55,8 @@ def _axis(plan: Plan, number: int) -> str:
     return f"axis {axis} of {size}: {name or filt.kernel}, {filt.mode.name.lower()}, {taps}"
 
 
-def explain(plan: Plan) -> str:
-    """Describe the route for a contiguous array in memory that holds only finite values."""
+def explain(plan: Plan, example: Example) -> str:
+    """Describe the route for an array that is held as `example` is, and has only finite values."""
     shape, full_shape, has_bars = plan.shape, plan.full_shape, plan.picture is not None
     plan = plan.picture or plan
     settings, method, pixels = plan.settings, plan.method, plan.settings.pixels
@@ -63,12 +74,12 @@ def explain(plan: Plan) -> str:
 
     engine, reasons = options.engine(), list[str]()
     facts = Facts(
-        "memory",
+        "file" if example.holding == "file" else "memory",
         plan.layout.viewed(plan.full_shape, 1),
-        settings.layout.viewed(strides(settings.image_shape, pixels.source), 0),
+        settings.layout.viewed(example.strides or strides(settings.image_shape, pixels.source), 0),
         plan.layout.viewed(strides(full_shape, pixels.result), 0),
-        plain=not pixels.masked,
-        source_is_contiguous=True,
+        plain=example.is_aligned and not pixels.masked,
+        source_is_contiguous=example.strides is None,
         target_is_contiguous=not has_bars,
     )
     if measures := plan.measures_input(engine, facts):
@@ -85,7 +96,10 @@ def explain(plan: Plan) -> str:
     lines.append(f"engine {engine}, reducing by {settings.reduction.name} in {pixels.work}")
     lines.append(f"route {row.route.name}")
     lines += [f"  {number}. {step}" for number, step in enumerate(steps, 1)]
-    if reasons:
-        declined_by = "a quicker loop" if row.is_compiled else "numba"
-        lines.append(f"declined by {declined_by}: {reasons[-1]}")
+    declined_by = "a quicker loop" if row.is_compiled else "numba"
+    lines += [f"declined by {declined_by}: {reason}" for reason in dict.fromkeys(reasons)]
+    if example.holding == "chunks":
+        lines.append(
+            "that is for an array in memory; each chunk of this one is routed as it is read"
+        )
     return "\n".join(lines)

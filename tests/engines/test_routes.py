@@ -14,6 +14,7 @@ from interpkit._base import cache
 from interpkit._engines.routes import EVERYTHING, ROUTES
 from interpkit._engines.routing import Candidate
 from interpkit._pixels.model import PixelModel
+from tests.engines.agreement import VIEWS
 from tests.engines.spying import general_routes_only, routes_run
 from tests.reference import noise
 
@@ -145,6 +146,29 @@ def test_a_plain_resize_is_explained_by_one_step():
     ]
 
 
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize(("function", "argument"), [(ik.resize, (60, 170)), (ik.rotate, 20)])
+def test_explain_names_the_route_of_a_view(view, function, argument):
+    pytest.importorskip("numba")
+    image = view(RGB)
+    plan = ik.plan(function, image, argument)
+    with ik.options(engine="numba"), routes_run() as ran:
+        plan(image)
+        assert f"route {ran[0][0]}" in plan.explain().splitlines()
+
+
+def test_explain_says_that_chunks_are_routed_later():
+    lazy = pytest.importorskip("dask.array").from_array(RGB, 90)
+    assert "each chunk" in ik.plan(ik.resize, lazy, (60, 170)).explain()
+    assert "each chunk" not in ik.plan(ik.resize, RGB, (60, 170)).explain()
+
+
+def test_a_batch_is_noticed_in_a_kind_of_call_that_was_seen_before():
+    ik.resize(np.zeros((40, 40, 30, 20)), (9, 9))
+    with pytest.warns(ik.MistakeWarning, match="looks like a batch"):
+        ik.resize(np.zeros((20, 30, 60, 60)), (9, 9))
+
+
 @pytest.mark.parametrize("shape", [(900, 80), (3, 900, 80), (900, 80, 3)])
 def test_a_result_near_nodata_costs_only_its_strip(shape):
     pytest.importorskip("numba")
@@ -168,6 +192,10 @@ def test_new_sizes_and_crops_share_their_kind(monkeypatch):
         ik.resize(noise((side, side + 30, 3), "u1")[2:-3, 5:], (side // 2, 40))
         ik.rotate(noise((side, 50)), side)
         ik.rotate(noise((side, 50)), 90, expand=True)
+        ik.rotate(noise((side, 50, 3), "u1"), side, cval=np.array([124, 116, 104]))
+        ik.rotate(noise((side + 200, 300), "f4"), side, kernel="spline3")
+        ik.resize(noise((side + 200, 300, 3), "u1"), (100, 120), gamma="srgb")
+        ik.resize(noise((side, 20, 24, 2)), (9, 9, 9), channel_axis=-1)
 
     cache.clear()
     calls(60)
