@@ -254,3 +254,15 @@ def test_a_shrink_into_a_letterbox(shape, how):
     image, how = noise((30, 36)), how | {"fit": "pad", "cval": 2}
     out = ik.resize(da.from_array(image, 11), shape, **how).compute(scheduler="synchronous")
     assert_allclose(out, ik.resize(image, shape, **how), rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [[[1, 0, 0], [0, 1, 0], [-1 / 30, 0, 1]], [[20, 1, 0], [-1, 20, 0]], np.diag([20, 20, 1])],
+)
+@pytest.mark.parametrize("mode", ["wrap", "constant"])
+def test_an_output_that_spans_the_input_many_times_has_few_chunks(matrix, mode):
+    image = np.random.default_rng(0).random((40, 40))
+    lazy = ik.warp(da.from_array(image, chunks=20), matrix, mode=mode)
+    assert lazy.npartitions <= 16
+    np.testing.assert_allclose(lazy.compute(), ik.warp(image, matrix, mode=mode), atol=1e-12)

@@ -40,7 +40,11 @@ def _spacings(plan: Plan) -> list[Array]:
 
 
 def output_runs(plan: Plan, edges: Sequence[Array]) -> list[list[slice]]:
-    """Even output chunks, no larger than the input's, that each cover about one of those."""
+    """Even output chunks, no larger than the input's, that each cover about one of those.
+
+    An output may span the input many times over, as near a horizon. That rule would then give
+    thousands of tiny tasks, so the output gets about as many chunks as the input has.
+    """
     shape = plan.geometry.shape
     sides = np.array([np.diff(axis).max() for axis in edges])
     if isinstance(plan.geometry, Scanlines):
@@ -48,10 +52,13 @@ def output_runs(plan: Plan, edges: Sequence[Array]) -> list[list[slice]]:
     elif isinstance(plan.geometry, Sampled):
         lengths = tiling.compact(shape, 2**20)
     else:
-        lengths = []
-        for spacing in _spacings(plan):
+        lengths, input_chunks = [], max(map(len, edges)) - 1
+        for m, spacing in zip(shape, _spacings(plan), strict=True):
             along = int(spacing.argmax()) if spacing.any() else len(lengths)
-            lengths.append(max(round(sides[along] / max(spacing[along], 1)), 1))
+            length = max(round(sides[along] / max(spacing[along], 1)), 1)
+            if m > 2 * input_chunks * length:
+                length = min(-(-m // input_chunks), int(sides[along]))
+            lengths.append(length)
     return [tiling.runs(slice(0, m), length) for m, length in zip(shape, lengths, strict=True)]
 
 
