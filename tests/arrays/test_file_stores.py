@@ -102,6 +102,19 @@ def test_a_scaled_nifti_is_read_as_floats(path):
         ik.rotate(volume, 20, out=proxy)
 
 
+@pytest.mark.parametrize("path", ["scan.mgh", "scan.mgz"])
+def test_a_store_whose_shape_is_in_numpys_integers(path):
+    nibabel = pytest.importorskip("nibabel")
+    volume = VALUES.reshape(10, 6, 10).astype("f4")
+    nibabel.save(nibabel.MGHImage(volume, np.eye(4)), path)
+    with warnings.catch_warnings():
+        # nibabel leaves the file open.
+        warnings.simplefilter("ignore", ResourceWarning)
+        proxy = nibabel.load(path).dataobj
+    assert_allclose(ik.rotate(proxy, 20), ik.rotate(volume, 20), atol=1e-6)
+    assert_allclose(ik.resize(proxy, (4, 4, 4)), ik.resize(volume, (4, 4, 4)), atol=1e-6)
+
+
 def test_a_compressed_nifti_is_not_decompressed_for_every_block(monkeypatch):
     proxy, slices = nifti("scan.nii.gz", np.ones((90, 90, 90), "i2")), []
     read = type(proxy).__getitem__
