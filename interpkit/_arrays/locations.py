@@ -11,13 +11,16 @@ import os
 import sys
 import weakref
 from collections.abc import Hashable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from interpkit._base.checks import Array
+
+# The options of fsspec's file systems that say which server, account or archive is meant.
+_SERVER_OPTIONS = "endpoint_url", "host", "port", "account_name", "fo"
 
 
 class Span(NamedTuple):
@@ -109,6 +112,27 @@ def _of_array(array: Array, is_written: bool) -> Iterator[Location]:
         yield from (Location(container, None, span) for container in mapping.containers)
 
 
+def _beneath_wrappers(system: Any, path: str) -> tuple[Any, str]:
+    """The fsspec file system that holds a path, under any caches and prefixes, and its path."""
+    while True:
+        kinds = {kind.__name__ for kind in type(system).__mro__}
+        if "AsyncFileSystemWrapper" in kinds:
+            system = system.sync_fs
+        elif "CachingFileSystem" in kinds:
+            system = system.fs
+        elif "DirFileSystem" in kinds:
+            system, path = system.fs, f"{system.path.rstrip('/')}/{path}"
+        else:
+            return system, path
+
+
+def _server(system: Any) -> str:
+    """What tells one of fsspec's file systems from another that has the same paths."""
+    options = getattr(system, "storage_options", {})
+    options = {**(options.get("client_kwargs") or {}), **options}
+    return repr([system.protocol, *map(options.get, _SERVER_OPTIONS)])
+
+
 def _of_zarr(array: Any) -> Iterator[Location]:
     # Zarr 2 may keep the chunks apart from the metadata.
     store, name = getattr(array, "chunk_store", None), array.path
@@ -123,31 +147,54 @@ def _of_zarr(array: Any) -> Iterator[Location]:
         if hasattr(array, "store_path"):
             yield Location(str(array.store_path))
         return
-    system = getattr(store, "fs", None)
-    system = getattr(system, "sync_fs", system)
+    system, root = _beneath_wrappers(getattr(store, "fs", None), os.fspath(root))
     if system is not None and "file" not in np.atleast_1d(system.protocol):
-        # Buckets of one name on two servers differ in their options.
-        server = system.protocol, getattr(system, "storage_options", {}).get("endpoint_url")
-        yield Location((repr(server), f"{os.fspath(root).rstrip('/')}/{name}".strip("/")))
+        yield Location((_server(system), f"{root.rstrip('/')}/{name}".strip("/")))
     elif os.path.isfile(root):
         yield from (Location(archive, name) for archive in _file(root))
     else:
         yield from map(Location, _file(os.path.join(root, name)))
 
 
+def _hdf5_file(file: Any) -> list[Hashable]:
+    """Identify an open HDF5 file, if its driver reads from one file on disk."""
+    if file.driver == "sec2":
+        return _file(file.id.get_vfd_handle())
+    return _file(file.filename) if file.driver in ("stdio", "windows", "direct") else []
+
+
 def _of_h5py(dataset: Any) -> Iterator[Location]:
     # HDF5 itself knows a dataset by any link, and through a file that was opened twice.
     yield Location(dataset.id)
-    file = dataset.file
-    on_disk = _file(file.id.get_vfd_handle()) if file.driver == "sec2" else []
-    span = None
+    yield from _of_hdf5_on_disk(dataset, set())
+
+
+def _of_hdf5_on_disk(dataset: Any, seen: set[Hashable]) -> Iterator[Location]:
+    """The files that hold a dataset's values. `seen` has the virtual sources met so far."""
+    h5py, file = sys.modules["h5py"], dataset.file
+    on_disk, span = _hdf5_file(file), None
     if (position := dataset.id.get_offset()) is not None:
         span = Span(position, (dataset.id.get_storage_size(),))
-    yield from (Location(container, dataset.name, span) for container in on_disk)
+    # Every link leads to the same address. Other libraries know only the name.
+    for member in (dataset.name, h5py.h5o.get_info(dataset.id).addr):
+        yield from (Location(container, member, span) for container in on_disk)
+    for path, position, size in dataset.external or ():
+        span = Span(position, (min(size, dataset.nbytes),))
+        yield from (Location(container, None, span) for container in _file(path))
     for source in dataset.virtual_sources() if dataset.is_virtual else ():
+        is_here, name = source.file_name == ".", "/" + source.dset_name.lstrip("/")
         path = os.path.join(os.path.dirname(file.filename), source.file_name)
-        for container in on_disk if source.file_name == "." else _file(path):
-            yield Location(container, "/" + source.dset_name.lstrip("/"))
+        containers = on_disk if is_here else _file(path) or _file(path := source.file_name)
+        if (key := (*containers, name)) in seen:
+            continue
+        seen.add(key)
+        yield from (Location(container, name) for container in containers)
+        # The name may be a link, even into a third file, or that of another virtual dataset.
+        with (
+            suppress(KeyError, OSError),
+            nullcontext(file) if is_here else h5py.File(path, "r") as source_file,
+        ):
+            yield from _of_hdf5_on_disk(source_file[name], seen)
 
 
 def _of_netcdf(variable: Any) -> Iterator[Location]:
@@ -155,6 +202,12 @@ def _of_netcdf(variable: Any) -> Iterator[Location]:
     group = variable.group()
     name = f"{group.path.rstrip('/')}/{variable.name}"
     yield from (Location(container, name) for container in _file(group.filepath()))
+
+
+def _of_netcdf_files(joined: Any) -> Iterator[Location]:
+    """A variable of an ``MFDataset``, which joins one variable from each of its files."""
+    for variable in joined._recVar:
+        yield from _of_netcdf(variable)
 
 
 def _of_nibabel(proxy: Any) -> Iterator[Location]:
@@ -168,6 +221,7 @@ _STORES = [
     ("zarr", "Array", _of_zarr),
     ("h5py", "Dataset", _of_h5py),
     ("netCDF4", "Variable", _of_netcdf),
+    ("netCDF4._netCDF4", "_Variable", _of_netcdf_files),
     ("nibabel.arrayproxy", "ArrayProxy", _of_nibabel),
 ]
 

@@ -303,3 +303,79 @@ def test_plain_maps_and_files_that_were_replaced():
     os.remove("a.raw")
     assert_refused(image, out)
     assert_accepted(image, np.memmap("a.raw", "f8", "w+", shape=SHAPE))
+
+
+def test_zarr_through_the_wrappers_of_fsspec(tmp_path):
+    zarr, fsspec = pytest.importorskip("zarr", "3.1.0"), pytest.importorskip("fsspec")
+    wrappers = pytest.importorskip("fsspec.implementations.asyn_wrapper")
+    out = zarr.create_array("a.zarr", data=VALUES)
+    other = zarr.create_array("b.zarr", data=VALUES)
+    cache = {"simplecache": {"cache_storage": str(tmp_path / "cache")}}
+    cached = zarr.open_array(f"simplecache::file://{tmp_path}/a.zarr", storage_options=cache)
+    local = wrappers.AsyncFileSystemWrapper(fsspec.filesystem("file"), asynchronous=True)
+    folder = fsspec.filesystem("dir", path=str(tmp_path), fs=local, asynchronous=True)
+    for image in (cached, zarr.open_array(zarr.storage.FsspecStore(folder, path="a.zarr"))):
+        assert_refused(image, out)
+        assert_accepted(image, other)
+
+
+def test_one_path_on_two_servers():
+    zarr, fsspec = pytest.importorskip("zarr", "3.1.0"), pytest.importorskip("fsspec")
+    wrappers = pytest.importorskip("fsspec.implementations.asyn_wrapper")
+
+    def array_on(server):
+        # Stands for S3, which takes its address in this way too. Each has its own files.
+        memory = type(fsspec.filesystem("memory"))
+        kind = type("Server", (memory,), {"store": {}, "pseudo_dirs": [""]})
+        system = kind(client_kwargs={"endpoint_url": server})
+        store = zarr.storage.FsspecStore(wrappers.AsyncFileSystemWrapper(system), path="/bucket")
+        return zarr.create_array(store, data=VALUES)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*asynchronous")
+        assert_accepted(array_on("first"), array_on("second"))
+
+
+def test_a_virtual_dataset_whose_source_is_a_link():
+    h5py = pytest.importorskip("h5py")
+
+    def add_virtual(file, name, *source):
+        layout = h5py.VirtualLayout(SHAPE, "f8")
+        layout[...] = h5py.VirtualSource(*source, SHAPE)
+        return file.create_virtual_dataset(name, layout)
+
+    with h5py.File("data.h5", "w") as data, h5py.File("master.h5", "w") as master:
+        for name in "ab":
+            data.create_dataset(name, data=VALUES, chunks=(5, 5))
+        data["soft"], master["external"] = h5py.SoftLink("/a"), h5py.ExternalLink("data.h5", "a")
+        sources = [("data.h5", "soft"), (".", "external"), (".", "virtual0")]
+        for number, source in enumerate(sources):
+            image = add_virtual(master, f"virtual{number}", *source)
+            assert_array_equal(image, VALUES)
+            assert_refused(image, data["a"])
+            assert_accepted(image, data["b"])
+
+
+def test_hdf5_with_external_storage_or_another_driver():
+    h5py = pytest.importorskip("h5py")
+    np.stack([VALUES, VALUES]).tofile("a.raw")
+    first, second = np.memmap("a.raw", "f8", "r+", shape=(2, *SHAPE))
+    with h5py.File("a.h5", "w") as file:
+        file["a"] = VALUES
+        image = file.create_dataset("raw", SHAPE, "f8", external="a.raw")
+        assert_refused(image, first)
+        assert_accepted(image, second)
+    with h5py.File("a.h5", "r", driver="stdio") as file:
+        assert_refused(file["a"], np.memmap("a.h5", "f8", "r+", file["a"].id.get_offset(), SHAPE))
+
+
+def test_netcdf_files_that_are_joined(netcdf):
+    with netcdf.Dataset("a.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.createDimension("y", None), file.createDimension("x", 30)
+        for name in "ab":
+            file.createVariable(name, "f8", ("y", "x"))[:] = VALUES
+    joined = netcdf.MFDataset(["a.nc"])
+    with netcdf.Dataset("a.nc", "r+") as again:
+        assert_refused(joined.variables["a"], again["a"])
+        assert_accepted(joined.variables["a"], again["b"])
+    joined.close()
