@@ -165,6 +165,49 @@ def test_a_plan_copies_what_is_inside_maps_kernels_and_quantities():
     assert_unmoved(plan, lambda: transform.params.fill(1))
 
 
+def moved_by(read, holder, at):
+    return at + read(holder)
+
+
+@pytest.mark.parametrize(
+    ("library", "wrap", "read"),
+    [
+        ("xarray", "DataArray", lambda held: held.values[0]),
+        ("pandas", "Series", lambda held: held.iloc[0]),
+        ("torch", "from_numpy", lambda held: held.numpy()[0]),
+    ],
+)
+def test_an_array_bound_to_a_function_is_copied_and_keeps_its_type(library, wrap, read):
+    held = getattr(pytest.importorskip(library), wrap)(np.ones(2))
+    plan = ik.plan(ik.warp, IMAGE, functools.partial(moved_by, read, held))
+    held[0] = 5
+    assert_array_equal(plan(IMAGE), ik.shift(IMAGE, (-1, -1)))
+
+
+def test_other_objects_reach_a_function_as_they_are():
+    class Camera:
+        offset = 1
+
+        def __array__(self, dtype=None, copy=None):
+            return np.eye(3)
+
+        def look(self, at):
+            return at + self.offset
+
+    class Pair(tuple):
+        offset = 1
+
+    functions = [
+        Camera().look,
+        functools.partial(moved_by, lambda held: held.offset, Camera()),
+        functools.partial(moved_by, lambda held: held[0].offset, [Pair()]),
+        functools.partial(moved_by, lambda held: held.maxlen, collections.deque(maxlen=1)),
+    ]
+    for function in functions:
+        plan = ik.plan(ik.warp, IMAGE, function)
+        assert_array_equal(plan(IMAGE), ik.shift(IMAGE, (-1, -1)))
+
+
 @pytest.mark.parametrize("library", ["pint", "astropy.units"])
 def test_cval_and_nodata_follow_the_units_of_each_image(library):
     quantity = pytest.importorskip(library).Quantity
