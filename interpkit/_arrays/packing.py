@@ -53,6 +53,11 @@ def of_store(store: Any, sliced: np.dtype[Any]) -> Packing | None:
     default = 1 + (bits == 64) - 2 ** (bits - 1) if stored.kind == "i" else high - (bits == 64)
     markers = getattr(store, "_FillValue", default), *np.ravel(getattr(store, "missing_value", ()))
     reserved = [(int(code) - low) % 2**bits + low for code in markers if np.isfinite(code)]
+    fill_code = reserved[0]
+    if bits == 8 and not hasattr(store, "_FillValue"):
+        # Bytes have so few codes that netCDF counts the default as a value like any other.
+        del reserved[0]
+        fill_code = reserved[0] if reserved else fill_code
     # A saturated value must not be read back as missing.
     valid = _valid_codes(store, "valid_range")
     least = valid[:1] or _valid_codes(store, "valid_min") or [low]
@@ -63,4 +68,4 @@ def of_store(store: Any, sliced: np.dtype[Any]) -> Packing | None:
     scale = float(getattr(store, "scale_factor", 1))
     offset = float(getattr(store, "add_offset", 0))
     ends = low * scale + offset, high * scale + offset
-    return Packing(min(ends), max(ends), reserved[0] * scale + offset)
+    return Packing(min(ends), max(ends), fill_code * scale + offset)

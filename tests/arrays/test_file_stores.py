@@ -145,6 +145,7 @@ def test_a_packed_variable_as_out(variable):
         ("i2", 32767, {"scale_factor": -0.5, "add_offset": 1.0}, (-16382, 16385)),
         ("u2", None, {"scale_factor": np.float32(0.5)}, (0, 32767)),
         ("i1", -1, {"scale_factor": 0.5, "_Unsigned": "true"}, (0, 127)),
+        ("u1", None, {"scale_factor": 0.5, "missing_value": np.uint8(0)}, (0.5, 127.5)),
         ("i2", None, {"scale_factor": 0.5, "valid_range": np.int16([-8, 100])}, (-4, 50)),
         ("i2", 0, {"scale_factor": 0.5, "valid_min": np.int16(0)}, (0.5, 16383.5)),
         ("i1", -1, {"scale_factor": 0.5, "_Unsigned": "true", "valid_max": np.int8(-56)}, (0, 100)),
@@ -154,6 +155,15 @@ def test_a_packed_out_saturates_and_keeps_nan_missing(variable, dtype, fill, att
     out = variable((4,), dtype, fill, **attributes)
     ik.shift(np.array([-1e6, 1e6, np.nan, 3], "f4"), 0, out=out)
     assert out[:].tolist() == [*ends, None, 3]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i1"])
+def test_packed_bytes_without_a_fill_value_take_every_code(variable, dtype):
+    codes = np.arange(256).astype(dtype)
+    out = variable(codes.shape, dtype, scale_factor=1 / 255)
+    ik.shift(codes / 255, 0, out=out)
+    out.set_auto_maskandscale(False)
+    assert_array_equal(out[:], codes)
 
 
 @pytest.mark.parametrize("scale", [1e-4, np.float32(1e-4)])
