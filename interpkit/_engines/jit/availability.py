@@ -5,9 +5,8 @@ from __future__ import annotations
 import functools
 import itertools
 import os
-import warnings
 
-from interpkit._base import cache, options
+from interpkit._base import cache, caller, options
 from interpkit._engines.jit import forks
 
 #: Why the engine failed. Only threads that fail at the same moment add more than one reason.
@@ -22,7 +21,7 @@ def failed(reason: str) -> None:
     # Counting is atomic, so only one of several threads warns.
     if next(_first) == 0:
         cache.clear()
-        warnings.warn(f"interpkit goes on with NumPy alone. {reason}", RuntimeWarning, stacklevel=2)
+        caller.warn(f"interpkit goes on with NumPy alone. {reason}", RuntimeWarning)
 
 
 @functools.cache

@@ -70,6 +70,13 @@ def test_a_warm_cache_where_executable_memory_is_denied(installed):
     assert lines[1] == "RuntimeWarning"
 
 
+def test_the_warning_names_the_callers_line(tmp_path):
+    pytest.importorskip("llvmlite")
+    (tmp_path / "numba.py").write_text("raise ImportError")
+    code = CALLS.format(wrap="") + "print(caught[0].filename)"
+    assert python(code, PYTHONPATH=tmp_path, INTERPKIT_ENGINE=None).split()[-1] == "<string>"
+
+
 def test_one_reason_given_twice_warns_once():
     code = """
 import warnings
