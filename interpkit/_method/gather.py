@@ -114,8 +114,11 @@ class Axis:
 
     def locate(self, xp: Any, coordinate: Tensor) -> tuple[Tensor, Tensor]:
         """Split coordinates into a whole number, the anchor, and a fraction with their gradient."""
-        # An odd number of taps is centred on the nearest sample.
-        anchor = xp.floor(coordinate if self.phases.middle else coordinate + 0.5)
+        anchor = xp.floor(coordinate)
+        if not self.phases.middle:
+            # An odd number of taps is centred on the nearest sample. The half is added to the
+            # fraction, as a large coordinate has no bit for it.
+            anchor = anchor + xp.floor(coordinate - anchor + 0.5)
         fraction = coordinate - anchor
         if period := boundary.period(self.size, self.mode):
             return xp.where(xp.abs(anchor) > _FAR, anchor % period, anchor), fraction

@@ -127,6 +127,12 @@ def test_dtypes(library, dtype):
     check_all_routes(library, image, kernel="nearest", cval=1)
 
 
+@pytest.mark.parametrize("kernel", ["nearest", "spline2"])
+def test_float32_coordinates_too_large_to_hold_a_half(library, kernel):
+    at = np.array([2**23 + np.arange(4), -(2**23) - np.arange(4)], "f4").reshape(1, -1)
+    check_moving(library, "sample", noise((7,), "f4"), at, kernel=kernel, mode="wrap")
+
+
 def test_saturation_and_exact_copies(library):
     for dtype in ["u1", "i4", "i8", "u8"]:
         low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
