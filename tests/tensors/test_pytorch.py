@@ -83,6 +83,18 @@ def test_the_slope_at_the_identity(torch, kernel):
     assert_allclose(-offset.grad, slopes, 1e-12)
 
 
+def test_clip_keeps_the_gradient_of_values_at_its_limits(torch):
+    # Linear cannot overshoot, so `clip` changes nothing. Every value of a mask is at a limit.
+    mask = torch.tensor(noise((7, 8)).round(), requires_grad=True)
+    offset = torch.zeros(2, dtype=torch.float64, requires_grad=True)
+    assert_like_eager(
+        torch,
+        lambda *inputs: ik.tensors.shift(*inputs, kernel="linear", clip=True),
+        lambda *inputs: ik.tensors.shift(*inputs, kernel="linear"),
+        (mask, offset),
+    )
+
+
 @pytest.mark.parametrize("keywords", [{}, {"kernel": "spline3"}, {"nan_policy": "omit"}], ids=str)
 def test_nan_that_the_loss_leaves_out_spoils_no_gradient(torch, keywords):
     image = torch.tensor(noise((9, 9)))

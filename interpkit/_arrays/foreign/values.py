@@ -157,7 +157,9 @@ class Resampling:
         def limited(values: Tensor, samples: Tensor, counts: Tensor) -> Tensor:
             low = xp.min(xp.where(counts, samples, math.inf), axis=(1, 2, 3), keepdims=True)
             high = xp.max(xp.where(counts, samples, -math.inf), axis=(1, 2, 3), keepdims=True)
-            return xp.where(low > high, values, xp.minimum(xp.maximum(values, low), high))
+            # Unlike `minimum` and `maximum`, this leaves a value at a limit its whole gradient.
+            within = xp.where(values < low, low, xp.where(values > high, high, values))
+            return xp.where(low > high, values, within)
 
         if not pixels.alpha:
             return limited(values, samples, counts)
