@@ -71,6 +71,20 @@ def test_other_calls(library):
     check(library, planned("sample", (9, 9), derivative=(1, 0)), noise((9, 9)))
 
 
+def test_a_batch_with_channels(library):
+    image, edges = noise((4, 5, 3)), np.cumsum(noise((4, 6, 3)), axis=1) + 1
+    for cval in (0, 0, 0), (1, 2, 3):
+        plans = [
+            ik.plan(ik.resample_forward, image, edges, 7, axis=1, cval=cval),
+            ik.plan(ik.shift, image, 1.5, axes=1, cval=cval),
+        ]
+        for plan in plans:
+            check(library, plan, image, not any(cval))
+    labels = (4 * image).round()
+    plan = ik.plan(ik.shift, labels, 1.3, axes=1, cval=(7, 8, 9), labels=True)
+    check(library, plan, labels, False)
+
+
 @pytest.mark.parametrize("name", ["shift", "enlarge", "rotate"])
 def test_nan_spreads_no_further(library, name):
     image = noise((12, 12))

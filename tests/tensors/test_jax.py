@@ -75,10 +75,12 @@ SHARDED = """
 import jax, numpy as np, interpkit as ik
 from jax.sharding import AxisType, NamedSharding, PartitionSpec
 
-batch = np.random.default_rng(0).random((4, 7, 9), "f4")
-plan = ik.plan(ik.resize, batch, (5, 3), axes=(1, 2), kernel="linear")
+batch = np.random.default_rng(0).random((4, 7, 9, 3), "f4")
+plan = ik.plan(ik.resize, batch, (5, 3), axes=(1, 2), channel_axis=3, kernel="linear")
 small, turned = plan(batch), ik.rotate(batch, 20, axes=(1, 2), kernel="linear")
-rotate = jax.jit(lambda *a: ik.tensors.rotate(*a, batch_axis=0, kernel="linear"))
+rotate = jax.jit(lambda *a: ik.tensors.rotate(*a, batch_axis=0, channel_axis=3, kernel="linear"))
+nearest = {"axes": (1, 2), "kernel": "nearest", "cval": (1, 2, 3)}
+fixed = jax.jit(lambda x: ik.tensors.rotate(x, 20, **nearest))
 for kind in AxisType.Auto, AxisType.Explicit:
     sharding = NamedSharding(jax.make_mesh((2,), ("batch",), (kind,)), PartitionSpec("batch"))
     array, angles = jax.device_put((batch, np.full(4, 20.0, "f4")), sharding)
@@ -86,9 +88,10 @@ for kind in AxisType.Auto, AxisType.Explicit:
         (resized := plan(array), small),
         (jax.jit(plan.adjoint)(resized), plan.adjoint(small)),
         (rotate(array, angles), turned),
+        (fixed(array), ik.rotate(batch, 20, **nearest)),
     ]
     for result, expected in pairs:
-        assert result.sharding.is_equivalent_to(sharding, 3)
+        assert result.sharding.is_equivalent_to(sharding, 4)
         np.testing.assert_allclose(result, expected, 0, 1e-5)
 """
 

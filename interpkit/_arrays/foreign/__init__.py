@@ -108,7 +108,8 @@ def _result_dtype(xp: Library, image: Tensor, result: np.dtype[Any], dtype: Any)
 
 
 def _order(layout: Layout) -> list[int]:
-    return [*layout.carried, *layout.axes]
+    """An array's axes, in the order that makes the planes of `sampler.as_planes`."""
+    return [*sorted(layout.carried, key=lambda axis: axis == layout.channel), *layout.axes]
 
 
 def _origins(plan: Plan) -> list[int | None]:
@@ -204,8 +205,7 @@ def _transposed(xp: Library, fixed: FixedMap, dtype: Any, array: Tensor) -> Tens
         tables.multiply(xp, xp.cast(part, settings.pixels.work), transposed=True)
         for part in ([xp.real(planes), xp.imag(planes)] if is_complex else [planes])
     ]
-    image = xp.reshape(
-        xp.complex(*parts) if is_complex else parts[0], (*settings.carried, *settings.shape)
-    )
-    image = xp.contiguous(xp.permute_dims(image, tuple(inverse(_order(settings.layout)))))
+    image, order = xp.complex(*parts) if is_complex else parts[0], _order(settings.layout)
+    image = xp.reshape(image, tuple(settings.image_shape[axis] for axis in order))
+    image = xp.contiguous(xp.permute_dims(image, tuple(inverse(order))))
     return values.converted(xp, image, dtype)

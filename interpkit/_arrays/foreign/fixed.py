@@ -13,7 +13,7 @@ from interpkit import kernels
 from interpkit._arrays import memory
 from interpkit._arrays.foreign import points, sparse
 from interpkit._arrays.foreign.libraries import Library
-from interpkit._arrays.foreign.sampler import Sampler, Selection, Weighting
+from interpkit._arrays.foreign.sampler import Sampler, Selection, Weighting, as_planes, by_channel
 from interpkit._base.checks import Array
 from interpkit._method import derivatives, gather, prefilter
 from interpkit._method.gather import Tensor
@@ -87,7 +87,8 @@ class Tables:
             return None
         result = memory.apply(self.plan, np.zeros(settings.image_shape, settings.pixels.work), None)
         planes = self.plan.layout.view(result.reshape(self.plan.full_shape))
-        fill = np.ascontiguousarray(planes).reshape(1, -1, math.prod(self.plan.geometry.shape))
+        planes = planes.reshape(1, len(planes), -1, math.prod(self.plan.geometry.shape))
+        fill = np.ascontiguousarray(as_planes(Library(planes), planes))
         return fill if fill.any() else None
 
     @cached_property
@@ -123,9 +124,15 @@ class Tables:
 
     def multiply(self, xp: Library, batch: Tensor, transposed: bool = False) -> Tensor:
         """Apply the matrix or its transpose to flattened planes [plane, sample]."""
+        if not factors.varies_by_line(self.plan):
+            return self._sum_of_terms(xp, batch, transposed)
+        # One matrix spans all the planes, and takes them channel by channel.
+        image = by_channel(xp, batch[None, ...], len(self.plan.settings.pixels.cval))
+        result = self._sum_of_terms(xp, xp.reshape(image, (1, -1)), transposed)
+        return as_planes(xp, xp.reshape(result, (*image.shape[:3], -1)))[0, ...]
+
+    def _sum_of_terms(self, xp: Library, batch: Tensor, transposed: bool) -> Tensor:
         planes, total = batch.shape[0], None
-        if factors.varies_by_line(self.plan):
-            batch = xp.reshape(batch, (1, -1))
         for axes, joint in self.terms:
             stages = [stage for stage in (axes, [joint] if joint else []) if stage]
             if transposed:

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from interpkit._arrays.foreign.libraries import Library
-from interpkit._arrays.foreign.sampler import Sampler, Weighting
+from interpkit._arrays.foreign.sampler import Sampler, Weighting, as_planes, by_channel
 from interpkit._base.checks import Array
 from interpkit._method import derivatives, gather, prefilter
 from interpkit._method.derivatives import Orders
@@ -113,17 +113,16 @@ class Summation:
 
     def _sum(self, planes: Tensor, cval: Array, weighting: Weighting) -> Tensor:
         """The sums of planes that are `cval` outside the image."""
-        xp, (maps, channels, carried, *shape) = self.xp, planes.shape
-        sums = self.sampler.sum(xp.reshape(planes, (maps, channels * carried, *shape)), weighting)
-        sums = xp.reshape(sums, (maps, channels, carried, sums.shape[2]))
+        xp, channels = self.xp, planes.shape[1]
+        sums = by_channel(xp, self.sampler.sum(as_planes(xp, planes), weighting), channels)
         if not cval.any() or (fill := self.sampler.fill(weighting)) is None:
             return sums
         # Only a forward resampling has a weight for each plane.
-        fill = fill[:, None, ...] if fill.shape[1] == 1 else xp.reshape(fill, sums.shape)
+        fill = fill[:, None, ...] if fill.shape[1] == 1 else by_channel(xp, fill, channels)
         if np.isfinite(cval).all():
             return sums + per_channel(xp, cval, 4) * fill
         is_slope = isinstance(weighting, tuple) and any(weighting)
-        if is_slope and (share := self.sampler.fill((0,) * len(shape))) is not None:
+        if is_slope and (share := self.sampler.fill((0,) * len(self.orders))) is not None:
             # Where `cval` is all there is, its slope has no weight, and yet is not a number.
             is_level = (share[:, None, ...] == 1) & (fill == 0)
             sums = sums + xp.where(is_level, per_channel(xp, cval * 0, 4), 0.0)

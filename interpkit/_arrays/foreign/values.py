@@ -12,7 +12,7 @@ import numpy as np
 
 from interpkit._arrays.foreign import selections
 from interpkit._arrays.foreign.libraries import Library
-from interpkit._arrays.foreign.sampler import Sampler
+from interpkit._arrays.foreign.sampler import Sampler, as_planes, by_channel
 from interpkit._arrays.foreign.sums import Summation, is_missing, per_channel
 from interpkit._method.gather import Tensor
 from interpkit._pixels import dtypes
@@ -76,7 +76,7 @@ class Resampling:
     def __call__(self, image: Tensor) -> Tensor:
         reduction, outside = self.settings.reduction, None
         if self.sampler.copies and not reduction.is_sum:
-            values, outside = self.sampler.copy(self._planes(image))
+            values, outside = self.sampler.copy(as_planes(self.xp, image))
             values, outside = self._like(image, values), self._like(image, outside)
             missing = (
                 None if self.pixels.nodata is None else is_missing(self.xp, values, self.pixels)
@@ -94,15 +94,11 @@ class Resampling:
         result = self._stored(values, missing)
         return result if outside is None else self.xp.where(outside, self._cval(self.dtype), result)
 
-    def _planes(self, image: Tensor) -> Tensor:
-        maps, channels, carried, *shape = image.shape
-        return self.xp.reshape(image, (maps, channels * carried, *shape))
-
     def _like(self, image: Tensor, planes: Tensor | None) -> Any:
-        """Undo `_planes` for a result, or for a mask that all planes share."""
+        """Undo `as_planes` for a result, or for a mask that all planes share."""
         if planes is None or planes.shape[1] == 1:
             return None if planes is None else planes[:, None, ...]
-        return self.xp.reshape(planes, (*image.shape[:3], planes.shape[2]))
+        return by_channel(self.xp, planes, image.shape[1])
 
     def _cval(self, dtype: Any) -> Tensor:
         """``cval`` for each channel, as a dtype of the library's holds it."""
@@ -177,7 +173,7 @@ class Resampling:
         xp, pixels = self.xp, self.pixels
         image = xp.cast(image, pixels.cval.dtype)
         cval = xp.broadcast_to(self._cval(image.dtype), (*image.shape[:3], 1))
-        cval = xp.reshape(cval, (image.shape[0], -1, 1, 1))
+        cval = as_planes(xp, cval)[..., None]
         has_holes = pixels.cval.dtype.kind == "f" or pixels.nodata is not None
 
         def with_cval(samples: Tensor, weights: Tensor, fill: Tensor) -> tuple[Tensor, Tensor]:
@@ -198,7 +194,7 @@ class Resampling:
             lost = xp.sum(xp.where(self._is_hole(samples), weights, 0.0), axis=2)
             return self._too_little(1 - lost) if pixels.omits else lost > 0
 
-        planes = self._planes(image)
+        planes = as_planes(xp, image)
         missing = self.sampler.select(planes, is_undecided) if has_holes else None
         return self._like(image, self.sampler.select(planes, winner)), self._like(image, missing)
 
@@ -220,7 +216,7 @@ class Resampling:
             return xp.stack(xp.broadcast_arrays(*parts))
 
         def selected(selection: Any) -> list[Tensor]:
-            stacked = self.sampler.select(self._planes(image), selection)
+            stacked = self.sampler.select(as_planes(xp, image), selection)
             return [self._like(image, stacked[i, ...]) for i in range(stacked.shape[0])]
 
         values, *upper = selected(picked)
