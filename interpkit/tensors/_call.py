@@ -17,6 +17,7 @@ from interpkit._base import cache, checks
 from interpkit._base.caller import MistakeWarning
 from interpkit._base.layout import CHANNEL_LIKE
 from interpkit._method.gather import Tensor
+from interpkit._pixels import reductions
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Settings
 from interpkit.tensors import _maps
@@ -74,6 +75,8 @@ def _run(name: str, image: Tensor, batch_axis: Any, arguments: dict[str, Any]) -
     if movable and (batch is not None or any(_maps.holds_tensor(arguments[k]) for k in movable)):
         if checks.flag("expand", arguments.get("expand", False)):
             raise _needs_fixed_map("expand=True")
+        if checks.choice("reduce", arguments.get("reduce", "mean"), reductions.BY_NAME) != "mean":
+            raise _needs_fixed_map(f"reduce={arguments['reduce']!r}")
         tensor_map = read_map(_maps.Reader(xp, image, batch), arguments)
         arguments.update(tensor_map.stand_in)
     if batch_axis is not None:

@@ -256,6 +256,12 @@ def test_what_cannot_work_says_so(library, keywords, message):
         ik.tensors.warp(image, matrices, **{"batch_axis": 0, **keywords})
 
 
+@pytest.mark.parametrize("ndim", [1, 3])
+def test_an_order_statistic_asks_for_a_fixed_map_in_any_dimension(torch, ndim):
+    with pytest.raises(ValueError, match="reduce='max' needs a fixed map"):
+        ik.tensors.warp(torch.ones((5,) * ndim), torch.eye(ndim + 1), reduce="max")
+
+
 def test_wrong_kinds_of_array(torch, jax):
     image = torch.ones(4, 4)
     with pytest.raises(TypeError, match=r"use interpkit\.rotate"):
