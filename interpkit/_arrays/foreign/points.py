@@ -25,6 +25,7 @@ from interpkit._method.taps import AxisFilter
 from interpkit._plan.request import Settings
 from interpkit.kernels import Kernel
 
+# An anchor so far before the image that no tap reaches it.
 _NOWHERE = -(2**30)
 # Unwidened, these have the same weights.
 _SAME_AS = {kernels.get("box"): kernels.get("nearest"), kernels.get("area"): kernels.get("linear")}
