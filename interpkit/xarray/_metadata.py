@@ -27,6 +27,7 @@ _LOSSLESS = {"zlib", "complevel", "shuffle", "fletcher32"}
 # No computed value is mistaken for a fill value this large, such as CMIP's 1e20.
 _OUT_OF_REACH = 1e19
 _SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
+_FRACTIONS = {"M8[ms]": "milliseconds", "M8[us]": "microseconds"}
 
 
 def attributes(old: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -92,7 +93,7 @@ def time_units(times: Sequence[Array], old_units: str) -> str:
 
     The old epoch stays if it can. Left to itself, xarray would choose units for each on its own.
     """
-    values = np.concatenate([array.ravel() for array in times])
+    values = np.concatenate([array.ravel() for array in _values.in_one_unit(*times)])
     first = values.min()
     if values.dtype == object:
         midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
@@ -100,8 +101,16 @@ def time_units(times: Sequence[Array], old_units: str) -> str:
         is_whole = not any(time.microsecond for time in values)
     else:
         midnight = first.astype("M8[D]")
+        # Nanoseconds reach every date that they can hold only if they count from 1970.
+        is_long = _values.difference(values, midnight).max() >= _values.NANOSECOND_REACH
+        if is_long and _values.fit_nanoseconds(values):
+            midnight, old_units = np.datetime64("1970-01-01"), ""
         epoch = str(midnight)
-        finest = "microseconds" if (values == values.astype("M8[us]")).all() else "nanoseconds"
+        # xarray miscounts in a unit that is finer than the values' own.
+        finest = next(
+            (name for code, name in _FRACTIONS.items() if (values == values.astype(code)).all()),
+            "nanoseconds",
+        )
         is_whole = (values == values.astype("M8[s]")).all()
     if not is_whole:
         return f"{finest} since {epoch}"

@@ -11,6 +11,9 @@ import xarray as xr
 
 from interpkit._base.checks import Array
 
+#: How far from 0 a count of nanoseconds reaches, in seconds: about 292 years.
+NANOSECOND_REACH = 9.2233e9
+
 
 def _first_object(variable: xr.Variable) -> Any:
     if variable.dtype != object or not variable.size:
@@ -70,10 +73,33 @@ def _later(time: Any, seconds: float) -> Any:
     return np.nan if pd.isna(time) or pd.isna(seconds) else time + datetime.timedelta(0, seconds)
 
 
+def _whole_seconds(times: Any) -> Any:
+    """NumPy's times or durations, rounded down to seconds, in which no span overflows."""
+    return times.astype(f"{times.dtype.kind}8[s]")
+
+
+def fit_nanoseconds(times: Array, later_by: Any = 0.0) -> bool:
+    """Whether NumPy's times or durations, `later_by` some seconds, can be held in nanoseconds."""
+    is_beyond = np.abs(_whole_seconds(times).astype(np.int64) + later_by) >= NANOSECOND_REACH
+    return not (is_beyond & ~np.isnat(times)).any()
+
+
+def in_one_unit(*arrays: Array) -> list[Array]:
+    """Arrays that are safe to compare or join. NumPy would force any date into nanoseconds."""
+    if arrays[0].dtype.kind not in "mM" or all(map(fit_nanoseconds, arrays)):
+        return list(arrays)
+    return [array.astype(f"{array.dtype.kind}8[us]") for array in arrays]
+
+
 def difference(values: Array, origin: Any) -> Array:
     """``values - origin`` as floats. Times count seconds."""
     if values.dtype.kind in "mM":
-        return np.asarray((values - origin) / np.timedelta64(1, "s"))
+        second = np.timedelta64(1, "s")
+        whole = _whole_seconds(values) - _whole_seconds(origin)
+        part = (values - _whole_seconds(values)) - (origin - _whole_seconds(origin))
+        # A span that the unit of `part` might not hold is added as a float.
+        long = np.where(np.abs(whole / second) < NANOSECOND_REACH, 0 * second, whole)
+        return np.asarray((whole - long + part) / second + long / second)
     if values.dtype == object:
         return np.asarray(np.vectorize(_seconds_since, [float])(values, origin))
     result: Array = values - origin
@@ -84,14 +110,16 @@ def moved(values: Array, by: Array) -> Array:
     """``values + by``, where `by` is what `difference` gives."""
     if values.dtype.kind in "mM":
         # Nanoseconds, unless they cannot reach these dates.
-        seconds = values.astype(f"{values.dtype.kind}8[s]").astype(np.int64)
-        fits = (np.abs(seconds + by) < 9e9) | np.isnat(values) | np.isnan(by)
-        unit, count = ("ns", 1e9) if fits.all() else ("ms", 1e3)
+        unit, count = ("ns", 1e9) if fit_nanoseconds(values, by) else ("ms", 1e3)
+        seconds = _whole_seconds(values)
+        old_part = values - seconds
+        if unit == "ms" and np.datetime_data(old_part.dtype)[0] == "ns":
+            old_part = old_part.astype("m8[us]")
         with np.errstate(invalid="ignore"):
             # Whole seconds apart, as a long span in nanoseconds is more than a float holds exactly.
             whole = np.rint(by)
             part = np.rint((by - whole) * count).astype(f"m8[{unit}]")
-            return np.asarray(values + whole.astype("m8[s]") + part)
+            return np.asarray(seconds + whole.astype("m8[s]") + old_part + part)
     if values.dtype == object:
         return np.asarray(np.vectorize(_later, [object])(values, by))
     return values + by
@@ -141,4 +169,7 @@ def edges_at(starts: Array, stops: Array, low: Array, high: Array) -> tuple[Arra
         share = (index + 0.5 - cell).reshape(-1, *[1] * (starts.ndim - 1))
         return between(starts[cell], stops[cell], share)
 
-    return inside(np.floor(low + 0.5), low), inside(np.ceil(high - 0.5), high)
+    new_starts, new_stops = in_one_unit(
+        inside(np.floor(low + 0.5), low), inside(np.ceil(high - 0.5), high)
+    )
+    return new_starts, new_stops

@@ -338,3 +338,36 @@ def test_calendars_do_not_mix():
     for other in (times[1], pd.date_range("2000", periods=4, unit="ns"), [0, 1]):
         with pytest.raises(TypeError, match="'t' is of another kind, or calendar"):
             ik.xarray.resample_like(line([1, 2, 3], "t", t=times[0]), at(t=other))
+
+
+CENTURIES = [(1700, 2200, "ns"), (1850, 2300, "s"), (1000, 2000, "s"), (1762, 2262, "ns")]
+
+
+def years(first, last, unit, step=1):
+    """Cells of `step` years with bounds, and the number of days in each."""
+    edges = np.arange(first - 1970, last - 1969, step).astype("M8[Y]").astype("M8[D]")
+    times = edges.astype(f"M8[{unit}]")
+    if unit != "ns" and int(xr.__version__[:4]) < 2025:
+        pytest.skip("older versions of xarray hold only nanoseconds")
+    return bounded("time", times[:-1], times, days=np.diff(edges).astype(float))
+
+
+@pytest.mark.parametrize("span", CENTURIES)
+def test_times_may_span_more_than_nanoseconds_can_count(span):
+    source, wanted = years(*span), years(*span, step=50)
+    keywords = {"kernel": "area", "reduce": "sum"}
+    assert_allclose(ik.xarray.resample_like(source, wanted, **keywords).days, wanted.days)
+    out = ik.xarray.resize(source, {"time": wanted.sizes["time"]}, **keywords)
+    assert_allclose(out.days, wanted.days)
+    assert_array_equal(
+        out.time_bnds.values.astype("M8[s]"), wanted.time_bnds.values.astype("M8[s]")
+    )
+    # With no bounds, the outer edges are extrapolated.
+    out = ik.xarray.resize(source.days, {"time": wanted.sizes["time"]}, **keywords)
+    assert_allclose(out, wanted.days)
+
+
+def test_times_in_seconds_go_onto_times_in_nanoseconds():
+    source, wanted = years(1000, 2300, "s"), years(1900, 2100, "ns", step=50)
+    out = ik.xarray.resample_like(source, wanted, kernel="area", reduce="sum")
+    assert_allclose(out.days, wanted.days)

@@ -149,3 +149,14 @@ def test_the_chunks_of_other_dimensions_can_be_saved(tmp_path, chunks):
         save(result, second)
     with opened(second) as back:
         xr.testing.assert_allclose(back, ik.xarray.resize(source, {"x": 3}))
+
+
+@pytest.mark.skipif(int(xr.__version__[:4]) < 2026, reason="needs times in units other than ns")
+@pytest.mark.parametrize(("first", "last", "unit"), [(1700, 2200, "ns"), (1850, 2300, "s")])
+def test_centuries_of_times_are_read_back(tmp_path, first, last, unit):
+    times = np.arange(first - 1970, last - 1970).astype("M8[Y]").astype(f"M8[{unit}]")
+    source = xr.Dataset({"a": ("time", np.ones(len(times)))}, {"time": times})
+    result, path = ik.xarray.resize(source, {"time": 7}), f"{tmp_path}/out.nc"
+    save(result, path)
+    with opened(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s")) as back:
+        assert_array_equal(back.time, result.time)
