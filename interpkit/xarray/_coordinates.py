@@ -37,11 +37,23 @@ def following(name: Hashable, variable: xr.Variable, axes: Axes) -> xr.Variable:
     return _metadata.rebuilt(variable, _values.in_zone(values, _values.zone_of(variable)))
 
 
+def _is_repeated(bounds: xr.Variable, dim: Hashable) -> bool:
+    """Whether bounds are only copied along a dimension, as joining files leaves them."""
+    if bounds.ndim < 3 or bounds.sizes[dim] < 2:
+        return False
+    return all(bounds.isel({dim: 0}).equals(bounds.isel({dim: index})) for index in (1, -1))
+
+
 def following_bounds(variable: xr.Variable, axes: Axes) -> xr.Variable | None:
     """The bounds of another coordinate at the new cells' edges, or None if they cannot be told.
 
     They can be where the bounds have two sides, along one resampled dimension.
     """
+    if repeated := [dim for dim in axes if _is_repeated(variable, dim)]:
+        variable = variable.isel({d: np.zeros(len(axes[d].indices.at), np.intp) for d in repeated})
+        axes = {dim: axis for dim, axis in axes.items() if dim not in repeated}
+        if not axes:
+            return _metadata.rebuilt(variable, variable.data)
     is_numeric = variable.dtype.kind in "iuf" or _values.holds_times(variable)
     if len(axes) > 1 or variable.shape[-1] != 2 or variable.dims[-1] in axes or not is_numeric:
         return None
@@ -90,7 +102,7 @@ def own(obj: Any, dim: Hashable, axis: Axis) -> xr.Variable | None:
 
 
 def own_bounds(holder: Any, dim: Hashable, axis: Axis) -> xr.Variable:
-    """The edges of the new cells, laid out like the bounds that `holder` has for the dimension."""
+    """The edges of the new cells as [cell, side], with sides in the order of `holder`'s bounds."""
     old, target = _dimensions.bounds_of(holder, dim), axis.target
     assert old is not None
     assert target is not None
@@ -102,5 +114,15 @@ def own_bounds(holder: Any, dim: Hashable, axis: Axis) -> xr.Variable:
         new = _narrowed(new, old.dtype, target.centres)
     elif old.dtype.kind == "f" and np.array_equal(new.astype(old.dtype), new):
         new = new.astype(old.dtype)
-    variable = _metadata.rebuilt(old, _values.in_zone(new, _values.zone_of(old)))
-    return variable.transpose(*holder[_cf.text(holder[dim].variable, "bounds")].dims)
+    return _metadata.rebuilt(old, _values.in_zone(new, _values.zone_of(old)))
+
+
+def laid_out_like(old: xr.Variable, bounds: xr.Variable, axes: Axes) -> xr.Variable:
+    """New bounds with the dimensions of the old, which may repeat them along time."""
+    if old.ndim == bounds.ndim:
+        return bounds.transpose(*old.dims)
+    sizes = {dim: len(axes[dim].indices.at) if dim in axes else old.sizes[dim] for dim in old.dims}
+    if old.chunks is None:
+        return bounds.set_dims(sizes).copy()
+    chunks = {dim: old.chunksizes[dim] for dim in old.dims if dim not in axes}
+    return bounds.chunk().set_dims(sizes).chunk(chunks)

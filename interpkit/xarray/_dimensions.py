@@ -95,9 +95,17 @@ def bounds_of(holder: Any, name: Hashable) -> xr.Variable | None:
     if not isinstance(holder, xr.Dataset) or name not in holder.coords:
         return None
     bounds = holder.variables.get(_cf.text(holder.variables[name], "bounds"))
-    if bounds is None or bounds.ndim != 2 or name not in bounds.dims:
+    if bounds is None or name not in bounds.dims or not bounds.size:
         return None
-    return bounds.transpose(name, ...) if bounds.size == 2 * bounds.sizes[name] else None
+    if bounds.ndim > 2:
+        # Joining files, as `open_mfdataset` does, repeats the bounds along the joined dimensions.
+        joined = [dim for dim in bounds.dims[:-1] if dim != name]
+        bounds, last = (bounds.isel(dict.fromkeys(joined, end)).compute() for end in (0, -1))
+        if not bounds.equals(last):
+            return None
+    if bounds.ndim != 2 or bounds.size != 2 * bounds.sizes[name]:
+        return None
+    return bounds.transpose(name, ...)
 
 
 def _around(sides: Array, centres: Array, rounding: float) -> Array:

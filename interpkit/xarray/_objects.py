@@ -85,10 +85,13 @@ def _of_dimensions(obj: Any, axes: Axes, other: Any) -> dict[Hashable, xr.Variab
         variables[dim], bounds = coordinate, None
         if axis.target is not None and (holder := _bounds_holder(obj, other, dim)) is not None:
             name = _cf.text(holder[dim].variable, "bounds")
-            variables[name] = bounds = _coordinates.own_bounds(holder, dim, axis)
+            bounds = _coordinates.own_bounds(holder, dim, axis)
             if holder is other:
                 coordinate.encoding.pop("bounds", None)
                 coordinate.attrs["bounds"] = name
+            else:
+                bounds = _coordinates.laid_out_like(obj.variables[name], bounds, axes)
+            variables[name] = bounds
         if dim in obj.coords:
             _share_time_units(coordinate, bounds, _cf.text(obj[dim].variable, "units"))
     return variables

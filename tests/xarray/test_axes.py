@@ -371,3 +371,20 @@ def test_times_in_seconds_go_onto_times_in_nanoseconds():
     source, wanted = years(1000, 2300, "s"), years(1900, 2100, "ns", step=50)
     out = ik.xarray.resample_like(source, wanted, kernel="area", reduce="sum")
     assert_allclose(out.days, wanted.days)
+
+
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_bounds_count_when_joining_files_has_repeated_them(is_lazy):
+    one = bounded("x", [0.5, 2, 4], [0, 1, 3, 10], a=[10.0, 0, 0])
+    joined = xr.concat([one] * 4, "time", data_vars="all")
+    assert joined.x_bnds.dims == ("time", "x", "side")
+    if is_lazy:
+        pytest.importorskip("dask")
+        joined = joined.chunk(time=2)
+    out = ik.xarray.resize(joined, {"time": 2, "x": 1}, kernel="area")
+    assert_allclose(out.a, [[1], [1]])
+    assert_array_equal(out.x_bnds, [[[0, 10]]] * 2)
+    assert (out.x_bnds.chunks is not None) == is_lazy
+    assert_array_equal(ik.xarray.resize(joined, {"time": 3}).x_bnds, [one.x_bnds] * 3)
+    out = ik.xarray.resample_like(one, joined.isel(x=[2]), kernel="area")
+    assert_array_equal(out.x_bnds, [[3, 10]])
