@@ -9,6 +9,8 @@ from typing import Any
 
 import xarray as xr
 
+from interpkit.xarray import _values
+
 # The units of longitude that CF allows, in its section 4.2.
 _EAST = {"degrees_east", "degree_east", "degree_E", "degrees_E", "degreeE", "degreesE"}
 _DEGREES = {"degree", "degrees", "deg", "degree_true", "degrees_true", "Degree true", "°"}
@@ -68,14 +70,25 @@ def bounds_names(
     }
 
 
-def area_names(variables: Mapping[Any, xr.Variable]) -> set[Hashable]:
-    """The variables that hold the area of each cell of the horizontal grid."""
+def measure_names(variables: Mapping[Any, xr.Variable]) -> set[Hashable]:
+    """The variables that hold the area or the volume of each cell."""
     named: set[str] = set()
     for owner in variables.values():
         words = text(owner, "cell_measures").split()
-        named.update(name for key, name in pairwise(words) if key == "area:")
+        named.update(name for key, name in pairwise(words) if key in ("area:", "volume:"))
     return {
         name
         for name, variable in variables.items()
-        if variable.ndim <= 2 and (name in named or text(variable, "standard_name") == "cell_area")
+        if name in named or text(variable, "standard_name") == "cell_area"
     }
+
+
+def is_time(dim: Hashable, coordinate: xr.Variable | None) -> bool:
+    """Whether a dimension is time, decoded or not."""
+    if coordinate is not None and (
+        _values.holds_times(coordinate)
+        or " since " in text(coordinate, "units")
+        or text(coordinate, "axis").upper() == "T"
+    ):
+        return True
+    return str(dim).lower() == "time"

@@ -189,14 +189,29 @@ def measurements(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Varia
     return result
 
 
+def _without_zeros_outside(axes: Axes) -> Axes:
+    """The axes of a sum, for a variable that is not summed and so must not count its border."""
+    return {
+        dim: replace(axis, mode=Mode.RENORMALIZE) if axis.mode == Mode.CONSTANT else axis
+        for dim, axis in axes.items()
+    }
+
+
+def cell_measures(variable: xr.Variable, axes: Axes, time_dims: set[Hashable]) -> xr.Variable:
+    """The areas or volumes of the new cells: totals in space, and means over time."""
+    keywords = {"kernel": dict.fromkeys(axes, "area"), "min_valid": 0}
+    if in_space := {dim: axis for dim, axis in axes.items() if dim not in time_dims}:
+        variable = measurements(variable, in_space, keywords | {"reduce": "sum"})
+    if in_time := {dim: axis for dim, axis in axes.items() if dim in time_dims}:
+        variable = measurements(variable, _without_zeros_outside(in_time), keywords)
+    return variable
+
+
 def classes(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:
     """Classes or flags, by a vote, or by ``min`` or ``max``, which mix nothing either."""
     if given.get("reduce") == "sum" and "cval" not in given:
         # The zeros that surround a total would vote for class 0.
-        axes = {
-            dim: replace(axis, mode=Mode.RENORMALIZE) if axis.mode == Mode.CONSTANT else axis
-            for dim, axis in axes.items()
-        }
+        axes = _without_zeros_outside(axes)
     if given.get("reduce") not in ("min", "max"):
         given = {**_without(given, {"reduce", "gamma", "clip"}), "labels": True}
     return measurements(variable, axes, given)

@@ -22,12 +22,6 @@ def _variables(obj: Any) -> Mapping[Hashable, xr.Variable]:
     return {**obj.coords.variables, None: obj.variable}
 
 
-def _cell_areas(variable: xr.Variable, axes: Axes) -> xr.Variable:
-    """The areas of the new cells, whatever is done to the variables that they measure."""
-    keywords = {"kernel": dict.fromkeys(axes, "area"), "reduce": "sum", "min_valid": 0}
-    return _data.measurements(variable, axes, keywords)
-
-
 def _data_variable(
     name: Hashable, variable: xr.Variable, axes: Axes, given: Keywords, is_alone: bool
 ) -> xr.Variable:
@@ -116,7 +110,8 @@ def _resampled_variables(
 ) -> dict[Hashable, xr.Variable]:
     """Every variable of the result, in the order of the old ones."""
     old, is_array = _variables(obj), isinstance(obj, xr.DataArray)
-    bounds, areas = _cf.bounds_names(old, obj.coords), _cf.area_names(old) - {None}
+    bounds, measures = _cf.bounds_names(old, obj.coords), _cf.measure_names(old) - {None}
+    time_dims = {dim for dim in axes if _cf.is_time(dim, old.get(dim))}
     seasons = {_cf.text(variable, "climatology") for variable in old.values()}
     new = _of_dimensions(obj, axes, other)
     for name, variable in old.items():
@@ -131,8 +126,8 @@ def _resampled_variables(
             edges = None if name in seasons else _coordinates.following_bounds(variable, own)
             if edges is not None:
                 new[name] = edges
-        elif name in areas:
-            new[name] = _cell_areas(variable, own)
+        elif name in measures:
+            new[name] = _data.cell_measures(variable, own, time_dims)
         elif name is not None and name in obj.coords:
             new[name] = _coordinates.following(name, variable, own)
         else:

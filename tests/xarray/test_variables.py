@@ -209,6 +209,16 @@ def test_cell_areas_add_up():
     assert halved(both)["size"] == 7
 
 
+@pytest.mark.parametrize("measure", ["area", "volume"])
+@pytest.mark.parametrize("reduce", ["mean", "sum"])
+def test_cell_measures_add_up_in_space_and_not_in_time(measure, reduce):
+    dims, sizes = ("time", "y", "x"), np.tile([[2.0, 5], [1, 3]], (4, 1, 1))
+    heat = dims, np.ones(sizes.shape), {"cell_measures": f"{measure}: size"}
+    both = xr.Dataset({"heat": heat, "size": (dims, sizes)})
+    out = ik.xarray.resize(both, {"time": 2, "x": 1}, kernel="area", reduce=reduce)
+    assert_allclose(out["size"], [[[7], [4]]] * 2)
+
+
 def test_a_key_that_is_no_dimension_warns():
     for keywords in ({"kernel": {"z": "area"}}, {"mode": {"z": "wrap"}}):
         with pytest.warns(ik.MistakeWarning, match="names 'z'") as caught:
