@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
@@ -11,13 +12,20 @@ import xarray as xr
 
 from interpkit.xarray import _values
 
-# The units of longitude that CF allows, in its section 4.2.
+# The units of latitude and longitude that CF allows, in its sections 4.1 and 4.2.
+_NORTH = {"degrees_north", "degree_north", "degree_N", "degrees_N", "degreeN", "degreesN"}
 _EAST = {"degrees_east", "degree_east", "degree_E", "degrees_E", "degreeE", "degreesE"}
 _DEGREES = {"degree", "degrees", "deg", "degree_true", "degrees_true", "Degree true", "°"}
 _RADIANS = {"rad", "radian", "radians"}
 _FLAG_ATTRIBUTES = {"flag_values", "flag_masks", "flag_meanings"}
 _BOUNDS_SUFFIXES = ("_bnds", "_bounds")
-_BEARINGS = ("_from_direction", "_to_direction", "azimuth_angle")
+# CF's standard names of bearings. One with a modifier, such as "standard_error", is no bearing.
+_BEARING = re.compile(
+    r"\w+_(from|to)_direction(_at_\w+)?|direction_of_\w+|\w*azimuth_angle"
+    r"|platform_(course|orientation)"
+)
+# Degrees as files spell them for a bearing, such as "degT" or "Degrees from north", but no rate.
+_BEARING_DEGREES = re.compile(r"|°|deg(?!.*\bper\b)[a-z_ ]*", re.IGNORECASE)
 
 
 def text(variable: xr.Variable, name: str) -> str:
@@ -42,9 +50,16 @@ def full_turn(name: Hashable, variable: xr.Variable) -> float | None:
     standard_name, units = text(variable, "standard_name"), text(variable, "units")
     if variable.dtype.kind not in "iuf":
         return None
-    if standard_name.endswith(_BEARINGS) or standard_name == "longitude":
-        return 2 * math.pi if units in _RADIANS else 360.0 if units in {"", *_DEGREES} else None
-    return None
+    if not (_BEARING.fullmatch(standard_name) or standard_name == "longitude"):
+        return None
+    if units in _RADIANS:
+        return 2 * math.pi
+    return 360.0 if _BEARING_DEGREES.fullmatch(units) else None
+
+
+def is_latitude(variable: xr.Variable) -> bool:
+    """Whether its units or its standard name say that it holds latitudes."""
+    return text(variable, "units") in _NORTH or text(variable, "standard_name") == "latitude"
 
 
 def is_flag(variable: xr.Variable) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -189,7 +189,7 @@ def measurements(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Varia
     return result
 
 
-def _without_zeros_outside(axes: Axes) -> Axes:
+def without_zeros_outside(axes: Axes) -> Axes:
     """The axes of a sum, for a variable that is not summed and so must not count its border."""
     return {
         dim: replace(axis, mode=Mode.RENORMALIZE) if axis.mode == Mode.CONSTANT else axis
@@ -203,7 +203,7 @@ def cell_measures(variable: xr.Variable, axes: Axes, time_dims: set[Hashable]) -
     if in_space := {dim: axis for dim, axis in axes.items() if dim not in time_dims}:
         variable = measurements(variable, in_space, keywords | {"reduce": "sum"})
     if in_time := {dim: axis for dim, axis in axes.items() if dim in time_dims}:
-        variable = measurements(variable, _without_zeros_outside(in_time), keywords)
+        variable = measurements(variable, without_zeros_outside(in_time), keywords)
     return variable
 
 
@@ -211,10 +211,15 @@ def classes(variable: xr.Variable, axes: Axes, given: Keywords) -> xr.Variable:
     """Classes or flags, by a vote, or by ``min`` or ``max``, which mix nothing either."""
     if given.get("reduce") == "sum" and "cval" not in given:
         # The zeros that surround a total would vote for class 0.
-        axes = _without_zeros_outside(axes)
+        axes = without_zeros_outside(axes)
     if given.get("reduce") not in ("min", "max"):
         given = {**_without(given, {"reduce", "gamma", "clip"}), "labels": True}
     return measurements(variable, axes, given)
+
+
+def _about_zero(angle: Any, turn: float) -> Any:
+    """The same direction, within half a turn of 0."""
+    return angle - turn * np.rint(angle / turn)
 
 
 def angles(
@@ -222,7 +227,9 @@ def angles(
 ) -> xr.Variable:
     """Angles, of which `turn` makes a circle, as the direction of the mean of their unit vectors.
 
-    Bearings come out from 0 up to a turn, and longitudes within half a turn of the nearest sample.
+    A median is taken with the circle cut on the side away from that mean. Longitudes come out
+    within half a turn of the nearest sample. Bearings run from 0 up to a turn, unless one of their
+    samples is negative: then they lie within half a turn of 0.
     """
     if "nodata" in given:
         variable = variable.copy(deep=False)
@@ -231,14 +238,35 @@ def angles(
     dtype = given.get("dtype") or (variable.dtype if variable.dtype.kind == "f" else np.float64)
     variable = _unpacked(_as_unsigned(variable))
     data, keywords = _with_markers(variable, _without(given, _OF_NUMBERS))
-    if "cval" in given:
-        keywords["cval"] = np.exp(2j * math.pi / turn * given["cval"])
-    vectors = _run(np.exp(2j * math.pi / turn * data), variable.dims, axes, keywords)
+    is_median = given.get("reduce") == "median"
+    for_means = keywords
+    if is_median:
+        for_means = keywords | {"reduce": "mean", "kernel": dict.fromkeys(axes, "area")}
+
+    def resampled(convert: Callable[[Any], Any], chosen: dict[str, Any]) -> Any:
+        outside = {"cval": convert(given["cval"])} if "cval" in given else {}
+        return _run(convert(data), variable.dims, axes, chosen | outside)
+
+    vectors = resampled(lambda angle: np.exp(2j * math.pi / turn * angle), for_means)
+    if is_median:
+        cut_at_north = resampled(lambda angle: angle % turn, keywords)
+        cut_at_south = resampled(lambda angle: _about_zero(angle, turn), keywords)
+        result = np.where(vectors.real > 0, cut_at_south, cut_at_north)
+    else:
+        result = np.angle(vectors) * (turn / (2 * math.pi))
     # Rounded, so that north is 0 and not a hair under 360.
-    result = np.round(np.angle(vectors) * (turn / (2 * math.pi)), 12) % turn
+    result = np.round(result, 12) % turn
     if is_longitude:
         nearest = _run(data, variable.dims, axes, {"kernel": dict.fromkeys(axes, "nearest")})
         result = result + turn * np.rint(np.where(np.isnan(nearest), 0, nearest - result) / turn)
+    else:
+        # 1 for a negative sample and 0 for any other, while NaN stays missing.
+        share_negative = resampled(lambda angle: np.heaviside(-angle, 0), for_means)
+        result = np.where(np.abs(share_negative) > 1e-9, _about_zero(result, turn), result)
+    if "cval" in given:
+        # Where nothing else counts, a marker such as -999 must not turn into a direction.
+        share_inside = _run(0 * data + 1, variable.dims, axes, for_means | {"cval": 0})
+        result = np.where(share_inside == 0, given["cval"], result)
     return _metadata.rebuilt(variable, result.astype(dtype))
 
 

@@ -35,9 +35,14 @@ def _data_variable(
         return _coordinates.following(None, variable, axes)
     if "labels" not in given and _cf.is_flag(variable) and not (is_alone and reduce != "mean"):
         return _data.classes(variable, axes, given)
+    turn = _cf.full_turn(name, variable)
+    if reduce == "sum" and not is_alone and (turn or _cf.is_latitude(variable)):
+        # A total of directions or of positions means nothing.
+        reduce, axes = "mean", _data.without_zeros_outside(axes)
+        given = {**given, "reduce": reduce}
     copies = all(kernels.get(given["kernel"][dim])._lead is not None for dim in axes)
-    averages = reduce == "mean" and not copies and not given.get("labels")
-    if averages and (turn := _cf.full_turn(name, variable)):
+    averages = reduce == "median" or (reduce == "mean" and not copies)
+    if turn and averages and not given.get("labels"):
         return _data.angles(variable, axes, given, turn, _cf.is_longitude(name, variable))
     return _data.measurements(variable, axes, given)
 

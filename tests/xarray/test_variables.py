@@ -264,3 +264,64 @@ def test_outputs_of_a_resize_beyond_the_cells_are_missing():
 def test_nan_as_the_marker_allows_any_cval():
     out = ik.xarray.resize(row([1, np.nan], nodatavals=(np.nan,)), {"x": 1}, kernel="area", cval=5)
     assert out == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "units", "expected"),
+    [
+        ("wind_from_direction", "Degrees", 5),
+        ("sea_water_velocity_to_direction", "degT", 5),
+        ("direction_of_sea_ice_velocity", "degrees from north", 5),
+        ("sea_surface_wave_from_direction_at_variance_spectral_density_maximum", "degree", 5),
+        ("platform_course", "degree", 5),
+        ("wind_from_direction standard_error", "degree", 185),
+        ("eastward_derivative_of_wind_from_direction", "degree m-1", 185),
+    ],
+)
+def test_bearings_are_known_by_their_standard_names(name, units, expected):
+    assert_allclose(halved(row([350.0, 20], standard_name=name, units=units)), expected)
+
+
+@pytest.mark.parametrize("is_lazy", [False, True])
+@pytest.mark.parametrize("reduce", ["mean", "median"])
+def test_signed_bearings_stay_signed(reduce, is_lazy):
+    azimuth = row([-10.0, -20, -8, 4, 170, -160, 30, 40], standard_name="solar_azimuth_angle")
+    if is_lazy:
+        pytest.importorskip("dask")
+        azimuth = azimuth.chunk(3)
+    assert_allclose(halved(azimuth, reduce=reduce), [-15, -2, -175, 35])
+
+
+def test_the_median_of_angles_goes_round_the_circle():
+    wind = row([340.0, 350, 20, 170, 200, 185, np.nan, 350, 20], standard_name="wind_to_direction")
+    out = ik.xarray.resize(wind, {"x": 3}, reduce="median", nan_policy="omit")
+    assert_allclose(out, [350, 185, 5])
+    lon = row([178.0, 179, -170], units="degrees_east")
+    assert_allclose(ik.xarray.resize(lon, {"x": 1}, reduce="median"), 179)
+
+
+@pytest.mark.parametrize("mode", ["renormalize", "constant"])
+def test_cval_is_not_turned_into_a_direction(mode):
+    wind = row([350.0, 20], standard_name="wind_from_direction").assign_coords(x=[0, 1])
+    wider = xr.Dataset(coords={"x": [0.5, 2.5]})
+    assert_allclose(
+        ik.xarray.resample_like(wind, wider, kernel="area", mode=mode, cval=-999), [5, -999]
+    )
+
+
+def test_directions_and_positions_beside_a_total_are_averaged():
+    station = xr.Dataset(
+        {
+            "rain": row([1.0, 2]),
+            "wind": row([350.0, 20], standard_name="wind_from_direction"),
+            "north": row([10.0, 12], units="degrees_north"),
+            "east": row([179.0, 180], units="degrees_east"),
+        },
+        {"x": [0, 1]},
+    )
+    wider = xr.Dataset(coords={"x": [0.5, 4.5]})
+    for out in (
+        halved(station, reduce="sum"),
+        ik.xarray.resample_like(station, wider, kernel="area", reduce="sum"),
+    ):
+        assert_allclose(out.to_array()[:, 0], [3, 5, 11, 179.5])
