@@ -44,12 +44,15 @@ def _is_repeated(bounds: xr.Variable, dim: Hashable) -> bool:
     return all(bounds.isel({dim: 0}).equals(bounds.isel({dim: index})) for index in (1, -1))
 
 
-def following_bounds(variable: xr.Variable, axes: Axes) -> xr.Variable | None:
+def following_bounds(
+    variable: xr.Variable, axes: Axes, time_dims: set[Hashable]
+) -> xr.Variable | None:
     """The bounds of another coordinate at the new cells' edges, or None if they cannot be told.
 
-    They can be where the bounds have two sides, along one resampled dimension.
+    They can be where the bounds have two sides, along one resampled dimension, or are only
+    repeated along time.
     """
-    if repeated := [dim for dim in axes if _is_repeated(variable, dim)]:
+    if repeated := [dim for dim in axes if dim in time_dims and _is_repeated(variable, dim)]:
         variable = variable.isel({d: np.zeros(len(axes[d].indices.at), np.intp) for d in repeated})
         axes = {dim: axis for dim, axis in axes.items() if dim not in repeated}
         if not axes:

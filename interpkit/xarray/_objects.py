@@ -128,8 +128,9 @@ def _resampled_variables(
         if not own:
             new[name] = variable.copy(deep=False)
         elif name in bounds:
-            edges = None if name in seasons else _coordinates.following_bounds(variable, own)
-            if edges is not None:
+            if name in seasons:
+                continue
+            if (edges := _coordinates.following_bounds(variable, own, time_dims)) is not None:
                 new[name] = edges
         elif name in measures:
             new[name] = _data.cell_measures(variable, own, time_dims)
