@@ -18,6 +18,11 @@ _EAST = {"degrees_east", "degree_east", "degree_E", "degrees_E", "degreeE", "deg
 _DEGREES = {"degree", "degrees", "deg", "degree_true", "degrees_true", "Degree true", "°"}
 _RADIANS = {"rad", "radian", "radians"}
 _FLAG_ATTRIBUTES = {"flag_values", "flag_masks", "flag_meanings"}
+#: The units in which xarray writes times, longest first.
+SECONDS_IN = {
+    "days": 86400, "hours": 3600, "minutes": 60, "seconds": 1,
+    "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9,
+}  # fmt: skip
 _BOUNDS_SUFFIXES = ("_bnds", "_bounds")
 # CF's standard names of bearings. One with a modifier, such as "standard_error", is no bearing.
 _BEARING = re.compile(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,29 @@ def _centres(name: Hashable, coordinate: xr.Variable) -> Array:
     return centres
 
 
+def _in_units_of(coordinate: xr.Variable, bounds: xr.Variable) -> xr.Variable:
+    """Undecoded bounds of times, counted as their coordinate is.
+
+    CF asks for one unit and epoch, but xarray chooses them apart when it writes to Zarr.
+    """
+    units = _cf.text(coordinate, "units")
+    if bounds.dtype.kind not in "iuf" or _cf.text(bounds, "units") == units:
+        return bounds
+    our_unit, _, our_epoch = units.partition(" since ")
+    their_unit, _, their_epoch = _cf.text(bounds, "units").partition(" since ")
+    is_known = our_epoch and their_epoch and {our_unit, their_unit} <= _cf.SECONDS_IN.keys()
+    if not is_known or find_spec("cftime") is None:
+        return bounds
+    import cftime
+
+    calendar = _cf.text(coordinate, "calendar") or "standard"
+    their_zero = cftime.num2date(0, f"seconds since {their_epoch}", calendar)
+    lead = their_zero - cftime.num2date(0, f"seconds since {our_epoch}", calendar)
+    seconds = lead.total_seconds() + _cf.SECONDS_IN[their_unit] * _values.of(bounds)
+    attrs = bounds.attrs | {"units": units}
+    return xr.Variable(bounds.dims, seconds / _cf.SECONDS_IN[our_unit], attrs, bounds.encoding)
+
+
 def bounds_of(holder: Any, name: Hashable) -> xr.Variable | None:
     """The bounds of a dimension's coordinate, as [cell, side], if the object holds them."""
     if not isinstance(holder, xr.Dataset) or name not in holder.coords:
@@ -105,7 +129,7 @@ def bounds_of(holder: Any, name: Hashable) -> xr.Variable | None:
             return None
     if bounds.ndim != 2 or bounds.size != 2 * bounds.sizes[name]:
         return None
-    return bounds.transpose(name, ...)
+    return _in_units_of(holder.variables[name], bounds.transpose(name, ...))
 
 
 def _around(sides: Array, centres: Array, rounding: float) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from interpkit._base.checks import Array
-from interpkit.xarray import _values
+from interpkit.xarray import _cf, _values
 
 _OF_OLD_GRID = {
     "transform", "res", "resolution", "step", "actual_range", "GeoTransform", "_ChunkSizes",
@@ -26,7 +26,6 @@ _LINKS = {
 _LOSSLESS = {"zlib", "complevel", "shuffle", "fletcher32"}
 # No computed value is mistaken for a fill value this large, such as CMIP's 1e20.
 _OUT_OF_REACH = 1e19
-_SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 _FRACTIONS = {"M8[ms]": "milliseconds", "M8[us]": "microseconds"}
 
 
@@ -115,7 +114,7 @@ def time_units(times: Sequence[Array], old_units: str) -> str:
     if not is_whole:
         return f"{finest} since {epoch}"
     seconds = _values.difference(values, midnight)
-    unit = next(name for name, length in _SECONDS_IN.items() if not (seconds % length).any())
+    unit = next(name for name, length in _cf.SECONDS_IN.items() if not (seconds % length).any())
     old_epoch = old_units.partition(" since ")[2].strip()
     date, _, time_of_day = old_epoch.replace("T", " ").partition(" ")
     is_midnight = bool(date) and not time_of_day.strip("0:.Z ")

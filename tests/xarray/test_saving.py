@@ -160,3 +160,18 @@ def test_centuries_of_times_are_read_back(tmp_path, first, last, unit):
     save(result, path)
     with opened(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s")) as back:
         assert_array_equal(back.time, result.time)
+
+
+@pytest.mark.parametrize("calendar", ["standard", "noleap"])
+@pytest.mark.parametrize("epoch", ["1900-01-01 06:00:00", "1000-01-01"])
+def test_undecoded_bounds_may_count_from_another_epoch(calendar, epoch):
+    cftime = pytest.importorskip("cftime")
+    raw = raw_dataset("bytes", calendar)
+    expected = ik.xarray.resize(raw, {"time": 2}, kernel="area")
+    units = f"hours since {epoch}"
+    dates = cftime.num2date(raw.time_bnds.values, raw.time.attrs["units"], calendar)
+    raw["time_bnds"] = raw.time_bnds.dims, cftime.date2num(dates, units, calendar), {"units": units}
+    result = ik.xarray.resize(raw, {"time": 2}, kernel="area")
+    assert_array_equal(result.a, expected.a)
+    assert_array_equal(result.time_bnds, [[0, 90], [90, 181]])
+    assert result.time_bnds.attrs["units"] == "days since 2001-01-01"
