@@ -24,6 +24,8 @@ _LINKS = {
     "calendar",
 }  # fmt: skip
 _LOSSLESS = {"zlib", "complevel", "shuffle", "fletcher32"}
+# The codecs of a Zarr store, which only a store of the same Zarr version accepts.
+_ZARR_CODECS = {"compressor", "compressors", "filters", "serializer"}
 # No computed value is mistaken for a fill value this large, such as CMIP's 1e20.
 _OUT_OF_REACH = 1e19
 _FRACTIONS = {"M8[ms]": "milliseconds", "M8[us]": "microseconds"}
@@ -67,9 +69,16 @@ def rebuilt(
     # A valid range is in the units of the stored values, and readers mask whatever is beyond it.
     if not within_range or old.encoding.keys() & {*PACKING, "_Unsigned"}:
         new.attrs = {name: value for name, value in new.attrs.items() if name not in VALID_RANGE}
-    kept = _LINKS | _LOSSLESS if new.dtype.kind in "biufmM" else _LINKS
-    new.encoding = {name: value for name, value in old.encoding.items() if name in kept}
+    suitable = _LINKS | _LOSSLESS if new.dtype.kind in "biufmM" else _LINKS
+    new.encoding = {name: value for name, value in old.encoding.items() if name in suitable}
     new.encoding.update(_fill_encoding(old, new.dtype, is_vote))
+    return new
+
+
+def kept(old: xr.Variable) -> xr.Variable:
+    """A variable that is not resampled, without the codecs that tie it to one version of Zarr."""
+    new = old.copy(deep=False)
+    new.encoding = {name: value for name, value in old.encoding.items() if name not in _ZARR_CODECS}
     return new
 
 

@@ -126,7 +126,7 @@ def _resampled_variables(
         if any(axis.count < variable.sizes[dim] for dim, axis in own.items()):
             variable = variable.isel({dim: slice(axis.count) for dim, axis in own.items()})
         if not own:
-            new[name] = variable.copy(deep=False)
+            new[name] = _metadata.kept(variable)
         elif name in bounds:
             if name in seasons:
                 continue

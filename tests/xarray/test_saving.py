@@ -13,8 +13,8 @@ import interpkit as ik
 
 xr = pytest.importorskip("xarray")
 dask = pytest.importorskip("dask")
-pytest.importorskip("zarr")
-pytest.importorskip("cftime")
+zarr = pytest.importorskip("zarr")
+cftime = pytest.importorskip("cftime")
 with warnings.catch_warnings():
     # Its wheels say so under any NumPy but the one that they were built with.
     warnings.filterwarnings("ignore", "numpy.ndarray size changed")
@@ -165,7 +165,6 @@ def test_centuries_of_times_are_read_back(tmp_path, first, last, unit):
 @pytest.mark.parametrize("calendar", ["standard", "noleap"])
 @pytest.mark.parametrize("epoch", ["1900-01-01 06:00:00", "1000-01-01"])
 def test_undecoded_bounds_may_count_from_another_epoch(calendar, epoch):
-    cftime = pytest.importorskip("cftime")
     raw = raw_dataset("bytes", calendar)
     expected = ik.xarray.resize(raw, {"time": 2}, kernel="area")
     units = f"hours since {epoch}"
@@ -175,3 +174,15 @@ def test_undecoded_bounds_may_count_from_another_epoch(calendar, epoch):
     assert_array_equal(result.a, expected.a)
     assert_array_equal(result.time_bnds, [[0, 90], [90, 181]])
     assert result.time_bnds.attrs["units"] == "days since 2001-01-01"
+
+
+@pytest.mark.skipif(
+    "zarr" not in FORMATS or zarr.__version__.startswith("2."), reason="needs Zarr 3"
+)
+@pytest.mark.parametrize(("old", "new"), [(2, 3), (3, 2)])
+def test_a_result_goes_into_the_other_version_of_zarr(tmp_path, old, new):
+    first, second = f"{tmp_path}/in.zarr", f"{tmp_path}/out.zarr"
+    save(xr.decode_cf(raw_dataset("bytes", "standard")), first, zarr_format=old)
+    result = ik.xarray.resize(opened(first), {"x": 3})
+    save(result, second, zarr_format=new)
+    xr.testing.assert_equal(opened(second), result)
