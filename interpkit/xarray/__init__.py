@@ -100,6 +100,8 @@ def resize(
         for dim, size in _checked(obj, "sizes", sizes).items()
     }
     rules, given = _keywords.checked(obj, list(lengths), keywords, sphere, Mode.SYMMETRIC)
+    changed = [dim for dim, size in lengths.items() if size != obj.sizes[dim]]
+    _keywords.warn_of_lost_total(name, changed, given)
     axes = {dim: _axes.along(obj, dim, size, name, rules[dim]) for dim, size in lengths.items()}
     return _objects.resampled(obj, axes, given)
 

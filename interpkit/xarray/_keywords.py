@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+from interpkit import kernels
 from interpkit._api import suggestions
 from interpkit._api.keywords import RESIZING
 from interpkit._base import caller, checks
@@ -43,8 +44,8 @@ def checked(
             f"the dimensions are {tuple(obj.sizes)}"
         )
     given = dict(keywords)
-    kernels = _by_dimension("kernel", given.get("kernel", {}), obj, dims)
-    given["kernel"] = {dim: kernels.get(dim, RESIZING["kernel"]) for dim in dims}
+    chosen = _by_dimension("kernel", given.get("kernel", {}), obj, dims)
+    given["kernel"] = {dim: chosen.get(dim, RESIZING["kernel"]) for dim in dims}
     modes = _by_dimension("mode", given.pop("mode", {}), obj, dims)
     rules = {}
     for dim in dims:
@@ -52,3 +53,15 @@ def checked(
             suggestions.check_mode(modes[dim])
         rules[dim] = Rules(boundary.get(modes[dim]) if dim in modes else None, default_mode, sphere)
     return rules, given
+
+
+def warn_of_lost_total(grid: str, changed: Sequence[Hashable], given: Mapping[str, Any]) -> None:
+    """Warn of a sum of areas on a grid whose new cells do not tile the `changed` dimensions."""
+    if grid == "half_pixel" or given.get("reduce") != "sum":
+        return
+    if any(kernels.get(given["kernel"][dim])._overlaps for dim in changed):
+        caller.warn(
+            f"with grid={grid!r} the new cells do not cover exactly the old ones, so kernel='area' "
+            "with reduce='sum' does not keep the total; pass grid='half_pixel'",
+            MistakeWarning,
+        )

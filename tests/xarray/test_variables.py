@@ -325,3 +325,12 @@ def test_directions_and_positions_beside_a_total_are_averaged():
         ik.xarray.resample_like(station, wider, kernel="area", reduce="sum"),
     ):
         assert_allclose(out.to_array()[:, 0], [3, 5, 11, 179.5])
+
+
+@pytest.mark.parametrize("grid", ["align_corners", "asymmetric"])
+def test_a_grid_that_loses_the_total_warns(grid):
+    counts = row(np.arange(12.0))
+    with pytest.warns(ik.MistakeWarning, match="does not keep the total") as caught:
+        assert halved(counts, reduce="sum", grid=grid).sum() != 66
+    assert caught[0].filename == __file__
+    assert ik.xarray.resize(counts, {"x": 12}, kernel="area", reduce="sum", grid=grid).sum() == 66
