@@ -171,6 +171,7 @@ def resample_like(
     if not (shared := [dim for dim in obj.sizes if dim in other.sizes]):
         raise ValueError(f"obj has dimensions {tuple(obj.sizes)}, and other has none of them")
     _rasters.check_same_crs(obj, other, shared)
+    _rasters.warn_if_elsewhere(obj, other)
     dims = [dim for dim in shared if not _axes.has_same_cells(obj, other, dim)]
     mode = Mode.CONSTANT if keywords.get("reduce") == "sum" else Mode.RENORMALIZE
     rules, given = _keywords.checked(obj, dims, keywords, sphere, mode)

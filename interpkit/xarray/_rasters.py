@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from interpkit._api.mistakes import MistakeWarning
+from interpkit._base import caller
+from interpkit._base.checks import Array
 from interpkit.xarray import _cf, _values
 from interpkit.xarray._data import Axes
 
@@ -35,19 +38,26 @@ def _map_dims(obj: Any) -> list[Hashable | None]:
     return dims
 
 
-def geotransform(text: Any, result: Any, axes: Axes) -> str | None:
-    """GDAL's six numbers for the new grid, if its x and y are known and still evenly spaced."""
+def _matrix(text: Any) -> Array | None:
+    """GDAL's six numbers as a matrix from (column, row, 1) to (x, y), if `text` holds them."""
     try:
         x0, xx, xy, y0, yx, yy = map(float, str(text).split())
     except ValueError:
         return None
-    matrix = np.array([[xx, xy, x0], [yx, yy, y0]])
+    return np.array([[xx, xy, x0], [yx, yy, y0]])
+
+
+def geotransform(text: Any, result: Any, axes: Axes) -> str | None:
+    """GDAL's six numbers for the new grid, if its x and y are known and still evenly spaced."""
+    if (matrix := _matrix(text)) is None:
+        return None
+    is_rotated = bool(matrix[0, 1] or matrix[1, 0])
     for column, dim in enumerate(_map_dims(result)):
         if dim is None:
             return None
         size, axis = result.sizes[dim], axes.get(dim)
         # The coordinates are trusted first, since slicing leaves the attribute as it was.
-        by_coordinate = dim in result.coords and not (xy or yx)
+        by_coordinate = dim in result.coords and not is_rotated
         if by_coordinate and size > 1:
             edges = _values.interpolated(
                 _values.of(result[dim].variable), np.arange(size + 1) - 0.5
@@ -122,4 +132,29 @@ def check_same_crs(obj: Any, other: Any, shared: Iterable[Hashable]) -> None:
         raise ValueError(
             "obj and other have different CRSs, so their coordinates cannot be compared; to "
             "reproject a DataArray, use interpkit.warp(obj, interpkit.maps.between(obj, other))"
+        )
+
+
+def warn_if_elsewhere(obj: Any, other: Any) -> None:
+    """Warn if two rasters can only be matched by their sizes, though they cover different ground.
+
+    A rotated raster has no coordinates x and y by which to match it.
+    """
+    x, y = dims = _map_dims(obj)
+    if not all(dim in obj.sizes and dim in other.sizes for dim in dims):
+        return
+    if all(dim in obj.coords and dim in other.coords for dim in dims):
+        return
+    corners, pixel = [], 0.0
+    for raster in (obj, other):
+        if (matrix := _matrix(_grid_mapping(raster).get("GeoTransform"))) is None:
+            return
+        corners.append(matrix @ [[0, raster.sizes[x], 0], [0, 0, raster.sizes[y]], [1, 1, 1]])
+        pixel = max(pixel, np.abs(matrix[:, :2]).max())
+    if np.abs(corners[0] - corners[1]).max() > pixel:
+        caller.warn(
+            f"obj and other cover different ground, but without the coordinates {x!r} and {y!r} "
+            "only their sizes are matched; to put a DataArray on the other's grid, use "
+            "interpkit.warp(obj, interpkit.maps.between(obj, other))",
+            MistakeWarning,
         )

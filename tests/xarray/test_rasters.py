@@ -72,3 +72,12 @@ def test_different_crss_are_refused(tmp_path):
     assert_allclose(out.rio.transform()[:6], coarse)
     bands = raster(tmp_path / "d.tif", crs="EPSG:4326").isel(x=0, y=0, band=[1])
     assert ik.xarray.resample_like(source, bands).shape == (1, 12, 18)
+
+
+def test_rotated_rasters_on_different_ground_warn(tmp_path):
+    source = raster(tmp_path / "in.tif", ROTATED)
+    coarse = ik.xarray.resize(source, {"y": 4, "x": 6})
+    assert ik.xarray.resample_like(source, coarse).rio.transform() == coarse.rio.transform()
+    for transform in (NORTH_UP, (24, 18, 600000, 18, -24, 5000000)):
+        with pytest.warns(ik.MistakeWarning, match="different ground.*maps.between"):
+            ik.xarray.resample_like(source, raster(tmp_path / "other.tif", transform))
