@@ -146,7 +146,7 @@ def _subdivided(source: Dimension, indices: Indices, by_edges: bool) -> tuple[Di
     starts, stops = _values.edges_at(source.starts, source.stops, indices.low, indices.high)
     if len(source.centres) == 1:
         centres = _values.between(starts, stops, np.full(len(starts), 0.5))
-    centres, starts, stops = _values.in_one_unit(centres, starts, stops)
+    centres, starts, stops = _values.safe_to_join(centres, starts, stops)
     low, high = (starts, stops)[:: source.direction]
     inside = np.minimum(np.maximum(centres, low), high)
     target = replace(source, centres=inside, starts=starts, stops=stops, rounding=0.0)

@@ -112,7 +112,7 @@ def own_bounds(holder: Any, dim: Hashable, axis: Axis) -> xr.Variable:
     sides, centres = _values.of(old), _values.of(holder[dim].variable)
     rises = 2 * (sides[:, 1] >= sides[:, 0]).sum() >= len(sides)
     order = 1 if rises == (centres[-1] >= centres[0]) else -1
-    new = np.column_stack(_values.in_one_unit(target.starts, target.stops))[:, ::order]
+    new = np.column_stack(_values.safe_to_join(target.starts, target.stops))[:, ::order]
     if axis.coordinate is None:
         new = _narrowed(new, old.dtype, target.centres)
     elif old.dtype.kind == "f" and np.array_equal(new.astype(old.dtype), new):

@@ -101,7 +101,7 @@ def time_units(times: Sequence[Array], old_units: str) -> str:
 
     The old epoch stays if it can. Left to itself, xarray would choose units for each on its own.
     """
-    values = np.concatenate([array.ravel() for array in _values.in_one_unit(*times)])
+    values = np.concatenate([array.ravel() for array in _values.safe_to_join(*times)])
     first = values.min()
     if values.dtype == object:
         midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)

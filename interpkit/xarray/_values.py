@@ -84,11 +84,12 @@ def fit_nanoseconds(times: Array, later_by: Any = 0.0) -> bool:
     return not (is_beyond & ~np.isnat(times)).any()
 
 
-def in_one_unit(*arrays: Array) -> list[Array]:
-    """Arrays that are safe to compare or join. NumPy would force any date into nanoseconds."""
+def safe_to_join(*arrays: Array) -> list[Array]:
+    """Arrays that can be compared or joined. NumPy would cast even far dates to nanoseconds."""
     if arrays[0].dtype.kind not in "mM" or all(map(fit_nanoseconds, arrays)):
         return list(arrays)
-    return [array.astype(f"{array.dtype.kind}8[us]") for array in arrays]
+    fine, coarse = (f"{arrays[0].dtype.kind}8[{unit}]" for unit in ("ns", "us"))
+    return [array.astype(coarse) if array.dtype == fine else array for array in arrays]
 
 
 def difference(values: Array, origin: Any) -> Array:
@@ -169,7 +170,7 @@ def edges_at(starts: Array, stops: Array, low: Array, high: Array) -> tuple[Arra
         share = (index + 0.5 - cell).reshape(-1, *[1] * (starts.ndim - 1))
         return between(starts[cell], stops[cell], share)
 
-    new_starts, new_stops = in_one_unit(
+    new_starts, new_stops = safe_to_join(
         inside(np.floor(low + 0.5), low), inside(np.ceil(high - 0.5), high)
     )
     return new_starts, new_stops
