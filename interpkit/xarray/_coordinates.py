@@ -41,7 +41,8 @@ def _is_repeated(bounds: xr.Variable, dim: Hashable) -> bool:
     """Whether bounds are only copied along a dimension, as joining files leaves them."""
     if bounds.ndim < 3 or bounds.sizes[dim] < 2:
         return False
-    return all(bounds.isel({dim: 0}).equals(bounds.isel({dim: index})) for index in (1, -1))
+    first, second, last = (bounds.isel({dim: index}).values for index in (0, 1, -1))
+    return np.array_equal(first, second) and np.array_equal(first, last)
 
 
 def following_bounds(
@@ -125,7 +126,9 @@ def laid_out_like(old: xr.Variable, bounds: xr.Variable, axes: Axes) -> xr.Varia
     if old.ndim == bounds.ndim:
         return bounds.transpose(*old.dims)
     sizes = {dim: len(axes[dim].indices.at) if dim in axes else old.sizes[dim] for dim in old.dims}
-    if old.chunks is None:
-        return bounds.set_dims(sizes).copy()
-    chunks = {dim: old.chunksizes[dim] for dim in old.dims if dim not in axes}
-    return bounds.chunk().set_dims(sizes).chunk(chunks)
+    is_lazy = old.chunks is not None
+    once: Any = bounds.chunk() if is_lazy else bounds
+    repeated: xr.Variable = once.set_dims(sizes)
+    if not is_lazy:
+        return repeated.copy()
+    return repeated.chunk({dim: old.chunksizes[dim] for dim in old.dims if dim not in axes})

@@ -125,7 +125,7 @@ def bounds_of(holder: Any, name: Hashable) -> xr.Variable | None:
         # Joining files, as `open_mfdataset` does, repeats the bounds along the joined dimensions.
         joined = [dim for dim in bounds.dims[:-1] if dim != name]
         bounds, last = (bounds.isel(dict.fromkeys(joined, end)).compute() for end in (0, -1))
-        if not bounds.equals(last):
+        if not np.array_equal(bounds.values, last.values):
             return None
     if bounds.ndim != 2 or bounds.size != 2 * bounds.sizes[name]:
         return None
