@@ -13,8 +13,6 @@ import xarray as xr
 from interpkit import _arrays, kernels
 from interpkit._api import settings
 from interpkit._api.keywords import RESIZING
-from interpkit._arrays import quantities
-from interpkit._base import wrappers
 from interpkit._method import boundary
 from interpkit._method.boundary import Mode
 from interpkit._method.geometry import Separable
@@ -53,13 +51,6 @@ def _run(
         "kernel": [given["kernel"][dim] for dim in axes],
     }
 
-    def resample(image: Any, out: None = None) -> Any:
-        if masked_value is None:
-            return run_plan(image)
-        ma = _missing.masked_array_module(image)
-        result = run_plan(ma.masked_equal(image, masked_value))
-        return ma.filled(result, _missing.hole_value(masked_value, result.dtype))
-
     def run_plan(image: Any) -> Any:
         array, spec = _arrays.adapt(image)
         checked = settings.checked_settings(spec, keywords)
@@ -76,10 +67,11 @@ def _run(
         request = Request(Separable(output_axes), replace(checked, filters=tuple(filters)))
         return _arrays.apply(Plan(request), array)
 
-    if wrappers.units(data) is None:
-        return resample(data)
-    keywords = quantities.keywords_for(data, keywords)
-    return quantities.apply(resample, data, None)
+    if masked_value is None:
+        return run_plan(data)
+    ma = _missing.masked_array_module(data)
+    result = run_plan(ma.masked_equal(data, masked_value))
+    return ma.filled(result, _missing.hole_value(masked_value, result.dtype))
 
 
 def _has_holes(output_axis: OutputAxis, axis: Axis, is_sum: bool) -> bool:

@@ -9,6 +9,8 @@ import numpy as np
 import xarray as xr
 
 from interpkit import kernels
+from interpkit._arrays import quantities
+from interpkit._base import wrappers
 from interpkit.xarray import _cf, _coordinates, _data, _dimensions, _metadata, _rasters, _values
 from interpkit.xarray._data import Axes, Keywords
 
@@ -20,6 +22,23 @@ def _variables(obj: Any) -> Mapping[Hashable, xr.Variable]:
     if isinstance(obj, xr.Dataset):
         return obj.variables
     return {**obj.coords.variables, None: obj.variable}
+
+
+def _without_units(variable: xr.Variable) -> tuple[xr.Variable, Any]:
+    """A variable of plain numbers, and the quantity of pint's or astropy's that it held, or None.
+
+    The quantity's units become the attribute ``units``, by which angles are known.
+    """
+    if variable.dtype.kind not in "iufc" or (units := wrappers.units(variable.data)) is None:
+        return variable, None
+    numbers, attrs = wrappers.magnitude(variable.data), {"units": str(units)} | variable.attrs
+    return xr.Variable(variable.dims, numbers, attrs, variable.encoding), variable.data
+
+
+def _with_units(new: xr.Variable, old: xr.Variable) -> xr.Variable:
+    """The reverse of `_without_units`, for the result of resampling `old`."""
+    attrs = {key: value for key, value in new.attrs.items() if key != "units" or key in old.attrs}
+    return xr.Variable(new.dims, wrappers.with_units(new.data, old.data), attrs, new.encoding)
 
 
 def _data_variable(
@@ -127,18 +146,21 @@ def _resampled_variables(
             variable = variable.isel({dim: slice(axis.count) for dim, axis in own.items()})
         if not own:
             new[name] = _metadata.kept(variable)
-        elif name in bounds:
-            if name in seasons:
-                continue
-            if (edges := _coordinates.following_bounds(variable, own, time_dims)) is not None:
-                new[name] = edges
+            continue
+        plain, quantity = _without_units(variable)
+        if name in bounds:
+            is_season = name in seasons
+            result = None if is_season else _coordinates.following_bounds(plain, own, time_dims)
         elif name in measures:
-            new[name] = _data.cell_measures(variable, own, time_dims)
+            result = _data.cell_measures(plain, own, time_dims)
         elif name is not None and name in obj.coords:
-            new[name] = _coordinates.following(name, variable, own)
+            result = _coordinates.following(name, plain, own)
         else:
             label = obj.name if is_array else name
-            new[name] = _data_variable(label, variable, own, given, is_alone=is_array)
+            keywords = given if quantity is None else quantities.keywords_for(quantity, dict(given))
+            result = _data_variable(label, plain, own, keywords, is_alone=is_array)
+        if result is not None:
+            new[name] = result if quantity is None else _with_units(result, variable)
     for dim in obj.sizes:
         if obj.sizes[dim]:
             new |= _evenly_chunked(old, new, dim)

@@ -334,3 +334,24 @@ def test_a_grid_that_loses_the_total_warns(grid):
         assert halved(counts, reduce="sum", grid=grid).sum() != 66
     assert caught[0].filename == __file__
     assert ik.xarray.resize(counts, {"x": 12}, kernel="area", reduce="sum", grid=grid).sum() == 66
+
+
+def test_quantities_are_treated_as_their_numbers_are():
+    units = pytest.importorskip("pint").UnitRegistry(force_ndarray_like=True)
+
+    def quantity(values, unit, **attrs):
+        return "x", units.Quantity(np.array(values, float), unit), attrs
+
+    station = xr.Dataset(
+        {
+            "wind": quantity([350, 20], "degree", standard_name="wind_from_direction"),
+            "waves": quantity([-3, 3.1], "radian", standard_name="sea_surface_wave_to_direction"),
+            "depth": quantity([-8, 3], "m", _FillValue=-9.0, missing_value=-8.0),
+        },
+        {"lon": quantity([179, -177], "degree")},
+    )
+    out = halved(station)
+    for name, expected in {"wind": 5, "waves": 0.05 - np.pi, "depth": 3, "lon": 181}.items():
+        assert out[name].data.units == station[name].data.units
+        assert out[name].attrs.keys() == station[name].attrs.keys()
+        assert_allclose(out[name].data.magnitude, [expected])
