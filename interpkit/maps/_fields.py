@@ -60,6 +60,15 @@ def _is_tensor(field: object) -> bool:
     return hasattr(field, "__array_namespace__") and not isinstance(field, (np.ndarray, np.generic))
 
 
+def _is_being_compiled(field: object) -> bool:
+    """Whether it is a tensor that ``torch.compile`` or ``torch.export`` is following."""
+    if not hasattr(field, "__torch_function__"):
+        return False
+    import torch
+
+    return bool(torch.compiler.is_compiling())
+
+
 def displacement(field: ArrayLike) -> Map:
     """The map ``source = output + field[:, output]``, as from optical flow or registration.
 
@@ -84,7 +93,9 @@ def displacement(field: ArrayLike) -> Map:
     offsets: Any = field if _is_tensor(field) else _as_numpy(field)
     shape = tuple(offsets.shape)
     # Only a call's `batch_axis` can tell three fields of two axes from one field of three.
-    if len(shape) > 2 and shape[1] == len(shape) - 2 and shape[0] != len(shape) - 1:
+    may_be_batch = len(shape) > 2 and shape[1] == len(shape) - 2
+    # Comparing the batch's length would tie an exported graph to it.
+    if may_be_batch and (_is_being_compiled(field) or shape[0] != len(shape) - 1):
         return Map(partial(_displaced, offsets))
     _check_shape(shape)
     return Map(partial(_displaced, offsets), ndim=shape[0], shape=shape[1:])

@@ -357,3 +357,25 @@ def test_the_guides_translation_of_interpolate(torch, theirs, ours):
 def test_a_plain_function_points_to_the_one_for_tensors(torch):
     with pytest.raises(RuntimeError, match=r"use interpkit\.tensors"):
         ik.resize(torch.rand(8, 9, requires_grad=True), (4, 4))
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_export_of_a_displacement_with_any_batch_length(torch, strict):
+    class Model(torch.nn.Module):
+        def forward(self, batch, fields):
+            moved = ik.maps.displacement(fields)
+            return ik.tensors.warp(batch, moved, batch_axis=0, channel_axis=1, kernel="linear")
+
+    def inputs(length):
+        return torch.rand(length, 1, 6, 7), torch.rand(length, 2, 6, 7)
+
+    length = {0: torch.export.Dim("batch")}
+    program = torch.export.export(
+        Model(), inputs(4), dynamic_shapes=(length, length), strict=strict
+    )
+    batch, fields = inputs(3)
+    expected = [
+        ik.warp(image[0].numpy(), ik.maps.displacement(field.numpy()), kernel="linear")
+        for image, field in zip(batch, fields, strict=True)
+    ]
+    assert_allclose(program.module()(batch, fields)[:, 0], expected, atol=2e-6)
