@@ -220,9 +220,9 @@ class _Run:
         def fill(item: Tile, part: Tile, source: Source, box: Tile) -> None:
             index = plan.layout.join(item, box)
             block = blank(like, tiling.extent(index), pixels.result)
-            target = plan.layout.view(clip.with_holes_marked(plan, block))
-            facts = execute.of_chunks(target, input_statistics)
-            execute.run(plan, engine, facts, source, target, box, part)
+            target = plan.layout.view(clip.with_missing_marked(plan, block))
+            properties = execute.of_chunks(target, input_statistics)
+            execute.run(plan, engine, properties, source, target, box, part)
             if pixels.clip:
                 clip.apply(target, plan, box, input_statistics, widened)
             if plan.drop is not None:

@@ -20,7 +20,7 @@ from interpkit._plan.method import joins_channels
 from interpkit._plan.request import Settings
 
 
-class Facts(NamedTuple):
+class ArrayProperties(NamedTuple):
     """The properties of a call's input and output arrays, which a plan does not know in advance.
 
     Shapes and strides are in the engines' order of axes: the batch, then the resampled axes.
@@ -57,28 +57,36 @@ class Choice(NamedTuple):
     is_settled: bool
 
 
-def _source_model(settings: Settings, facts: Facts, batch: tuple[int, ...]) -> ArrayModel:
-    return model_of(batch + settings.shape, facts.source_strides, settings.pixels.source.itemsize)
+def _source_model(
+    settings: Settings, properties: ArrayProperties, batch: tuple[int, ...]
+) -> ArrayModel:
+    return model_of(
+        batch + settings.shape, properties.source_strides, settings.pixels.source.itemsize
+    )
 
 
-def _target_model(settings: Settings, facts: Facts) -> ArrayModel:
-    return model_of(facts.target_shape, facts.target_strides, settings.pixels.result.itemsize)
+def _target_model(settings: Settings, properties: ArrayProperties) -> ArrayModel:
+    return model_of(
+        properties.target_shape, properties.target_strides, settings.pixels.result.itemsize
+    )
 
 
 def _candidates(
-    settings: Settings, method: Method, facts: Facts, batch: tuple[int, ...]
+    settings: Settings, method: Method, properties: ArrayProperties, batch: tuple[int, ...]
 ) -> Candidates:
     """Describe a call as a `Job`, and list the rows of the routing table that are meant for it."""
     pixels, is_inexact = settings.pixels, settings.pixels.source.kind in "fc"
-    has_nan, has_inf = is_inexact and facts.has_nan, is_inexact and facts.has_inf
+    has_nan, has_inf = is_inexact and properties.has_nan, is_inexact and properties.has_inf
     if method.name != "separable" or method.fills or pixels.cval.dtype.kind == "c":
         has_nan = has_nan or bool(np.isnan(pixels.cval).any())
         has_inf = has_inf or bool(np.isinf(pixels.cval).any())
     pixels = replace(pixels, has_nan=has_nan, has_inf=has_inf)
-    source, target = _source_model(settings, facts, batch), _target_model(settings, facts)
+    source, target = _source_model(settings, properties, batch), _target_model(settings, properties)
     filters, reduction = settings.filters, settings.reduction
     return Candidates(
-        Job(method, filters, pixels, reduction, facts.holding, source, target, facts.plain)
+        Job(
+            method, filters, pixels, reduction, properties.holding, source, target, properties.plain
+        )
     )
 
 
@@ -115,7 +123,7 @@ def choose(
     geometry: Geometry,
     method: Method,
     engine: str,
-    facts: Facts,
+    properties: ArrayProperties,
     reasons: list[str] | None = None,
 ) -> Choice:
     """Find the first route that takes a call.
@@ -123,15 +131,19 @@ def choose(
     If `reasons` is a list, the reasons why compiled routes declined are added to it. The call is
     then only being described, and does not count towards the threshold for compiling.
     """
-    holding, target_shape, source_strides, _, plain, contiguous_in, contiguous_out, nan, inf = facts
+    holding, target_shape, source_strides, _, plain, contiguous_in, contiguous_out, nan, inf = (
+        properties
+    )
     batch = target_shape[: -len(geometry.shape)]
     # The strides of a contiguous array follow from its shape, which is much the quicker key.
     key = (
         *(settings.kind, method, geometry.replaces_axes, holding, plain, nan, inf),
-        None if contiguous_in else _source_model(settings, facts, batch),
-        model_shape(target_shape) if contiguous_out else _target_model(settings, facts),
+        None if contiguous_in else _source_model(settings, properties, batch),
+        model_shape(target_shape) if contiguous_out else _target_model(settings, properties),
     )
-    candidates = cache.find(key) or cache.cached(key, _candidates, settings, method, facts, batch)
+    candidates = cache.find(key) or cache.cached(
+        key, _candidates, settings, method, properties, batch
+    )
 
     sizes = Sizes(geometry, batch, settings.shape, source_strides)
     if holding in ("memory", "file"):

@@ -7,7 +7,7 @@ that no route need know of it. That gives the same values, for two reasons:
 - Converting and avoiding ``nodata`` never reverse the order of two values. So storing a clipped
   value equals clipping the stored value to the stored limits.
 - Missing outputs are left alone. They can always be told from the others: they are NaN, ``nodata``
-  or masked. Where they would be a plain ``cval``, `with_holes_marked` lends the target a mask.
+  or masked. Where they would be a plain ``cval``, `with_missing_marked` lends the target a mask.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from interpkit._plan import margins
 from interpkit._plan.plan import Plan
 
 
-def with_holes_marked(plan: Plan, out: Array, has_nan: bool = True) -> Array:
+def with_missing_marked(plan: Plan, out: Array, has_nan: bool = True) -> Array:
     """`out`, or a masked view of it if `apply` could not otherwise tell which outputs are missing.
 
     `has_nan` says whether the input may hold NaN. No quick route writes to a masked array.
@@ -37,8 +37,8 @@ def with_holes_marked(plan: Plan, out: Array, has_nan: bool = True) -> Array:
         return out
     if pixels.result.kind == "f" or pixels.nodata is not None:
         return out
-    may_have_holes = pixels.masked or (has_nan and pixels.source.kind == "f")
-    if not (may_have_holes or np.isnan(pixels.cval).any()):
+    may_be_missing = pixels.masked or (has_nan and pixels.source.kind == "f")
+    if not (may_be_missing or np.isnan(pixels.cval).any()):
         return out
     return np.ma.MaskedArray(out, np.zeros_like(out, bool))
 

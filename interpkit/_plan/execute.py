@@ -22,7 +22,7 @@ from interpkit._method.taps import AxisFilter
 from interpkit._pixels import reductions, statistics
 from interpkit._pixels.model import PixelModel
 from interpkit._plan import clip, margins
-from interpkit._plan.choose import Choice, Facts, groups_of
+from interpkit._plan.choose import ArrayProperties, Choice, groups_of
 from interpkit._plan.plan import Plan
 from interpkit._plan.request import Request, Settings
 
@@ -33,33 +33,35 @@ def execute(plan: Plan, image: Array, out: Array, holding: Holding) -> None:
     samples, target = settings.layout.view(image), plan.layout.view(out)
     source_flags, target_flags = image.flags, out.flags
     plain = type(out) is np.ndarray and source_flags.aligned and target_flags.aligned
-    facts = Facts(
+    properties = ArrayProperties(
         holding, target.shape, samples.strides, target.strides,
         plain, source_flags.c_contiguous, target_flags.c_contiguous,
     )  # fmt: skip
     measured = statistics.UNKNOWN
-    if settings.needs_statistics and plan.measures_input(engine, facts):
+    if settings.needs_statistics and plan.measures_input(engine, properties):
         measured = settings.pixels.statistics(samples)
-        facts = facts._replace(has_nan=measured.has_nan, has_inf=measured.has_inf)
-        if (marked := clip.with_holes_marked(plan, out, measured.has_nan)) is not out:
-            target, facts = plan.layout.view(marked), facts._replace(plain=False)
+        properties = properties._replace(has_nan=measured.has_nan, has_inf=measured.has_inf)
+        if (marked := clip.with_missing_marked(plan, out, measured.has_nan)) is not out:
+            target, properties = plan.layout.view(marked), properties._replace(plain=False)
     source = Stored(samples, len(settings.filters), settings.cval, holding == "memory")
     with np.errstate(all="ignore"):
-        run(plan, engine, facts, source, target, plan.box)
+        run(plan, engine, properties, source, target, plan.box)
         if settings.pixels.clip:
             clip.apply(target, plan, plan.box, measured, clip.is_widened(plan, measured, plan.box))
 
 
-def of_chunks(target: Array, measured: statistics.Statistics) -> Facts:
-    """The facts for `run` when the samples are in chunks, whose statistics are `measured`."""
+def of_chunks(target: Array, measured: statistics.Statistics) -> ArrayProperties:
+    """The properties for `run` when the samples are in chunks, whose statistics are `measured`."""
     not_finite = measured.has_nan, measured.has_inf
-    return Facts("chunks", target.shape, (), target.strides, False, False, False, *not_finite)
+    return ArrayProperties(
+        "chunks", target.shape, (), target.strides, False, False, False, *not_finite
+    )
 
 
 def run(
     plan: Plan,
     engine: str,
-    facts: Facts,
+    properties: ArrayProperties,
     source: Source,
     target: Array,
     box: Tile,
@@ -71,8 +73,8 @@ def run(
         if (inner := margins.picture_box(plan, box)) is None:
             return
         plan, target, box = plan.picture, margins.without_bars(plan, target, box), inner
-        facts = facts._replace(target_shape=target.shape, target_is_contiguous=False)
-    choice = plan.route(engine, facts)
+        properties = properties._replace(target_shape=target.shape, target_is_contiguous=False)
+    choice = plan.route(engine, properties)
     source.workers = options.workers() if choice.threaded and part is None else 1
     row = choice.row
     resize = _resize_compiled if row.is_compiled else _resize_on_numpy
@@ -84,7 +86,7 @@ def run(
             raise
         availability.failed(str(error))
         plan.forget_route()
-        run(plan, "numpy", facts, source, target, box, part)
+        run(plan, "numpy", properties, source, target, box, part)
         return
     if work.unfinished:
         _finish(choice, work)
@@ -144,12 +146,12 @@ def _resize(
         (settings.kind, shape, *output_axes),
         lambda: Plan(Request(Separable(output_axes), settings.for_shape(shape))),
     )
-    facts = Facts(
+    properties = ArrayProperties(
         "memory", out.shape, samples.strides, out.strides, plain=True,
         source_is_contiguous=False, target_is_contiguous=False, has_nan=False, has_inf=False,
     )  # fmt: skip
     own = Stored(samples, len(filters), plan.settings.cval)
-    run(plan, engine, facts, own, out, plan.box)
+    run(plan, engine, properties, own, out, plan.box)
 
 
 _resize_compiled, _resize_on_numpy = partial(_resize, "numba"), partial(_resize, "numpy")

@@ -10,7 +10,7 @@ import numpy as np
 from interpkit._base import options
 from interpkit._engines.job import Holding
 from interpkit._method import prefilter
-from interpkit._plan.choose import Facts
+from interpkit._plan.choose import ArrayProperties
 from interpkit._plan.plan import Plan
 from interpkit.kernels import _NAMED
 
@@ -73,7 +73,7 @@ def explain(plan: Plan, example: Example) -> str:
         return [dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
 
     engine, reasons = options.engine(), list[str]()
-    facts = Facts(
+    properties = ArrayProperties(
         "file" if example.holding == "file" else "memory",
         plan.layout.viewed(plan.full_shape, 1),
         settings.layout.viewed(example.strides or strides(settings.image_shape, pixels.source), 0),
@@ -82,9 +82,9 @@ def explain(plan: Plan, example: Example) -> str:
         source_is_contiguous=example.strides is None,
         target_is_contiguous=not has_bars,
     )
-    if measures := plan.measures_input(engine, facts):
-        facts = facts._replace(has_nan=False, has_inf=False)
-    row = plan.route(engine, facts, reasons).row
+    if measures := plan.measures_input(engine, properties):
+        properties = properties._replace(has_nan=False, has_inf=False)
+    row = plan.route(engine, properties, reasons).row
     steps = [step.name for step in row.steps]
     if measures:
         steps.insert(0, "find the input's range; NaN or infinity may change the route")

@@ -11,7 +11,7 @@ from interpkit._base import tiling, tuning
 from interpkit._base.layout import replaced
 from interpkit._method.geometry import Geometry, Mapped, Remembered
 from interpkit._method.letterbox import Letterboxed
-from interpkit._plan.choose import Choice, Facts, choose
+from interpkit._plan.choose import ArrayProperties, Choice, choose
 from interpkit._plan.method import check_taps, pick_method, simplify
 from interpkit._plan.request import Request
 from interpkit.maps import Map
@@ -20,8 +20,8 @@ from interpkit.maps import Map
 class Plan:
     """A request, its method, and the shape of its result. It holds no pixels."""
 
-    #: The engine and facts of the last call, and the route that it took.
-    _last: tuple[str, Facts, Choice] | None = None
+    #: The engine and properties of the last call, and the route that it took.
+    _last: tuple[str, ArrayProperties, Choice] | None = None
     #: For a letterbox, the plan of what lies between the bars. See `margins`.
     picture: Plan | None = None
 
@@ -68,21 +68,23 @@ class Plan:
         with np.errstate(all="ignore"):
             return Remembered(geometry) if is_pure and 0 < size <= tuning.COORDINATES else None
 
-    def route(self, engine: str, facts: Facts, reasons: list[str] | None = None) -> Choice:
+    def route(
+        self, engine: str, properties: ArrayProperties, reasons: list[str] | None = None
+    ) -> Choice:
         """The route for arrays with these properties. `reasons` is as for `choose.choose`."""
         last = self._last
-        if last is not None and last[1] == facts and last[0] == engine and reasons is None:
+        if last is not None and last[1] == properties and last[0] == engine and reasons is None:
             return last[2]
-        choice = choose(self.settings, self.geometry, self.method, engine, facts, reasons)
+        choice = choose(self.settings, self.geometry, self.method, engine, properties, reasons)
         if choice.is_settled:
-            self._last = engine, facts, choice
+            self._last = engine, properties, choice
         return choice
 
     def forget_route(self) -> None:
         """Choose afresh at the next call, since the engine that was chosen has failed."""
         self._last = None
 
-    def measures_input(self, engine: str, facts: Facts) -> bool:
+    def measures_input(self, engine: str, properties: ArrayProperties) -> bool:
         """Whether the input's statistics are taken before the route is chosen."""
         pixels = self.settings.pixels
         if not self.settings.needs_statistics:
@@ -90,5 +92,5 @@ class Plan:
         if pixels.clip or pixels.refuses_nan:
             return True
         # A quick route that takes NaN finds it as it goes, so nothing is gained by looking first.
-        row = self.route(engine, facts, []).row
+        row = self.route(engine, properties, []).row
         return not (row.is_compiled and not row.in_groups)

@@ -151,7 +151,9 @@ class _Task:
         self.plan, self.box = plan, box
         self.part = (slice(0, 1), *carried) if settings.layout.channel is None else carried
         shape = plan.layout.join(tiling.extent(carried), tiling.extent(box))
-        self.out = clip.with_holes_marked(plan, blank(division.meta, shape, settings.pixels.result))
+        self.out = clip.with_missing_marked(
+            plan, blank(division.meta, shape, settings.pixels.result)
+        )
         self.target = plan.layout.view(self.out)
 
         opened = {number: _opened(settings, chunk, measured) for number, chunk in chunks.items()}
@@ -173,13 +175,13 @@ class _Task:
             settings.cval[self.part[0]],
             levels,
         )
-        self.facts = execute.of_chunks(self.target, input_statistics)
+        self.properties = execute.of_chunks(self.target, input_statistics)
 
     def run(self, engine: str, source: Source, holding: Holding = "chunks") -> None:
         """Have the executor run the route for a source that holds its samples in this way."""
-        facts = self.facts._replace(holding=holding)
+        properties = self.properties._replace(holding=holding)
         with np.errstate(all="ignore"), scratch.reserve():
-            execute.run(self.plan, engine, facts, source, self.target, self.box, self.part)
+            execute.run(self.plan, engine, properties, source, self.target, self.box, self.part)
 
 
 def resample(

@@ -25,7 +25,7 @@ from interpkit._engines.resize.arguments import (
     Workspace,
 )  # fmt: skip
 from interpkit._engines.resize.layout import Layout, Role, layout_of
-from interpkit._engines.resize.tables import TableBuilder, shares
+from interpkit._engines.resize.tables import TableBuilder, runs_of_strips
 from interpkit._engines.step import Step, Work
 from interpkit._method import prefilter
 from interpkit._method.boundary import Confine, Mode
@@ -90,7 +90,7 @@ class Resize(Step):
         # The loop sets a strip's flag if a result came too near to ``nodata``.
         needs_fallback = np.zeros(items, np.uint8) if self._flags_strips else _NOT_FLAGGED
         work.state = (samples, target, *tables), needs_fallback, size, listed
-        return shares(items, samples.size + target.size, source.workers)
+        return runs_of_strips(items, samples.size + target.size, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
         arrays, needs_fallback, size, listed = work.state

@@ -14,7 +14,7 @@ from interpkit._engines.jit.loader import Loop, Template
 from interpkit._engines.job import Job, Sizes
 from interpkit._engines.resize.arguments import COPYING, PixelCopy
 from interpkit._engines.resize.layout import layout_of
-from interpkit._engines.resize.tables import TableBuilder, shares
+from interpkit._engines.resize.tables import TableBuilder, runs_of_strips
 from interpkit._engines.step import Step, Work
 
 _EACH_ROW = Loop("resize.rows_loop", "each_row")
@@ -46,7 +46,7 @@ class RowByRow(Step):
         samples, target = source.array, work.target
         tables = self._build(samples, target, output_axes)
         work.state = (samples, target, *tables), integers
-        return shares(tables[0].item(0), samples.nbytes + target.nbytes, source.workers)
+        return runs_of_strips(tables[0].item(0), samples.nbytes + target.nbytes, source.workers)
 
     def run(self, work: Work, tile: slice) -> None:
         arrays, integers = work.state

@@ -198,7 +198,7 @@ class TableBuilder:
         )
 
 
-def shares(items: int, values: int, workers: int) -> list[slice]:
+def runs_of_strips(items: int, values: int, workers: int) -> list[slice]:
     """Runs of a call's strips: few, as each must wait for the GIL, but short enough for Ctrl-C."""
     parts = max(1 if workers == 1 else 4 * workers, values >> 25)
     return [slice(0, items)] if parts == 1 else tiling.runs(slice(0, items), -(-items // parts))
