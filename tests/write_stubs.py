@@ -119,6 +119,21 @@ def _keyword_types(typed_dict: str) -> dict[str, ast.expr]:
     return types | {ast.unparse(field.target): field.annotation for field in fields}
 
 
+def _xarray_keywords(imports: Imports) -> list[str]:
+    """The parameters that ``**keywords`` stands for in `interpkit.xarray`.
+
+    Their defaults are ``...``, as several depend on the attributes of each variable.
+    """
+    accepted = import_module("interpkit.xarray._keywords")._KEYWORDS
+    types = _keyword_types("Sized")
+    texts = []
+    for name in filter(accepted.__contains__, keywords.RESIZING):
+        by_dimension = " | Mapping[Any, Any]" if name in ("kernel", "mode") else ""
+        annotation = ast.parse(ast.unparse(types[name]) + by_dimension, mode="eval").body
+        texts.append(f"{name}: {imports.expression(annotation, keywords)} = ...")
+    return texts
+
+
 def _parameters(function: Callable[..., Any], imports: Imports, skip: int = 0) -> list[str]:
     """The text of each parameter after the first `skip`, with the markers ``/`` and ``*``."""
     module, node = _source(function)
@@ -141,6 +156,9 @@ def _parameters(function: Callable[..., Any], imports: Imports, skip: int = 0) -
 
     texts, has_star = [], False
     for name, parameter in list(inspect.signature(function).parameters.items())[skip:]:
+        if parameter.kind is parameter.VAR_KEYWORD and module.__name__ == "interpkit.xarray":
+            texts += _xarray_keywords(imports)
+            continue
         if parameter.kind is parameter.KEYWORD_ONLY and not has_star:
             texts.append("*")
         has_star |= parameter.kind in (parameter.KEYWORD_ONLY, parameter.VAR_POSITIONAL)

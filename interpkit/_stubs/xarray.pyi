@@ -1,16 +1,27 @@
 # Generated from the source by `nox -s stubs`. Do not edit.
 
+import numpy as np
 import xarray as xr
 from collections.abc import Hashable
 from collections.abc import Mapping
 from interpkit._api.keywords import GridName
+from interpkit._api.keywords import Kernels
+from interpkit._api.keywords import Modes
 from interpkit._base.checks import Integer
 from interpkit._base.checks import Real
 from interpkit.xarray._objects import T
+from numpy.typing import ArrayLike
+from numpy.typing import DTypeLike
 from typing import Any
+from typing import Literal
 
 def resample_like(
-    obj: T, other: xr.DataArray | xr.Dataset, *, sphere: Hashable | None = None, **keywords: Any
+    obj: T, other: xr.DataArray | xr.Dataset, *, sphere: Hashable | None = None,
+    antialias: bool = ..., mode: Modes | Mapping[Any, Any] = ...,
+    kernel: Kernels | Mapping[Any, Any] = ..., cval: ArrayLike = ..., dtype: DTypeLike | None = ...,
+    clip: bool = ..., nan_policy: Literal['propagate', 'omit', 'raise'] = ..., labels: bool = ...,
+    gamma: Literal['srgb'] | Real | None = ..., nodata: complex | np.number[Any] | None = ...,
+    min_valid: Real = ..., reduce: Literal['mean', 'sum', 'min', 'max', 'median'] = ...
 ) -> T:
     """Resample onto another object's cells, along the dimensions that they share.
 
@@ -50,7 +61,11 @@ def resample_like(
 
 def rescale(
     obj: T, scales: Mapping[Any, Real], *, grid: GridName = 'half_pixel',
-    sphere: Hashable | None = None, **keywords: Any
+    sphere: Hashable | None = None, antialias: bool = ..., mode: Modes | Mapping[Any, Any] = ...,
+    kernel: Kernels | Mapping[Any, Any] = ..., cval: ArrayLike = ..., dtype: DTypeLike | None = ...,
+    clip: bool = ..., nan_policy: Literal['propagate', 'omit', 'raise'] = ..., labels: bool = ...,
+    gamma: Literal['srgb'] | Real | None = ..., nodata: complex | np.number[Any] | None = ...,
+    min_valid: Real = ..., reduce: Literal['mean', 'sum', 'min', 'max', 'median'] = ...
 ) -> T:
     """Resize some dimensions by factors.
 
@@ -86,7 +101,11 @@ def rescale(
 
 def resize(
     obj: T, sizes: Mapping[Any, Integer], *, grid: GridName = 'half_pixel',
-    sphere: Hashable | None = None, **keywords: Any
+    sphere: Hashable | None = None, antialias: bool = ..., mode: Modes | Mapping[Any, Any] = ...,
+    kernel: Kernels | Mapping[Any, Any] = ..., cval: ArrayLike = ..., dtype: DTypeLike | None = ...,
+    clip: bool = ..., nan_policy: Literal['propagate', 'omit', 'raise'] = ..., labels: bool = ...,
+    gamma: Literal['srgb'] | Real | None = ..., nodata: complex | np.number[Any] | None = ...,
+    min_valid: Real = ..., reduce: Literal['mean', 'sum', 'min', 'max', 'median'] = ...
 ) -> T:
     """Give some dimensions new lengths.
 

@@ -17,6 +17,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import interpkit as ik
+from interpkit._api.keywords import RESIZING
 from tests.write_stubs import public_modules
 
 pytest.importorskip("xarray")
@@ -51,6 +53,17 @@ def words(text):
     return " ".join(text.split())
 
 
+def real_parameters(function):
+    """The name and the default of each parameter that a function accepts."""
+    parameters = inspect.signature(function).parameters
+    defaults = {name: parameter.default for name, parameter in parameters.items()}
+    if function.__module__ == "interpkit.xarray":
+        # These check their ``**keywords`` against a list, and take some defaults from the data.
+        del defaults["keywords"]
+        defaults |= {name: ... for name in RESIZING if name in ik.xarray._keywords._KEYWORDS}
+    return defaults
+
+
 def check_parameters(shown, function):
     """Compare texts such as ``clip: bool = False`` with the names and defaults of a function."""
     namespace = {"np": np, **function.__globals__}
@@ -62,8 +75,7 @@ def check_parameters(shown, function):
             parameters.append(
                 (name, eval(default, namespace) if default else inspect.Parameter.empty)
             )
-    real = inspect.signature(function).parameters.values()
-    assert parameters == [(parameter.name, parameter.default) for parameter in real]
+    assert parameters == list(real_parameters(function).items())
 
 
 def test_every_public_module_is_covered():
@@ -192,7 +204,7 @@ def test_pyright(path, imports, expression, pyright):
     hover = words(pyright.ask("hover", f"{imports}\n{expression}")["contents"]["value"])
     assert hover.endswith(docstring)
     heading = hover.removesuffix(docstring)
-    assert all(f"{name}:" in heading for name in inspect.signature(function).parameters)
+    assert all(f"{name}:" in heading for name in real_parameters(function))
 
 
 @pytest.mark.parametrize(
