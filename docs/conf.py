@@ -23,6 +23,8 @@ extensions = [
 exclude_patterns = ["_build", "examples", "figures"]
 templates_path = ["_templates"]
 default_role = "py:obj"
+# Curly quotes would spoil values such as "srgb" in the reference, and the primes of derivatives.
+smartquotes = False
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
