@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from interpkit._api.mistakes import MistakeWarning
 from interpkit._base import caller
+from interpkit._base.caller import MistakeWarning
 from interpkit._base.checks import Array
 from interpkit.xarray import _cf, _values
 from interpkit.xarray._data import Axes
