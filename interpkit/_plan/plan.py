@@ -20,8 +20,6 @@ from interpkit.maps import Map
 class Plan:
     """A request, its method, and the shape of its result. It holds no pixels."""
 
-    #: The engine and properties of the last call, and the route that it took.
-    _last: tuple[str, ArrayProperties, Choice] | None = None
     #: For a letterbox, the plan of what lies between the bars. See `margins`.
     picture: Plan | None = None
 
@@ -30,6 +28,8 @@ class Plan:
         self.geometry, self.settings = geometry, _ = simplify(request)
         self.method = pick_method(geometry, self.settings)
         check_taps(self.settings, self.method)
+        #: The last call's engine, arrays and route. It is in a list, which `at`'s copies share.
+        self._last: list[tuple[str, ArrayProperties, Choice] | None] = [None]
         self.box = tiling.whole(geometry.shape)
         self.nbytes = 2 * geometry.nbytes
         #: The roles of the result's axes.
@@ -49,7 +49,7 @@ class Plan:
 
     def __getstate__(self) -> dict[str, Any]:
         # Steps point into this process's memory, and dask sends plans to others.
-        return {**vars(self), "_last": None}
+        return {**vars(self), "_last": [None]}
 
     def at(self, points: Geometry) -> Plan:
         """The plan for other coordinates of the same shape and kind."""
@@ -72,17 +72,17 @@ class Plan:
         self, engine: str, properties: ArrayProperties, reasons: list[str] | None = None
     ) -> Choice:
         """The route for arrays with these properties. `reasons` is as for `choose.choose`."""
-        last = self._last
+        last = self._last[0]
         if last is not None and last[1] == properties and last[0] == engine and reasons is None:
             return last[2]
         choice = choose(self.settings, self.geometry, self.method, engine, properties, reasons)
         if choice.is_settled:
-            self._last = engine, properties, choice
+            self._last[0] = engine, properties, choice
         return choice
 
     def forget_route(self) -> None:
         """Choose afresh at the next call, since the engine that was chosen has failed."""
-        self._last = None
+        self._last[0] = None
 
     def measures_input(self, engine: str, properties: ArrayProperties) -> bool:
         """Whether the input's statistics are taken before the route is chosen."""
