@@ -219,7 +219,8 @@ ROUTES = [  # For each method, the quickest route comes first.
         build=lambda job: [*encoding.steps(job), resize_blocks.ResizeBlocks(job)],
     ),
     Route(
-        "separable", "rows and columns on coefficients, compiled", needs=SPLINE, supports=ON_BLOCKS,
+        "separable", "rows and columns on coefficients, compiled", needs=SPLINE,
+        supports=ON_BLOCKS | {CONFINE},
         check_kind=resize_blocks.check_kind,
         check_sizes=lambda *call: (
             coefficients.check_enlargement(*call) or resize_blocks.check_sizes(*call)

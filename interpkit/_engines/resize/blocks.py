@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,8 @@ class ResizeBlocks(WeightedSum):
         block = block.transpose(inverse(order))
         shape = (*source.batch, *tiling.extent(tile))
         out = np.empty([shape[axis] for axis in order], source.dtype).transpose(inverse(order))
+        # `check_sizes` has seen that no position needs to be confined.
+        filters = [replace(filt, confine=None) if filt.confine else filt for filt in filters]
         work.resize(Stored(block, len(box), source.cval), out, output_axes, filters)
         return out
 
@@ -85,6 +88,8 @@ def check_sizes(job: Job, sizes: Sizes) -> str | None:
     ):
         if not (type(axis) is UniformAxis and axis.ends[0] >= -1 and axis.ends[1] <= size):
             return "the outputs are not evenly spaced within the image"
+        if filt.confine is not None and not (axis.ends[0] >= 0 and axis.ends[1] <= size - 1):
+            return "some outputs lie beyond the outer samples, and must be confined"
         if not axis.spacing <= 2 * filt.reach(axis.spacing) <= _MOST_TAPS:
             return "so many taps, or so few, suit matrix products better"
     if math.prod(max(spacing, 1) for spacing in geometry.spacings) > _MOST_SHRINK:

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import ndimage
 
 import interpkit as ik
+from interpkit import compat
 from tests.engines.agreement import VIEWS, agree
 from tests.engines.spying import routes_run
 from tests.reference import noise
@@ -79,3 +81,15 @@ def test_nan_spreads_only_as_far_as_the_kernel():
     image = noise((90, 110), "f4")
     image[::31, ::37] = np.nan
     assert agree_on_blocks(lambda: ik.resize(image, (70, 131), gamma=1.5, kernel="linear"))
+
+
+@pytest.mark.parametrize("mode", ["constant", "wrap"])
+def test_the_drop_in_zoom_of_a_volume(mode):
+    volume, route = noise((41, 41, 41)), "rows and columns on coefficients, compiled"
+    with ik.options(engine="numba"), SMALL_TILES, routes_run() as ran:
+        inside = compat.ndimage.zoom(volume, 81 / 41, mode=mode)
+        assert {name for name, _ in ran} == {route}
+        beyond = compat.ndimage.affine_transform(volume, [0.5] * 3, -0.25, (82,) * 3, mode=mode)
+    assert_allclose(inside, ndimage.zoom(volume, 81 / 41, mode=mode), atol=1e-12)
+    expected = ndimage.affine_transform(volume, np.eye(3) / 2, -0.25, (82,) * 3, mode=mode)
+    assert_allclose(beyond, expected, atol=1e-12)
