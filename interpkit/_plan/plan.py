@@ -89,7 +89,11 @@ class Plan:
         pixels = self.settings.pixels
         if not self.settings.needs_statistics:
             return False
-        if pixels.clip or pixels.refuses_nan:
+        if (
+            pixels.clip
+            or pixels.refuses_nan
+            or (self.settings.has_spline and not self.method.copies)
+        ):
             return True
         # A quick route that takes NaN finds it as it goes, so nothing is gained by looking first.
         row = self.route(engine, properties, []).row

@@ -120,14 +120,18 @@ class Settings:
         return None if interpolates else False
 
     @cached_property
+    def has_spline(self) -> bool:
+        """Whether any axis has a kernel with a prefilter."""
+        return any(map(prefilter.is_spline, self.filters))
+
+    @cached_property
     def needs_statistics(self) -> bool:
         """Whether the input's range, NaN and infinities must be found before the work begins."""
         pixels = self.pixels
         if pixels.clip or pixels.refuses_nan:
             return True
-        has_spline = any(map(prefilter.is_spline, self.filters))
         return pixels.source.kind in "fc" and (
-            (pixels.omits_nan and pixels.nodata is None) or has_spline
+            (pixels.omits_nan and pixels.nodata is None) or self.has_spline
         )
 
 
