@@ -127,6 +127,24 @@ def _sums(
     return [total.get() for total in sums]
 
 
+def _premultiplied_sums(code: Code, rows: Buffer, listed: Any, x: Value) -> list[Value]:
+    """`_sums` for 16 pixels of 8-bit RGBA, with the colours multiplied by their alpha.
+
+    Each pixel is one word, so shifts part its channels, and one product serves all three colours.
+    """
+    space, first, count = listed
+    offsets, weights = space.offsets.after(first), space.weights.after(first)
+    *colours, alpha = sums = [code.zeros(weights.element) for _ in range(4)]
+    with code.loop(count) as tap:
+        rows.prefetch(offsets[tap] + x + AHEAD)
+        pixels = rows.load(offsets[tap] + x, LANES, simd.WORD)
+        share = (pixels >> 24).to(weights.element) * weights[tap]
+        alpha.set(alpha.get() + share)
+        for channel, total in enumerate(colours):
+            total.add_product((pixels >> 8 * channel & 255).to(weights.element), share)
+    return simd.interleave([total.get() for total in sums])
+
+
 def _opacity(code: Code, pixels: Value, channels: int) -> tuple[Value, Value]:
     """Each lane's alpha, and which lanes are colour."""
     lanes = [lane | channels - 1 for lane in range(LANES)]
@@ -161,10 +179,20 @@ def _read_row(
             samples = samples.like(is_mask).where(is_missing, samples.where(is_mask < 1, 0.0))
         return samples
 
-    def emit(x: Value, vectors: int, left: Value | None) -> None:
-        sums = _sums(code, rows, listed, x, vectors, left, encode, left is None)
+    def store(x: Value, sums: list[Value]) -> None:
         for i, total in enumerate(sums):
             scratch.store(at + x + i * LANES, total)
+
+    def emit(x: Value, vectors: int, left: Value | None) -> None:
+        if not (alpha_channels == vectors == 4 and rows.itemsize == 1 and not rows.signed):
+            store(x, _sums(code, rows, listed, x, vectors, left, encode, left is None))
+            return
+        # Interleaving the channels again is repaid only by a sum of many rows.
+        is_long = listed[2] >= 5
+        with code.when(is_long):
+            store(x, _premultiplied_sums(code, rows, listed, x))
+        with code.when(~is_long):
+            store(x, _sums(code, rows, listed, x, vectors, left, encode, ahead=True))
 
     # More sums at once are quicker, as long as they all stay in registers.
     has_room = code.is_wide and not (alpha_channels or omits)

@@ -60,6 +60,19 @@ def test_policies(dtype, keywords, data, source, scale, channels):
     agree(lambda: ik.rescale(image, scale, channel_axis=-1, **keywords), 8)
 
 
+@pytest.mark.parametrize("view", [np.asarray, np.fliplr])
+def test_a_strong_shrink_of_rgba_is_the_mean_weighted_by_alpha(view):
+    image = noise((70, 7 * 23, 4), "u1")
+    image[::3, ::2, 3] = 0
+    blocks = view(image).reshape(10, 7, 23, 7, 4).astype(float)
+    opacity = blocks[..., 3:].sum(axis=(1, 3))
+    colours = (blocks[..., :3] * blocks[..., 3:]).sum(axis=(1, 3)) / opacity
+    with ik.options(engine="numba"):
+        out = ik.resize(view(image), (10, 23), kernel="area", alpha=True)
+    # Half a level is the rounding of the result, and the rest is float32's.
+    assert np.abs(out - np.dstack([colours, opacity / 49])).max() < 0.5001
+
+
 @pytest.mark.parametrize("nodata", [0, 7])
 def test_outputs_at_no_position_are_missing(nodata):
     lines = ExplicitAxis(np.array([np.nan, 3.5, 4.5])), ExplicitAxis(np.arange(20) + 0.5)
