@@ -46,7 +46,7 @@ def checked(spec: Spec) -> Spec:
 def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
     """Return the image as a plain, masked or dask array or a store, and describe it and `out`."""
     masked = palette = False
-    dtype = out_dtype = None
+    shape = dtype = out_dtype = None
     if type(image) is not np.ndarray:
         if isinstance(image, str | bytes | os.PathLike):
             raise TypeError(
@@ -58,13 +58,15 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
             masked = isinstance(image._meta, np.ma.MaskedArray)
         elif stores.is_store(image) and not wrappers.is_wrapped(image):
             dtype, masked = stores.contents(image)
+            # Some stores give their lengths as int32, whose products could overflow.
+            shape = tuple(map(int, image.shape))
         else:
             image = _in_memory(image)
             masked = isinstance(image, np.ma.MaskedArray)
     if out is not None:
         out_dtype = out.dtype if isinstance(out, np.ndarray) else _store_dtype(out)
     dtype = image.dtype if dtype is None else dtype
-    return image, Spec(tuple(image.shape), dtype, masked, out_dtype, palette)
+    return image, Spec(shape or tuple(image.shape), dtype, masked, out_dtype, palette)
 
 
 def _in_memory(image: Any) -> Any:
