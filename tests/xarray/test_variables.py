@@ -324,7 +324,7 @@ def test_directions_and_positions_beside_a_total_are_averaged():
         halved(station, reduce="sum"),
         ik.xarray.resample_like(station, wider, kernel="area", reduce="sum"),
     ):
-        assert_allclose(out.to_array()[:, 0], [3, 5, 11, 179.5])
+        assert_allclose(out.to_dataarray()[:, 0], [3, 5, 11, 179.5])
 
 
 @pytest.mark.parametrize("grid", ["align_corners", "asymmetric"])
