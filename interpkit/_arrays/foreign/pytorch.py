@@ -20,7 +20,7 @@ from torch.utils import checkpoint
 
 from interpkit._arrays.foreign import sparse
 from interpkit._arrays.foreign.libraries import Library, points_per_tile
-from interpkit._base import tiling
+from interpkit._base import scratch, tiling
 from interpkit._base.checks import Array
 from interpkit._method import gather
 from interpkit._method.gather import Axis, Tensor
@@ -249,6 +249,7 @@ class _Interpolate(torch.autograd.Function):  # type: ignore[misc]
 
     @staticmethod
     def forward(axes: _Axes, source: Tensor, *at: Tensor) -> Tensor:
+        scratch.warm_up()
         xp, result, points = PyTorch(source), None, at[0].shape[1]
         groups, runs = axes.tiles(source, points)
         for group in groups:
