@@ -13,7 +13,7 @@ import numpy as np
 from interpkit import _arrays, _operators
 from interpkit._api.public import Call, Function, planned, warn
 from interpkit._api.snapshots import snapshot
-from interpkit._arrays import Spec, foreign, memory, quantities, stores
+from interpkit._arrays import Spec, foreign, memory, quantities
 from interpkit._base import wrappers
 from interpkit._base.checks import Array
 from interpkit._method.geometry import Geometry, Mapped, Separable
@@ -53,10 +53,7 @@ def _example(image: Any) -> explain.Example:
     if isinstance(image, np.ndarray):
         strides = None if image.flags.c_contiguous else image.strides
         return explain.Example(memory.holding(image), strides, image.flags.aligned)
-    is_chunked = _arrays.is_dask(image) or (
-        stores.is_store(image) and hasattr(image, "__getitem__")
-    )
-    return explain.Example("chunks" if is_chunked else "memory")
+    return explain.Example("chunks" if _arrays.is_chunked(image) else "memory")
 
 
 class Plan:

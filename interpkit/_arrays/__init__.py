@@ -33,6 +33,11 @@ def is_dask(array: object) -> bool:
     return module is not None and isinstance(array, module.Array)
 
 
+def is_chunked(image: Any) -> bool:
+    """Whether an image is read in pieces: it is a dask array, or a store that can be sliced."""
+    return is_dask(image) or (stores.is_store(image) and hasattr(image, "__getitem__"))
+
+
 def checked(spec: Spec) -> Spec:
     """Return `spec`, or raise unless it describes an array of numbers with at least one axis."""
     dtypes.checked("image", spec.dtype)
@@ -58,7 +63,7 @@ def adapt(image: Any, out: Any = None) -> tuple[Any, Spec]:
             masked = isinstance(image._meta, np.ma.MaskedArray)
         elif stores.is_store(image) and not wrappers.is_wrapped(image):
             dtype, masked = stores.contents(image)
-            # Some stores give their lengths as int32, whose products could overflow.
+            # An MGH file gives its lengths as int32, whose products could overflow.
             shape = tuple(map(int, image.shape))
         else:
             image = _in_memory(image)
@@ -90,8 +95,7 @@ def described(image: Any) -> Spec:
     """Describe an image without reading its pixels, if it has a shape and a dtype."""
     if foreign.is_foreign(image):
         return Spec(tuple(image.shape), foreign.dtype_of(image))
-    is_sliced = stores.is_store(image) and hasattr(image, "__getitem__")
-    if is_sliced or is_dask(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
+    if is_chunked(image) or not isinstance(getattr(image, "dtype", None), np.dtype):
         return adapt(image)[1]
     mask = getattr(image, "mask", None)
     return Spec(

@@ -82,8 +82,6 @@ def _slabs(shape: Sequence[int]) -> list[int]:
 
 def _chunks(array: Any, shape: Sequence[int]) -> list[int]:
     """The shape of the blocks in which an array is best read and written."""
-    # The shape of an MGH file is in int32, whose products could overflow.
-    shape = list(map(int, shape))
     if str(getattr(array, "file_like", "")).endswith(_COMPRESSED):
         return _slabs(shape)
     sides = getattr(array, "shards", None) or getattr(array, "chunks", None)

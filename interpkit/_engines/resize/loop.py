@@ -184,11 +184,13 @@ def _read_row(
             scratch.store(at + x + i * LANES, total)
 
     def emit(x: Value, vectors: int, left: Value | None) -> None:
-        if not (alpha_channels == vectors == 4 and rows.itemsize == 1 and not rows.signed):
+        is_8_bit_rgba = alpha_channels == 4 and rows.itemsize == 1 and not rows.signed
+        if not (is_8_bit_rgba and vectors == alpha_channels):
             store(x, _sums(code, rows, listed, x, vectors, left, encode, left is None))
             return
         # Interleaving the channels again is repaid only by a sum of many rows.
-        is_long = listed[2] >= 5
+        _, _, row_count = listed
+        is_long = row_count >= 5
         with code.when(is_long):
             store(x, _premultiplied_sums(code, rows, listed, x))
         with code.when(~is_long):
